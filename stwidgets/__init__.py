@@ -1,0 +1,68 @@
+"""Linked, brushable Jupyter widgets for exploring data in space and time.
+
+The names in `__all__` are the public interface; the modules behind them are private. Each is imported
+on first use, so a script that wants a statistic never loads the widgets.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from stwidgets import weights
+    from stwidgets.base.errors import DataWarning, InputError
+    from stwidgets.data import examples
+    from stwidgets.data.dataset import Dataset
+    from stwidgets.data.tables import read_table
+    from stwidgets.explorer.explorer import Explorer, explore
+    from stwidgets.stats.autocorrelation import geary, moran
+    from stwidgets.stats.local_g import local_g
+    from stwidgets.stats.local_geary import local_geary
+    from stwidgets.stats.local_moran import local_moran
+    from stwidgets.stats.rates import rates
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DataWarning",
+    "Dataset",
+    "Explorer",
+    "InputError",
+    "examples",
+    "explore",
+    "geary",
+    "local_g",
+    "local_geary",
+    "local_moran",
+    "moran",
+    "rates",
+    "read_table",
+    "weights",
+]
+
+_MODULES = {"examples": "data.examples", "weights": "weights"}
+_HOMES = {
+    "DataWarning": "base.errors",
+    "Dataset": "data.dataset",
+    "Explorer": "explorer.explorer",
+    "InputError": "base.errors",
+    "explore": "explorer.explorer",
+    "geary": "stats.autocorrelation",
+    "local_g": "stats.local_g",
+    "local_geary": "stats.local_geary",
+    "local_moran": "stats.local_moran",
+    "moran": "stats.autocorrelation",
+    "rates": "stats.rates",
+    "read_table": "data.tables",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'stwidgets' has no attribute {name!r}")
+    module = _import_module(f"stwidgets.{_MODULES.get(name) or _HOMES[name]}")
+    value = globals()[name] = module if name in _MODULES else getattr(module, name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, checks, limits, threads, caches and plain geometry."""

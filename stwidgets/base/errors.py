@@ -1,0 +1,70 @@
+"""The one error and the one warning that bad data causes, and the phrases they are built from."""
+
+import difflib
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from inspect import currentframe
+from itertools import islice
+from typing import Any
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause and the way out."""
+
+
+class DataWarning(UserWarning):
+    """Something was dropped, repaired or left undefined. The message gives the counts."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
+def warn(message: str) -> None:
+    """Issue a DataWarning that points at the user's line, however deep in the package it arose."""
+    if (collected := _collected.get()) is not None:
+        if message not in collected:
+            collected.append(message)
+        return
+    frame, level = currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("stwidgets.", "traitlets", "functools")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DataWarning, stacklevel=level)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Divert this thread's DataWarnings into a list. `warnings.catch_warnings` is not thread-safe."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
+def quote(value: Any) -> str:
+    """A value as a message shows it: text in quotes, anything else plain, and never very long."""
+    text = repr(str(value)) if isinstance(value, str) else str(value).removesuffix(" 00:00:00")
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def listing(values: Collection[Any], most: int = 5) -> str:
+    shown = ", ".join(quote(value) for value in islice(values, most))
+    return f"{shown} and {len(values) - most:,} more" if len(values) > most else shown
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def unknown(kind: str, name: Any, known: Iterable[Any]) -> InputError:
+    """The error for a name that does not exist, with the nearest one that does."""
+    names = list(known)
+    by_spelling = {str(each).casefold(): each for each in names[:20_000]}
+    close = difflib.get_close_matches(str(name).casefold(), by_spelling, n=1)
+    if close:
+        return InputError(f"There is no {kind} {quote(name)}. Did you mean {quote(by_spelling[close[0]])}?")
+    choices = f"Choose from {listing(names, 12)}." if names else "There are none."
+    return InputError(f"There is no {kind} {quote(name)}. {choices}")

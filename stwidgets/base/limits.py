@@ -1,0 +1,24 @@
+"""The sizes past which work is refused before memory is spent. docs/limits.md lists them."""
+
+from dataclasses import dataclass
+
+from stwidgets.base.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    what: str
+
+    def check(self, size: float, way_out: str) -> None:
+        if size > self.most:
+            raise InputError(f"That makes {size:,.0f} {self.what}; the limit is {self.most:,}. {way_out}")
+
+
+UNITS = Limit(5_000_000, "units")
+DRAWN_UNITS = Limit(1_000_000, "units to draw")
+STEPS = Limit(100_000, "time steps")
+CELLS = Limit(100_000_000, "cells (units times steps)")
+VERTICES = Limit(100_000_000, "vertices")
+LINKS = Limit(50_000_000, "links between neighbors")
+PERMUTATIONS = Limit(10_000_000, "permutations")

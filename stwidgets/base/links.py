@@ -1,0 +1,92 @@
+"""Spatial weights of any accepted type as one sparse matrix, and back to a libpysal Graph."""
+
+import weakref
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from stwidgets.base import limits
+from stwidgets.base.errors import InputError, listing
+from stwidgets.base.ids import flat
+
+
+@dataclass(frozen=True, eq=False, weakref_slot=True, slots=True)
+class Links:
+    """Who neighbors whom. `matrix` has sorted rows and no stored zeros; a bare matrix has no ids."""
+
+    matrix: sparse.csr_array
+    ids: pd.Index | None
+    derived: dict[str, Any] = field(default_factory=dict)  # What higher layers work out from these links.
+
+
+# A Graph is immutable but unhashable, so its links are kept by identity for as long as it lives.
+_of_graph: dict[int, Links] = {}
+
+
+def links_of(w: Any) -> Links:
+    """Read a Graph, a W or a SciPy sparse matrix, leaving it as it is."""
+    if (known := _of_graph.get(id(w))) is not None:
+        return known
+    if sparse.issparse(w):
+        return _checked(w, None)
+    from libpysal import graph, weights  # Seconds to import, and a matrix does not need it.
+
+    if isinstance(w, weights.W):
+        return _checked(w.sparse, pd.Index(w.id_order, tupleize_cols=False))
+    if not isinstance(w, graph.Graph):
+        raise InputError(
+            f"Weights must be a libpysal Graph or W or a SciPy sparse matrix, not a {type(w).__name__}. "
+            "Use data.weights, or a builder such as stw.weights.queen(layer)."
+        )
+    adjacency, ids = w.adjacency, w.unique_ids
+    index = adjacency.index
+    ends = [ids.get_indexer(level)[codes] for level, codes in zip(index.levels, index.codes, strict=True)]
+    if (ends[1] < 0).any():
+        strangers = index.get_level_values(1)[ends[1] < 0].unique()
+        raise InputError(f"The weights name neighbors that are not among their units: {listing(strangers)}.")
+    matrix = sparse.coo_array((adjacency.to_numpy(dtype=float), tuple(ends)), shape=(len(ids), len(ids)))
+    return _remember(w, _checked(matrix, ids))
+
+
+def graph_of(matrix: Any, ids: pd.Index) -> Any:
+    """A Graph with these links, built from positions; libpysal's constructors look every id up."""
+    from libpysal.graph import Graph
+
+    links = _checked(matrix, flat(ids))
+    matrix = links.matrix
+    counts = np.diff(matrix.indptr)
+    islands = np.flatnonzero(counts == 0)  # A Graph stores each as a link to itself of weight zero.
+    focal = np.repeat(np.arange(len(ids)), np.maximum(counts, 1))
+    neighbor = np.insert(matrix.indices, matrix.indptr[islands], islands)
+    index = pd.MultiIndex([links.ids] * 2, [focal, neighbor], names=["focal", "neighbor"], verify_integrity=False)
+    weights = pd.Series(np.insert(matrix.data, matrix.indptr[islands], 0.0), index=index, name="weight")
+    graph = Graph(weights, is_sorted=True)
+    _remember(graph, links)
+    return graph
+
+
+def _remember(graph: Any, links: Links) -> Links:
+    _of_graph[id(graph)] = links
+    weakref.finalize(graph, _of_graph.pop, id(graph), None)
+    return links
+
+
+def _checked(source: Any, ids: pd.Index | None) -> Links:
+    if source.ndim != 2 or source.shape[0] != source.shape[1]:
+        raise InputError(f"A weights matrix must be square, and this one has the shape {source.shape}.")
+    limits.UNITS.check(source.shape[0], "Work on a part of the data.")
+    limits.LINKS.check(source.nnz, "Use fewer neighbors.")
+    matrix = sparse.csr_array(source, dtype=np.float64, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    for bad, what in ((~np.isfinite(matrix.data), "missing or infinite"), (matrix.data < 0, "negative")):
+        if bad.any():
+            rows = np.unique(np.searchsorted(matrix.indptr, np.flatnonzero(bad), side="right") - 1)
+            units = rows if ids is None else ids[rows]
+            raise InputError(f"The weights of {listing(units)} are {what}. Weights must be zero or positive.")
+    # One index type, so that kernels are compiled once.
+    matrix.indptr, matrix.indices = (part.astype(np.int32, copy=False) for part in (matrix.indptr, matrix.indices))
+    return Links(matrix, ids)

@@ -1,0 +1,82 @@
+"""Planes on which areas, or distances in meters, are true."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+
+from stwidgets.base.arrays import Array, Floats
+from stwidgets.base.errors import InputError
+from stwidgets.base.geometry import has_shape, shapes_of
+
+LONLAT = "EPSG:4326"
+
+
+def is_global(crs: CRS | None) -> bool:
+    """Whether coordinates are no measure of length: degrees, or Mercator's inflated meters."""
+    if crs is None:
+        return False
+    method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
+    return bool(crs.is_geographic) or "Pseudo Mercator" in method or method.startswith("Mercator")
+
+
+def meters_per_unit(crs: CRS | None) -> float:
+    return crs.axis_info[0].unit_conversion_factor if crs is not None and crs.axis_info else 1.0
+
+
+def reproject(xy: Floats, source: Any, target: Any) -> Floats:
+    if source is None or target is None or source == target:
+        return xy
+    transformer = Transformer.from_crs(source, target, always_xy=True)
+    # pyproj takes an array of one for a scalar, which NumPy deprecates.
+    x, y = (xy[:, 0], xy[:, 1]) if len(xy) != 1 else (xy[:, 0].tolist(), xy[:, 1].tolist())
+    return np.column_stack(transformer.transform(x, y))
+
+
+def require_degrees(geometry: gpd.GeoSeries) -> None:
+    """Refuse a layer whose CRS says degrees and whose coordinates cannot be."""
+    if geometry.crs is not None and geometry.crs.is_geographic:
+        west, south, east, north = geometry.total_bounds
+        if max(-south, north) > 90.001 or max(-west, east) > 360.001:
+            raise InputError(
+                f"The layer's CRS is in degrees, but x runs from {west:.6g} to {east:.6g} and y from "
+                f"{south:.6g} to {north:.6g}. Longitude and latitude may be swapped, or the CRS is wrong: "
+                "correct it with set_crs(..., allow_override=True)."
+            )
+
+
+def plane_for(geometry: gpd.GeoSeries, projection: str = "laea") -> CRS | None:
+    """The layer's own CRS if that is a plane; otherwise an azimuthal projection centered on the data."""
+    if not is_global(geometry.crs):
+        return geometry.crs
+    require_degrees(geometry)
+    shapes = shapes_of(geometry)
+    shapes = shapes[has_shape(shapes)]
+    xy = shapely.get_coordinates(shapes[:: max(1, len(shapes) // 5000)])
+    lon, lat = np.radians(reproject(xy[:: max(1, len(xy) // 50_000)], geometry.crs, LONLAT)).T
+    # Directions average correctly across the antimeridian and the poles; degrees do not.
+    directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    x, y, z = middle = directions.mean(axis=0)
+    if (directions @ middle).min() <= -0.2 * np.linalg.norm(middle):  # More than a hemisphere.
+        return CRS("+proj=eqearth +datum=WGS84")
+    lon_0, lat_0 = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    return CRS(f"+proj={projection} +lon_0={lon_0:.3f} +lat_0={lat_0:.3f} +datum=WGS84")
+
+
+def in_plane(geometry: gpd.GeoSeries, plane: CRS | None) -> Array:
+    """The shapes in `plane`, scaled to meters."""
+    factor = meters_per_unit(plane)
+    if factor == 1 and plane == geometry.crs:
+        return shapes_of(geometry)
+    return shapely.transform(shapes_of(geometry), lambda xy: reproject(xy, geometry.crs, plane) * factor)
+
+
+def equal_area(geometry: gpd.GeoSeries) -> Array:
+    return in_plane(geometry, plane_for(geometry))
+
+
+def in_meters(geometry: gpd.GeoSeries) -> Array:
+    """The shapes on a plane where short distances are in meters, or in their own units without a CRS."""
+    return in_plane(geometry, plane_for(geometry, "aeqd"))

@@ -1,0 +1,62 @@
+"""Text files in the encodings that people save them in."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from stwidgets.base.errors import InputError, quote
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Western text has an accent here and there; whole words of high bytes are another alphabet.
+_OTHER_ALPHABET = re.compile(rb"[\x80-\xff]{4}")
+
+
+@contextmanager
+def open_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
+    try:
+        encoding = codecs.lookup(encoding or _detect(path)).name
+    except LookupError:
+        raise InputError(f"There is no encoding {quote(encoding)}. Try 'utf-8' or 'cp1252'.") from None
+    except OSError as error:
+        raise InputError(f"{quote(path.name)} cannot be read: {error.strerror}.") from error
+    try:
+        with path.open(encoding="utf-8-sig" if encoding == "utf-8" else encoding, newline="") as file:
+            yield file
+    except UnicodeError as error:
+        raise InputError(f"{quote(path.name)} is not {encoding} text. Name its encoding with encoding=.") from error
+
+
+def _detect(path: Path) -> str:
+    with path.open("rb") as file:
+        block = file.read(1 << 20)
+        for mark, encoding in _MARKS.items():
+            if block.startswith(mark):
+                return encoding
+        for zeros, encoding in ((block[1::2].count(0), "utf-16-le"), (block[::2].count(0), "utf-16-be")):
+            if zeros > 0.4 * len(block):
+                return encoding
+        if 0 in block:
+            raise InputError(f"{quote(path.name)} is not a text file. Save it as CSV, .xlsx or Parquet.")
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while block:
+                decoder.decode(block)
+                block = file.read(1 << 20)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError:
+            # Some valid UTF-8 means a file of mixed encodings, which no one choice reads correctly.
+            if _OTHER_ALPHABET.search(block) or not block.decode("utf-8", "ignore").isascii():
+                raise InputError(
+                    f"{quote(path.name)} is neither UTF-8 nor Western European text. Name its encoding, "
+                    "as in read_table(path, encoding='cp1251')."
+                ) from None
+            return "cp1252"
+    return "utf-8"

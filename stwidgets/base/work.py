@@ -1,0 +1,96 @@
+"""Long work: spread over threads, shown as a progress bar, and stopped by an interrupt.
+
+Compiled kernels release the GIL and are run from plain threads. numba's own `parallel=True` cannot be
+interrupted, and its default backend aborts the process when two Python threads enter it.
+"""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+QUIET_SECONDS = 1.0
+
+_worker = threading.local()
+
+
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS if it is set, otherwise the cores this process may use."""
+    if (setting := os.environ.get("NUMBA_NUM_THREADS", "")).isdigit():
+        return max(1, int(setting))
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
+    """Yield a function that takes the amount done. The bar appears only once the work has proved slow."""
+    started = time.monotonic()
+    bar: Any = None
+
+    def report(done: int) -> None:
+        nonlocal bar
+        if bar is None and time.monotonic() - started > QUIET_SECONDS:
+            from tqdm.auto import tqdm
+
+            bar = tqdm(desc=label, total=total, initial=done, leave=False)
+        if bar is not None:
+            bar.update(done - bar.n)
+
+    try:
+        yield report
+    finally:
+        if bar is not None:
+            bar.close()
+
+
+def spans(count: int, size: int) -> list[tuple[int, int]]:
+    """Cut range(count) into (start, stop) pieces of at most `size`."""
+    size = max(1, size)
+    return [(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def run_all(task: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
+    """`task` of every item, in order. Inside another `run_all` the items run on the thread at hand."""
+    if len(items) == 1:
+        return [task(items[0])]
+    if (outer := getattr(_worker, "stop", None)) is not None:
+        return [_unless_stopped(outer, task, item) for item in items]
+
+    results: list[Any] = [None] * len(items)
+    finished: list[int] = []
+    waiting = iter(range(len(items)))
+    lock, stop = threading.Lock(), threading.Event()
+
+    def work() -> None:
+        _worker.stop = stop
+        while True:
+            with lock:
+                index = next(waiting, None)
+            if index is None:
+                return
+            results[index] = _unless_stopped(stop, task, items[index])
+            finished.append(index)
+
+    with ThreadPoolExecutor(thread_count(), "stwidgets") as pool, progress(label, len(items)) as report:
+        try:
+            running = {pool.submit(work) for _ in range(min(thread_count(), len(items)))}
+            while running:
+                done, running = wait(running, timeout=0.1, return_when=FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                report(len(finished))
+        finally:
+            stop.set()
+    return results
+
+
+def _unless_stopped(stop: threading.Event, task: Callable[[Item], Result], item: Item) -> Result:
+    if stop.is_set():
+        raise CancelledError
+    return task(item)

@@ -1,0 +1,66 @@
+"""Example datasets, from the files that libpysal installs. Nothing is downloaded."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import geopandas as gpd
+
+from stwidgets.base.errors import unknown
+from stwidgets.data.dataset import Dataset
+from stwidgets.data.tables import read_table
+
+__all__ = ["available", "load"]
+
+# File, id column, and the CRS where the file declares none.
+_EXAMPLES = {
+    "baltimore": ("baltim/baltim.shp", "STATION", None),
+    "burkitt": ("burkitt/burkitt.shp", "ID", None),
+    "columbus": ("columbus/columbus.shp", "POLYID", None),
+    "crimes": ("geodanet/crimes.shp", "POLYID", None),
+    "mexico": ("mexico/mexicojoin.shp", "NAME", "EPSG:4326"),
+    "sids": ("sids2/sids2.shp", "NAME", "EPSG:4267"),
+    "st_louis": ("stl/stl_hom.shp", "FIPS", "EPSG:4269"),
+    "streets": ("geodanet/streets.shp", "ID", None),
+    "us_income": ("us_income/us48.shp", "STATE_NAME", "EPSG:4269"),
+}
+
+
+def available() -> list[str]:
+    """The names that `load` takes."""
+    return list(_EXAMPLES)
+
+
+def load(name: str) -> Dataset:
+    """Load an example.
+
+    Parameters
+    ----------
+    name : str
+        Polygons: `"columbus"` (crime, 1980), `"sids"` (North Carolina infant deaths), `"st_louis"`
+        (homicides), `"us_income"` (series `income`, 1929-2009), `"mexico"` (series `gdp`, 1940-2000).
+        Lines: `"streets"`. Points: `"crimes"` (on those streets), `"baltimore"` (house sales),
+        `"burkitt"` (lymphoma cases in Uganda, with their day `T`).
+
+    Examples
+    --------
+    >>> stw.examples.load("us_income")
+    <Dataset: 48 polygons, 81 steps from 1929 to 2009; 'income', ...>
+    """
+    if name not in _EXAMPLES:
+        raise unknown("example", name, _EXAMPLES)
+    spec = find_spec("libpysal")  # Found without importing it, which takes seconds.
+    assert spec and spec.origin
+    folder = Path(spec.origin).parent / "examples"
+    file, id_column, crs = _EXAMPLES[name]
+    frame = gpd.read_file(folder / file)
+    frame = frame.set_crs(frame.crs or crs) if crs else frame
+    if frame[id_column].dtype == float:
+        frame[id_column] = frame[id_column].astype(int)
+    if name == "us_income":
+        incomes = read_table(folder / "us_income/usjoin.csv").drop(columns="STATE_FIPS")
+        frame = frame[["STATE_NAME", "STATE_ABBR", "STATE_FIPS", "SUB_REGION", "geometry"]]
+        return Dataset(frame, id_column).with_series("income", incomes)
+    if name == "mexico":
+        decades = {year: f"PCGDP{year}" for year in range(1940, 2001, 10)}
+        return Dataset(frame, id_column).with_series("gdp", decades)
+    return Dataset(frame, id_column)

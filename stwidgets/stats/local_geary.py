@@ -1,0 +1,75 @@
+"""Local Geary's c, of one variable or several (Anselin 1995, 2019)."""
+
+from typing import Any
+
+import numpy as np
+
+from stwidgets.base import checks
+from stwidgets.base.arrays import Array
+from stwidgets.base.links import links_of
+from stwidgets.stats.local import LocalResult, LocalStatistic, LocalStep, quadrant
+from stwidgets.stats.nulls.inference import Inference
+from stwidgets.stats.nulls.local import NeighborSum
+from stwidgets.stats.panel import Panel
+from stwidgets.stats.sections import Sections
+
+CATEGORIES = ("High-High", "Low-Low", "Other positive", "Negative")
+MULTIVARIATE_CATEGORIES = ("Positive", "Negative")
+
+
+def local_geary(
+    y: Any,
+    w: Any,
+    *,
+    permutations: int = 9999,
+    seed: int = 0,
+    alternative: str = "two-sided",
+    alpha: float = 0.05,
+    correction: str | None = None,
+) -> LocalResult:
+    """Local Geary's c: the mean squared difference between a unit and its neighbors.
+
+    A small value is positive association, so that is the alternative `"less"`.
+
+    Parameters
+    ----------
+    y : Series, DataFrame or array, or a list of them
+        A list is the multivariate form: the mean over the variables, with whole rows permuted.
+    w, permutations, seed, alternative, alpha, correction
+        As for `local_moran`.
+
+    Examples
+    --------
+    >>> data = stw.examples.load("columbus")
+    >>> list(stw.local_geary([data["CRIME"], data["INC"]], data.weights).cluster.cat.categories[:2])
+    ['Positive', 'Negative']
+    """
+    inference = Inference(checks.whole("permutations", permutations), seed, alternative, alpha, correction)
+    links = links_of(w)
+    variables = y if isinstance(y, list | tuple) and len(y) and np.ndim(y[0]) else [y]
+    first = Panel.of(variables[0], links)
+    for other in variables[1:]:  # Any series among them gives the first its steps.
+        first = first.beside(other, "y")[0]
+    panels = [first, *(first.beside(other, "y")[1] for other in variables[1:])]
+    sections = Sections(panels, links)
+
+    def step(at: int) -> LocalStep | None:
+        if (in_play := sections.in_play(at)) is None:
+            return None
+        valid, topology = in_play
+        z = sections.z[:, at, valid]
+        # (z_i - z_j)^2 = z_i^2 + (z_j^2 - 2 z_i z_j), and the bracket is a sum over neighbors.
+        squares = (z**2).sum(axis=0)
+        total = NeighborSum(topology, np.vstack([squares, z])[None].copy(), coefficients=(-2 * z.T).copy())
+        extras = {"z": z[0], "lag": topology.lag(z[0])} if len(z) == 1 else {}
+        return LocalStep(valid, total, 1 / (len(z) * topology.totals), squares / len(z), extras)
+
+    title = f"Local Geary's c of {', '.join(panel.name for panel in panels)}"
+    if len(panels) == 1:
+        return LocalResult(LocalStatistic(title, step, CATEGORIES, _label), first, inference)
+    statistic = LocalStatistic(title, step, MULTIVARIATE_CATEGORIES, lambda arrays: arrays["high"])
+    return LocalResult(statistic, first, inference)
+
+
+def _label(arrays: dict[str, Array]) -> Array:
+    return np.where(arrays["high"], 3, np.minimum(quadrant(arrays["z"], arrays["lag"]), 2))

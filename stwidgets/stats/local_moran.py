@@ -1,0 +1,90 @@
+"""Local Moran's I (Anselin 1995), bivariate and in space-time."""
+
+from typing import Any
+
+import numpy as np
+
+from stwidgets.base import checks
+from stwidgets.base.links import links_of
+from stwidgets.stats.local import LocalMoranResult, LocalStatistic, LocalStep, quadrant
+from stwidgets.stats.nulls.inference import Inference
+from stwidgets.stats.nulls.local import TIE, NeighborSum
+from stwidgets.stats.panel import Panel
+from stwidgets.stats.sections import Sections
+
+CATEGORIES = ("High-High", "Low-Low", "High-Low", "Low-High")
+NULLS = ("trajectory", "independent")
+
+
+def local_moran(
+    y: Any,
+    w: Any,
+    lag_of: Any = None,
+    window: int = 1,
+    null: str = "trajectory",
+    own_past: bool = False,
+    *,
+    permutations: int = 9999,
+    seed: int = 0,
+    alternative: str = "two-sided",
+    alpha: float = 0.05,
+    correction: str | None = None,
+) -> LocalMoranResult:
+    """Local Moran's I with an exact conditional permutation test.
+
+    Parameters
+    ----------
+    y : Series, DataFrame or array
+        One cross-section, or units by time steps. Labeled input is aligned with `w` by id.
+    w : Graph, W or sparse matrix
+        Its values are used, row-standardized.
+    lag_of : like y, optional
+        The variable taken at the neighbors, for the bivariate form.
+    window : int
+        The lag is the mean over this many steps, ending at the current one.
+    null : {"trajectory", "independent"}
+        Move whole series between places, or draw each step separately. The second takes persistence in
+        time for clustering in space.
+    own_past : bool
+        Count the unit's earlier values in the window as neighbors, each with the row's largest weight.
+    permutations, seed : int
+    alternative : {"two-sided", "directed", "greater", "less"}
+        `"directed"` is the smaller tail: GeoDa's and esda's convention, which rejects twice as often as it says.
+    alpha : float
+    correction : {None, "fdr", "bonferroni"}
+        For multiple testing, within each step.
+
+    Examples
+    --------
+    >>> data = stw.examples.load("columbus")
+    >>> result = stw.local_moran(data["CRIME"], data.weights)
+    >>> round(float(result.statistic.mean() * 49 / 48), 4)
+    0.5002
+    """
+    inference = Inference(checks.whole("permutations", permutations), seed, alternative, alpha, correction)
+    window, own_past = checks.whole("window", window), checks.flag("own_past", own_past)
+    checks.one_of("null", null, NULLS)
+    links = links_of(w)
+    panel = Panel.of(y, links)
+    panels = [panel] if lag_of is None else list(panel.beside(lag_of, "lag_of"))
+    sections = Sections(panels, links)
+
+    def step(at: int) -> LocalStep | None:
+        if (in_play := sections.in_play(at, window)) is None:
+            return None
+        valid, topology = in_play
+        z = sections.z[0, at, valid]
+        recent = np.ascontiguousarray(sections.z[-1, max(0, at - window + 1) : at + 1][::-1, valid])
+        past = len(recent) - 1 if own_past else 0
+        total = recent.sum(axis=0)
+        weight = len(recent) * topology.totals + past * topology.own
+        own = topology.own * recent[1:].sum(axis=0) if past else 0.0
+        scale = np.where(np.abs(z) < TIE, 0.0, z) / weight
+        extras = {"z": z, "lag": (topology.matrix @ total + own) / weight}
+        if null == "independent":
+            return LocalStep(valid, NeighborSum(topology, recent[:, None], free=past), scale, extras=extras)
+        return LocalStep(valid, NeighborSum(topology, total[None, None]), scale, scale * own, extras)
+
+    title = f"Local Moran's I of {' with the lag of '.join(each.name for each in panels)}"
+    statistic = LocalStatistic(title, step, CATEGORIES, lambda arrays: quadrant(arrays["z"], arrays["lag"]))
+    return LocalMoranResult(statistic, panels[0], inference, window=window, null=null, own_past=own_past)

@@ -1,0 +1,170 @@
+"""The null distribution of a weighted sum over each unit's neighborhood, simulated once a key."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from stwidgets.base.arrays import Floats, Ints
+from stwidgets.base.cache import BoundedCache, fingerprint
+from stwidgets.base.work import run_all, spans, thread_count
+from stwidgets.stats.nulls import counting
+from stwidgets.stats.nulls.draws import Draws, draw
+from stwidgets.stats.nulls.topology import Topology
+
+TIE = 1e-10  # Of the largest value: sums this close differ by rounding alone.
+
+_DRAWN_AT_ONCE = 1 << 21  # Cells in a block of draws.
+_SUMMED_AT_ONCE = 1 << 18  # Cells in a block of sums, which should stay in the processor's cache.
+_PASS_A_TASK = 1 << 25  # Draws compared one by one in a task: about ten milliseconds.
+_SORT_ABOVE = 24  # Units a key, past which sorting its draws costs less than a pass for each.
+_SEARCHES_A_TASK = 1 << 14
+
+_counted = BoundedCache(128 << 20, lambda tails: tails.nbytes)
+
+
+@dataclass(frozen=True)
+class NeighborSum:
+    """A statistic of the form sum over layers and neighbors j of w_ij (x_j0 + sum_f c_if x_jf).
+
+    Attributes
+    ----------
+    values
+        `[layer, feature, unit]`. Layers are drawn independently; the features of a unit move together.
+    free
+        How many of the last layers are drawn unconditionally, the unit itself counted with its own
+        weight. In the others the unit's value is held fixed and never drawn.
+    coefficients
+        `[unit, feature - 1]`.
+    pool
+        Values to draw from in place of `values`, when all layers are free.
+    """
+
+    topology: Topology
+    values: Floats
+    free: int = 0
+    coefficients: Floats = field(default_factory=lambda: np.zeros((1, 0)))
+    pool: Floats | None = None
+
+    @property
+    def held(self) -> int:
+        return len(self.values) - self.free
+
+    @property
+    def source(self) -> Floats:
+        return self.values if self.pool is None else self.pool
+
+    def observed(self) -> Floats:
+        total = self.values[0] if len(self.values) == 1 else self.values.sum(axis=0)
+        sums = [self.topology.matrix @ feature for feature in total]
+        if self.free:
+            sums = list(sums + self.topology.own * self.values[self.held :].sum(axis=0))
+        return sum((factor * each for factor, each in zip(self.coefficients.T, sums[1:], strict=True)), sums[0])
+
+    def tolerance(self) -> float:
+        return TIE * float(max(self.source.max(), -self.source.min()))
+
+    def tails(self, observed: Floats, permutations: int, seed: int) -> Ints:
+        """`[2, unit]`: how many draws are at least, and at most, the observed sum. Zeros for an island."""
+        arrays = (self.values, self.coefficients, *([] if self.pool is None else [self.pool]))
+        key = (self.topology.token, fingerprint(*arrays), self.free, permutations, seed)
+        return _counted.get(key, partial(self._count, observed, permutations, seed))
+
+    def reference(self, unit: int, permutations: int, seed: int) -> Floats:
+        """The simulated sums behind one unit's tail counts."""
+        size = int(self.topology.sizes[unit])
+        start = self.topology.matrix.indptr[unit]
+        weights = np.append(np.sort(self.topology.matrix.data[start : start + size])[::-1], 0.0)
+        factors = np.append(1.0, self.coefficients[unit] if self.coefficients.size else [])
+        values = np.einsum("f,lfu->lu", factors, self.source)
+        blocks = []
+        for rows in self._row_blocks(permutations, size + 1):
+            total = np.zeros(rows[1] - rows[0])
+            for layer, positions in enumerate(self._draw(seed, size + 1, rows).positions):
+                held = layer < self.held
+                weights[size] = 0 if held else self.topology.own[unit]
+                total += weights @ values[layer][np.where(held & (positions == unit), positions[size], positions)]
+            blocks.append(total)
+        return np.concatenate(blocks)
+
+    def _row_blocks(self, permutations: int, columns: int) -> list[tuple[int, int]]:
+        layers, features, _ = self.values.shape
+        return spans(permutations, min(1 << 16, _DRAWN_AT_ONCE // (columns * max(layers, features))))
+
+    def _draw(self, seed: int, columns: int, rows: tuple[int, int]) -> Draws:
+        return draw(seed, self.source.shape[2], len(self.values), columns, rows)
+
+    def _count(self, observed: Floats, permutations: int, seed: int) -> Ints:
+        keys = self.topology.keys
+        if not len(keys):
+            return np.zeros((2, len(observed)), dtype=np.int32)
+        columns = int(keys.sizes[-1]) + 1
+        blocks = self._row_blocks(permutations, columns)
+        # Each lane adds its blocks to counts of its own, so memory does not grow with the permutations.
+        idle = [np.zeros((2, len(observed)), dtype=np.int32) for _ in range(min(len(blocks), thread_count()))]
+
+        def count_block(rows: tuple[int, int]) -> None:
+            tails = idle.pop()
+            try:
+                _Block(self, self._draw(seed, columns, rows), observed, tails).count()
+            finally:
+                idle.append(tails)
+
+        run_all(count_block, blocks, "Permuting")
+        return sum(idle[1:], idle[0])
+
+
+class _Block:
+    """One block of draws, counted for every unit."""
+
+    def __init__(self, statistic: NeighborSum, draws: Draws, observed: Floats, tails: Ints) -> None:
+        self.statistic, self.draws, self.keys = statistic, draws, statistic.topology.keys
+        self.against = (observed, statistic.tolerance(), tails)
+        layers = [values.take(at, axis=1) for values, at in zip(statistic.source, draws.positions, strict=True)]
+        # Both [feature, column, row]. A key of size k takes its neighbors from the first k columns;
+        # column k is the unit's own seat in a free layer, and the spare in a conditional one.
+        self.own = sum(layers[statistic.held + 1 :], layers[statistic.held].copy()) if statistic.free else None
+        self.drawn = sum(layers[1:], layers[0])
+        if self.keys.equal:
+            for column in range(1, self.drawn.shape[1]):
+                self.drawn[:, column] += self.drawn[:, column - 1]
+
+    def count(self) -> None:
+        features, _, rows = self.drawn.shape
+        units = len(self.keys.members)
+        search = features == 1 and units > _SORT_ABOVE * len(self.keys)
+        # A task is a run of members. One key may fill several, and each sums and sorts it again:
+        # that is cheap beside the work on its units, and leaves the tasks independent.
+        cost = rows * features * (1 + (0 if self.keys.equal else int(self.keys.sizes.mean()) // 4))
+        size = max(_SEARCHES_A_TASK, units // 16) if search else _PASS_A_TASK // cost
+        run_all(partial(self._count_members, search), spans(units, size), "Permuting")
+
+    def _count_members(self, search: bool, run: tuple[int, int]) -> None:
+        statistic, keys, draws = self.statistic, self.keys, self.draws
+        features, _, rows = self.drawn.shape
+        starts = keys.starts.clip(*run)
+        first_key, end_key = np.searchsorted(keys.starts, run[0], "right") - 1, np.searchsorted(keys.starts, run[1])
+        for first, last in first_key + np.array(spans(end_key - first_key, _SUMMED_AT_ONCE // (rows * features))):
+            sums = self._sums(first, last)
+            units = (keys.members, starts[first : last + 1], *self.against)
+            if statistic.held:
+                weights = keys.weights[keys.offsets[first] :]
+                seats = (draws.positions, draws.starts, draws.seats)
+                held = statistic.values[: statistic.held]
+                counting.mend(sums, statistic.coefficients, *units, keys.sizes[first:last], weights, held, *seats)
+            if search:
+                sums.sort(axis=2)
+                counting.count_sorted(sums[0], *units)
+            else:
+                counting.count_each(sums, statistic.coefficients, *units, np.empty(rows))
+
+    def _sums(self, first: int, last: int) -> Floats:
+        """`[feature, key, row]`: each draw's weighted sum."""
+        sizes = self.keys.sizes[first:last]
+        if self.keys.equal:
+            sums = self.drawn.take(sizes - 1, axis=1)
+        else:
+            sums = self.keys.rows(first, last) @ self.drawn[:, : sizes[-1]]
+        if self.own is not None:
+            sums += self.keys.own[first:last, None] * self.own[:, sizes]
+        return sums

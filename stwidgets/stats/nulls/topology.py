@@ -1,0 +1,119 @@
+"""Neighborhoods, grouped by key: the sorted weights, on which alone a unit's null distribution depends."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from stwidgets.base.arrays import Array, Floats, Ints, Mask
+from stwidgets.base.cache import BoundedCache, fingerprint
+from stwidgets.base.links import Links
+
+
+@dataclass(frozen=True)
+class Keys:
+    """The distinct neighborhoods, by rising size. The units of key c are `members[starts[c]:starts[c + 1]]`."""
+
+    sizes: Ints
+    own: Floats
+    weights: Floats  # Each key's weights in falling order, from `offsets`.
+    offsets: Ints
+    members: Ints
+    starts: Ints
+    equal: bool
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def rows(self, first: int, last: int) -> Floats:
+        """The weights of some keys as a matrix, padded with zeros."""
+        sizes = self.sizes[first:last]
+        matrix = np.zeros((len(sizes), sizes[-1]))
+        matrix[np.arange(sizes[-1]) < sizes[:, None]] = self.weights[self.offsets[first] : self.offsets[last]]
+        return matrix
+
+
+class Topology:
+    """Who neighbors whom among the units in play, with each row scaled so that its largest weight is 1.
+
+    `own` is the weight a unit gives itself, for the statistics that count it: as given, or else 1.
+    """
+
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        diagonal = matrix.diagonal()
+        self.self_links = int(np.count_nonzero(diagonal))
+        if self.self_links:
+            matrix = sparse.csr_array(matrix - sparse.diags_array(diagonal))
+            matrix.eliminate_zeros()
+        self.sizes = np.diff(matrix.indptr)
+        self.linked = self.sizes > 0
+        largest = np.ones(len(self.sizes))
+        if matrix.nnz:
+            largest[self.linked] = np.maximum.reduceat(matrix.data, matrix.indptr[:-1][self.linked])
+        scaled = matrix.data / np.repeat(largest, self.sizes)
+        self.matrix = sparse.csr_array((scaled, matrix.indices, matrix.indptr), shape=matrix.shape)
+        self.own = np.where(diagonal > 0, diagonal / largest, 1.0)
+        self.totals = np.where(self.linked, self.matrix @ np.ones(len(self.sizes)), np.nan)
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def lag(self, values: Floats) -> Floats:
+        """The weighted mean of each unit's neighbors; NaN for an island."""
+        return (self.matrix @ values) / self.totals
+
+    @cached_property
+    def standardized(self) -> sparse.csr_array:
+        return sparse.csr_array(sparse.diags_array(np.nan_to_num(1 / self.totals)) @ self.matrix)
+
+    @cached_property
+    def squares(self) -> Floats:
+        return self.matrix.power(2) @ np.ones(len(self))
+
+    @cached_property
+    def token(self) -> bytes:
+        return fingerprint(self.matrix.indptr, self.matrix.indices, self.matrix.data, self.own)
+
+    @cached_property
+    def keys(self) -> Keys:
+        equal = bool((self.matrix.data == 1).all() and (self.own == 1).all())
+        units = np.flatnonzero(self.linked)
+        units = units[np.argsort(self.sizes[units].astype(np.min_scalar_type(self.sizes.max())), kind="stable")]
+        members: list[Array] = []
+        counts: list[Array] = []
+        weights: list[Array] = []
+        for group in np.split(units, np.flatnonzero(np.diff(self.sizes[units])) + 1) if len(units) else []:
+            rows = self._sorted_rows(group[:1] if equal else group)
+            codes = np.zeros(len(group), dtype=int) if equal else _number_rows(rows, self.own[group])
+            order = np.argsort(codes, kind="stable")
+            count = np.bincount(codes)
+            members.append(group[order])
+            counts.append(count)
+            weights.append(rows[order[np.cumsum(count) - count]].ravel())
+        none = [np.zeros(0, dtype=int)]
+        everyone, starts = np.concatenate(none + members), np.cumsum(np.concatenate([[0], *counts]), dtype=int)
+        sizes = self.sizes[everyone[starts[:-1]]].astype(int)
+        offsets = np.cumsum(np.append(0, sizes))
+        return Keys(sizes, self.own[everyone[starts[:-1]]], np.concatenate(none + weights), offsets, everyone, starts, equal)
+
+    def _sorted_rows(self, group: Ints) -> Floats:
+        cells = self.matrix.indptr[group, None] + np.arange(self.sizes[group[0]])
+        return np.sort(self.matrix.data[cells], axis=1)[:, ::-1]
+
+
+def _number_rows(rows: Floats, own: Floats) -> Ints:
+    """The same number for rows that agree to 12 decimals, as on a grid, where rounding alone tells them apart."""
+    rounded = np.ascontiguousarray(np.column_stack([rows, own]).round(12))
+    return pd.factorize(np.array([row.tobytes() for row in rounded], dtype=object))[0]
+
+
+def topology_of(links: Links, valid: Mask | None = None) -> Topology:
+    """The topology among the valid units, worked out once for as long as the weights live."""
+    if "whole" not in links.derived:
+        links.derived["parts"] = BoundedCache(max(4 << 20, links.matrix.nnz), lambda part: part.matrix.nnz + len(part))
+        links.derived["whole"] = Topology(links.matrix)
+    if valid is None or valid.all():
+        return links.derived["whole"]
+    return links.derived["parts"].get(fingerprint(valid), lambda: Topology(links.matrix[valid][:, valid]))
