@@ -19,6 +19,7 @@ class DataWarning(UserWarning):
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_told: ContextVar[set[str] | None] = ContextVar("told", default=None)
 
 
 def warn(message: str) -> None:
@@ -27,6 +28,10 @@ def warn(message: str) -> None:
         if message not in collected:
             collected.append(message)
         return
+    if (told := _told.get()) is not None:
+        if message in told:
+            return
+        told.add(message)
     frame, level = currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith(("stwidgets.", "traitlets", "functools")):
         frame, level = frame.f_back, level + 1
@@ -42,6 +47,16 @@ def collecting_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def warning_once(told: set[str]) -> Iterator[None]:
+    """Keep quiet about the messages in `told`, and add new ones to it."""
+    token = _told.set(told)
+    try:
+        yield
+    finally:
+        _told.reset(token)
 
 
 def quote(value: Any) -> str:

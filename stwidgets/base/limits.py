@@ -17,8 +17,10 @@ class Limit:
 
 UNITS = Limit(5_000_000, "units")
 DRAWN_UNITS = Limit(1_000_000, "units to draw")
+DRAWN_CELLS = Limit(10_000_000, "values to draw in one view")
 STEPS = Limit(100_000, "time steps")
 CELLS = Limit(100_000_000, "cells (units times steps)")
 VERTICES = Limit(100_000_000, "vertices")
 LINKS = Limit(50_000_000, "links between neighbors")
 PERMUTATIONS = Limit(10_000_000, "permutations")
+PAGE_BYTES = Limit(400_000_000, "bytes in one page")

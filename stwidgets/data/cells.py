@@ -205,7 +205,9 @@ def _without_footer(rows: list[tuple[int, Row]], width: int, path: Path) -> list
         if _TOTAL.fullmatch(labels[-1]) and labels.count(labels[-1]) == 1:
             end -= 1
     if dropped := [" ".join(filter(None, row))[:40] for _, row in rows[end:]]:
-        warn(f"Left out {plural(len(dropped), 'row')} of totals or notes that end {quote(path.name)}: {listing(dropped)}.")
+        warn(
+            f"Left out {plural(len(dropped), 'row')} of totals or notes that end {quote(path.name)}: {listing(dropped)}."
+        )
     return rows[:end]
 
 

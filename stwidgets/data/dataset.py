@@ -75,8 +75,9 @@ class Dataset:
         self._frame = frame
         self._series: dict[Hashable, pd.DataFrame] = {}
         self._times = pd.Index([], name="time")
+        self._given_weights = None if weights is None else aligned_graph(weights, frame.index)
         # A list, so that datasets derived from this one share the graph whichever of them builds it.
-        self._weights = [None if weights is None else aligned_graph(weights, frame.index)]
+        self._default_weights: list[Graph] = []
 
     @property
     def ids(self) -> pd.Index:
@@ -96,20 +97,25 @@ class Dataset:
     @property
     def variables(self) -> list[Hashable]:
         """The names of the series, then of the other columns."""
-        return [*self._series, *(name for name, kind in self._frame.dtypes.items() if kind.name != "geometry")]
+        return [
+            *self._series,
+            *(name for name, kind in self._frame.dtypes.items() if kind.name != "geometry"),
+        ]
 
     @property
     def weights(self) -> Graph:
         """The spatial weights, built on first use."""
-        if self._weights[0] is None:
-            self._weights[0] = default_graph(self.geometry)
-        return self._weights[0]
+        if self._given_weights is not None:
+            return self._given_weights
+        if not self._default_weights:
+            self._default_weights.append(default_graph(self.geometry))
+        return self._default_weights[0]
 
     def __len__(self) -> int:
         return len(self._frame)
 
     def __contains__(self, name: Hashable) -> bool:
-        return name in self.variables
+        return isinstance(name, Hashable) and name in self.variables
 
     def __getitem__(self, name: Hashable) -> Any:
         """A Series by id or, for a series, a DataFrame of ids by steps. Numbers stored as text are numbers."""
@@ -200,12 +206,10 @@ class Dataset:
         200
         """
         result = copy.copy(self)
-        result._weights = [aligned_graph(graph, self.ids)]
+        result._given_weights = aligned_graph(graph, self.ids)
         return result
 
-    def _adding(
-        self, series: dict[Hashable, pd.DataFrame] | None = None, columns: pd.DataFrame | None = None
-    ) -> Self:
+    def _adding(self, series: dict[Hashable, pd.DataFrame] | None = None, columns: pd.DataFrame | None = None) -> Self:
         series, columns = series or {}, pd.DataFrame(index=self.ids) if columns is None else columns
         names = [*series, *columns]
         if reserved := [name for name in names if name in (self._frame.active_geometry_name, None)]:
@@ -248,3 +252,7 @@ def aligned_graph(w: Any, ids: pd.Index) -> Graph:
 def layer_of(data: Dataset) -> gpd.GeoDataFrame:
     """The shapes and the columns that are not series, as they were given."""
     return data._frame.copy()
+
+
+def uses_default_weights(data: Dataset) -> bool:
+    return data._given_weights is None

@@ -96,8 +96,8 @@ def join_long(
     used = (found >= 0) & (places >= 0)
     cells = found[used] * len(steps) + places[used]
     if (twice := pd.Index(cells).duplicated()).any():
-        pairs = [f"{key} at {quote(label)}" for key, label in zip(keys[used][twice], labels[used][twice], strict=True)]
-        raise InputError(f"The table has more than one row for {listing(pairs)}. Sum or drop the repeated rows.")
+        first = f"{quote(keys[used][twice].iloc[0])} at {quote(labels[used][twice].iloc[0])}"
+        raise InputError(f"The table has more than one row for {first} ({plural(int(twice.sum()), 'repeat')} in all). Sum or drop them.")
     series, told = {}, []
     if (places < 0).any():
         told.append(f"Left out {plural(int((places < 0).sum()), 'row')} without a time.")

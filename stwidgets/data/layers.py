@@ -51,9 +51,13 @@ def repair(frame: gpd.GeoDataFrame) -> None:
         frame[frame.active_geometry_name] = gpd.array.from_shapely(shapes, frame.crs)
     kind_of(frame.geometry)
     require_degrees(frame.geometry)
-    told = [f"Repaired {plural(len(invalid), 'invalid polygon')} ({listing(frame.index[invalid])})."] * bool(len(invalid))
+    told = [f"Repaired {plural(len(invalid), 'invalid polygon')} ({listing(frame.index[invalid])})."] * bool(
+        len(invalid)
+    )
     if len(absent := frame.index[~has_shape(shapes)]):
-        told.append(f"{plural(len(absent), 'unit')} without geometry ({listing(absent)}): kept, but not drawn or linked.")
+        told.append(
+            f"{plural(len(absent), 'unit')} without geometry ({listing(absent)}): kept, but not drawn or linked."
+        )
     if told:
         warn(" ".join(told))
 
@@ -92,7 +96,13 @@ def _read(file: Path, layer: str | None, encoding: str | None) -> Any:
         info = pyogrio.read_info(source, layer=layer)
         limits.UNITS.check(info["features"], "Work on a part of the layer.")
         frame = pyogrio.read_dataframe(source, layer=layer, encoding=encoding)
-    except (DataSourceError, DataLayerError, UnicodeError, LookupError, shapely.errors.GEOSException) as error:
+    except (
+        DataSourceError,
+        DataLayerError,
+        UnicodeError,
+        LookupError,
+        shapely.errors.GEOSException,
+    ) as error:
         way_out = " Name its encoding with encoding=." if isinstance(error, UnicodeError) else ""
         raise InputError(f"{quote(file.name)} cannot be read as a layer: {error}.{way_out}") from error
     if encoding is None and info["encoding"] == "ISO-8859-1":

@@ -82,7 +82,13 @@ def as_numbers(column: pd.Series, decimal: str | None = None) -> pd.Series:
     """The column as numbers, or an error that names the first cell that is none."""
     if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column):
         return column
-    if pd.api.types.infer_dtype(column) in ("integer", "floating", "mixed-integer-float", "decimal", "boolean"):
+    if pd.api.types.infer_dtype(column) in (
+        "integer",
+        "floating",
+        "mixed-integer-float",
+        "decimal",
+        "boolean",
+    ):
         return column.astype("Float64").astype(float)
     return TextColumn(column).numbers(decimal)
 

@@ -10,13 +10,11 @@ from scipy import sparse
 from stwidgets.base import checks
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, plural, quote
-from stwidgets.base.links import links_of
 from stwidgets.base.work import run_all
 from stwidgets.stats import figures
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.shuffles import QuadraticForm, tails_of
 from stwidgets.stats.nulls.topology import Topology
-from stwidgets.stats.panel import Panel
 from stwidgets.stats.sections import Sections
 
 Form = Callable[[Floats, Topology], QuadraticForm]
@@ -82,8 +80,7 @@ class GlobalResult:
         if step is None and self._panel.steps is not None:
             name = self._title.partition(" of ")[0]
             return figures.over_time(self._panel.steps, {name: self._observed}, self._title, name)
-        at = self._panel.step(step)
-        return figures.reference(self.reference(step), self._observed[at], self._test(at)[0], self._title)
+        return figures.reference(*one_step(self, self._panel.step(step)), self._title)
 
     def __repr__(self) -> str:
         test = f"{self._inference.permutations:,} permutations, {self._inference.alternative}"
@@ -147,8 +144,11 @@ def _scale(topology: Topology) -> float:
 
 def _global(name: str, form: Form, y: Any, w: Any, lag_of: Any, inference: Inference) -> GlobalResult:
     checks.whole("permutations", inference.permutations)
-    links = links_of(w)
-    panel = Panel.of(y, links)
-    panels = [panel] if lag_of is None else list(panel.beside(lag_of, "lag_of"))
-    title = f"{name} of {' with the lag of '.join(each.name for each in panels)}"
-    return GlobalResult(title, form, Sections(panels, links), inference)
+    sections = Sections.of(y, w, lag_of)
+    return GlobalResult(f"{name} of {' with the lag of '.join(sections.names)}", form, sections, inference)
+
+
+def one_step(result: GlobalResult, at: int) -> tuple[Floats, float, float]:
+    """One step's reference distribution, statistic and p, with no other step permuted."""
+    steps = result._panel.steps
+    return result.reference(None if steps is None else steps[at]), result._observed[at], result._test(at)[0]

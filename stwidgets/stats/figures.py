@@ -60,6 +60,6 @@ def _figure(marks: list[Any], title: str, x_label: str, y_label: str) -> Any:
     scales = marks[0].scales
     axes = [
         bq.Axis(scale=scales["x"], label=x_label, grid_lines="none", num_ticks=7),
-        bq.Axis(scale=scales["y"], label=y_label, orientation="vertical", label_offset="45px"),
+        bq.Axis(scale=scales["y"], label=y_label, side="left", label_offset="45px"),
     ]
     return bq.Figure(marks=marks, axes=axes, title=title, layout={"height": "360px"})

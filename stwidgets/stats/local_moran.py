@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from stwidgets.base import checks
-from stwidgets.base.links import links_of
+from stwidgets.base.arrays import Floats
 from stwidgets.stats.local import LocalMoranResult, LocalStatistic, LocalStep, quadrant
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.local import TIE, NeighborSum
-from stwidgets.stats.panel import Panel
 from stwidgets.stats.sections import Sections
 
 CATEGORIES = ("High-High", "Low-Low", "High-Low", "Low-High")
@@ -64,10 +63,7 @@ def local_moran(
     inference = Inference(checks.whole("permutations", permutations), seed, alternative, alpha, correction)
     window, own_past = checks.whole("window", window), checks.flag("own_past", own_past)
     checks.one_of("null", null, NULLS)
-    links = links_of(w)
-    panel = Panel.of(y, links)
-    panels = [panel] if lag_of is None else list(panel.beside(lag_of, "lag_of"))
-    sections = Sections(panels, links)
+    sections = Sections.of(y, w, lag_of)
 
     def step(at: int) -> LocalStep | None:
         if (in_play := sections.in_play(at, window)) is None:
@@ -85,6 +81,17 @@ def local_moran(
             return LocalStep(valid, NeighborSum(topology, recent[:, None], free=past), scale, extras=extras)
         return LocalStep(valid, NeighborSum(topology, total[None, None]), scale, scale * own, extras)
 
-    title = f"Local Moran's I of {' with the lag of '.join(each.name for each in panels)}"
+    title = f"Local Moran's I of {' with the lag of '.join(sections.names)}"
     statistic = LocalStatistic(title, step, CATEGORIES, lambda arrays: quadrant(arrays["z"], arrays["lag"]))
-    return LocalMoranResult(statistic, panels[0], inference, window=window, null=null, own_past=own_past)
+    return LocalMoranResult(statistic, sections.panel, inference, window=window, null=null, own_past=own_past)
+
+
+def moran_coordinates(y: Any, w: Any, lag_of: Any = None) -> tuple[Floats, Floats]:
+    """The two axes of a Moran scatterplot, `[step, unit]` in the order of `y`, with nothing permuted."""
+    sections = Sections.of(y, w, lag_of)
+    z, lag = np.full((2, *sections.present.shape), np.nan)
+    for at in range(len(z)):
+        if (in_play := sections.in_play(at)) is not None:
+            valid, topology = in_play
+            z[at, valid], lag[at, valid] = sections.z[0, at, valid], topology.lag(sections.z[-1, at, valid])
+    return sections.panel.ordered(z), sections.panel.ordered(lag)

@@ -1,12 +1,13 @@
 """Each step of some variables, standardized over the units that have all of them."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from stwidgets.base.arrays import Floats, Mask
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
-from stwidgets.base.links import Links
+from stwidgets.base.links import Links, links_of
 from stwidgets.data.steps import step_labels
 from stwidgets.stats.nulls.topology import Topology, topology_of
 from stwidgets.stats.panel import Panel
@@ -44,6 +45,7 @@ class Sections:
 
     def __init__(self, panels: list[Panel], links: Links, *, uses_self: bool = False) -> None:
         self.panel, self.links = panels[0], links
+        self.names = [panel.name for panel in panels]
         self.present = ~np.isnan(panels[0].values)
         for panel in panels[1:]:
             self.present &= ~np.isnan(panel.values)
@@ -67,6 +69,12 @@ class Sections:
             )
         if not uses_self and (count := topology_of(links).self_links):
             warn(f"The weights make {plural(count, 'unit')} their own neighbor. This statistic leaves that out.")
+
+    @classmethod
+    def of(cls, y: Any, w: Any, lag_of: Any = None) -> "Sections":
+        links = links_of(w)
+        panel = Panel.of(y, links)
+        return cls([panel] if lag_of is None else list(panel.beside(lag_of, "lag_of")), links)
 
     def in_play(self, step: int, window: int = 1) -> tuple[Mask | slice, Topology] | None:
         """The units with values throughout the window that ends at `step`, and their neighborhoods."""

@@ -9,9 +9,7 @@ from stwidgets.base.compiled import compiled, vectorized
 
 
 @compiled
-def count_sorted(
-    ordered: Floats, members: Ints, starts: Ints, observed: Floats, tolerance: float, tails: Ints
-) -> None:
+def count_sorted(ordered: Floats, members: Ints, starts: Ints, observed: Floats, tolerance: float, tails: Ints) -> None:
     """By binary search in each key's sorted draws."""
     rows = ordered.shape[1]
     for key in range(len(ordered)):

@@ -143,7 +143,10 @@ class _Block:
         statistic, keys, draws = self.statistic, self.keys, self.draws
         features, _, rows = self.drawn.shape
         starts = keys.starts.clip(*run)
-        first_key, end_key = np.searchsorted(keys.starts, run[0], "right") - 1, np.searchsorted(keys.starts, run[1])
+        first_key, end_key = (
+            np.searchsorted(keys.starts, run[0], "right") - 1,
+            np.searchsorted(keys.starts, run[1]),
+        )
         for first, last in first_key + np.array(spans(end_key - first_key, _SUMMED_AT_ONCE // (rows * features))):
             sums = self._sums(first, last)
             units = (keys.members, starts[first : last + 1], *self.against)

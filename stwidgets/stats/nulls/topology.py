@@ -93,10 +93,21 @@ class Topology:
             counts.append(count)
             weights.append(rows[order[np.cumsum(count) - count]].ravel())
         none = [np.zeros(0, dtype=int)]
-        everyone, starts = np.concatenate(none + members), np.cumsum(np.concatenate([[0], *counts]), dtype=int)
+        everyone, starts = (
+            np.concatenate(none + members),
+            np.cumsum(np.concatenate([[0], *counts]), dtype=int),
+        )
         sizes = self.sizes[everyone[starts[:-1]]].astype(int)
         offsets = np.cumsum(np.append(0, sizes))
-        return Keys(sizes, self.own[everyone[starts[:-1]]], np.concatenate(none + weights), offsets, everyone, starts, equal)
+        return Keys(
+            sizes,
+            self.own[everyone[starts[:-1]]],
+            np.concatenate(none + weights),
+            offsets,
+            everyone,
+            starts,
+            equal,
+        )
 
     def _sorted_rows(self, group: Ints) -> Floats:
         cells = self.matrix.indptr[group, None] + np.arange(self.sizes[group[0]])

@@ -1,0 +1,61 @@
+# Every target sets up what it needs in .venv. Python 3.11 or later and make are all that is required.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+
+FRONT_END := $(shell find js/src -type f)
+BUNDLE := stwidgets/static/widget.js
+
+.PHONY: demo test lint format build bench docs pictures
+
+demo: .venv/.run $(BUNDLE)
+	$(BIN)/stwidgets demo $(ARGS)
+
+test: lint $(BUNDLE)
+	$(BIN)/python scripts/find_chromium.py
+	cd js && $(BIN)/npm test
+	$(BIN)/mkdocs build --strict --quiet
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/.dev js/node_modules/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	cd js && $(BIN)/npm run lint
+
+format: .venv/.dev js/node_modules/.installed
+	$(BIN)/ruff check --fix --exit-zero .
+	$(BIN)/ruff format .
+	cd js && $(BIN)/npm run format
+
+build: $(BUNDLE)
+
+bench: .venv/.bench $(BUNDLE)
+	$(BIN)/python scripts/find_chromium.py
+	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: .venv/.dev
+	$(BIN)/mkdocs serve
+
+pictures: .venv/.dev $(BUNDLE)
+	$(BIN)/python scripts/find_chromium.py
+	$(BIN)/python -m scripts.pictures
+
+$(BUNDLE): $(FRONT_END) js/package.json | .venv/.run
+	cd js && $(BIN)/npm install --silent && $(BIN)/npm run --silent build
+
+js/node_modules/.installed: js/package.json | .venv/.run
+	cd js && $(BIN)/npm install --silent
+	touch $@
+
+.venv/.run: pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet 'pip>=25.1'
+	$(BIN)/python -m pip install --editable . --group node
+	touch $@
+
+.venv/.dev .venv/.bench: .venv/.%: .venv/.run
+	$(BIN)/python -m pip install --quiet --editable '.[dask]' --group $*
+	touch $@

@@ -1,0 +1,38 @@
+import type { Cloud } from "./cloud";
+import type { Context, Layer } from "./layer";
+import type { Mask } from "./mask";
+import { Plot, type PlotSpec, SHAPE_TOOLS } from "./plot";
+import type { Point, Region } from "./region";
+import type { Mount } from "./view";
+
+/** A plot whose marks are dots: in one cloud, or in several of which a gesture addresses the nearest. */
+export abstract class CloudPlot<S extends PlotSpec> extends Plot<S> {
+  protected clouds: Cloud[] = [];
+
+  constructor(mount: Mount) {
+    super(mount, SHAPE_TOOLS);
+  }
+
+  protected cloudAt([x, y]: Point): Cloud {
+    const away = ({ axes: { box } }: Cloud) =>
+      Math.max(box.left - x, 0, x - box.right) + Math.max(box.top - y, 0, y - box.bottom);
+    return this.clouds.reduce((nearest, cloud) => (away(cloud) < away(nearest) ? cloud : nearest));
+  }
+
+  protected paint(layer: Layer, only?: Mask): void {
+    for (const cloud of this.clouds) cloud.paint(layer, this.palette, only);
+  }
+
+  protected pick(point: Point): number {
+    return this.clouds.length ? this.cloudAt(point).pick(point) : -1;
+  }
+
+  within(region: Region): Mask {
+    const { left, top, right, bottom } = region.box;
+    return this.cloudAt([(left + right) / 2, (top + bottom) / 2]).within(region);
+  }
+
+  protected override outline(context: Context, unit: number): void {
+    for (const cloud of this.clouds) cloud.outline(context, unit);
+  }
+}

@@ -1,0 +1,74 @@
+/** An element. Strings among its children become text nodes: this is how all data reaches the page. */
+export function el<K extends keyof HTMLElementTagNameMap>(
+  tag: K,
+  className = "",
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[K] {
+  const node = document.createElement(tag);
+  if (className) node.className = className.replace(/\S+/g, "stw-$&");
+  node.append(...children);
+  return node;
+}
+
+export function setText(node: HTMLElement, text: string): void {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+const ICONS = {
+  point: "M4 2v11l3-3 2 4 2-1-2-4h4z",
+  rectangle: "M2.5 3.5h11v9h-11z",
+  circle: "M2.5 8a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0",
+  line: "M3 13L13 3",
+  lasso: "M5 11C0 9 2 3 8 3s8 6 2 8c-2 .6-4 .5-5 0zl-1 3.5",
+  pan: "M8 1.5v13M1.5 8h13M6 3.5l2-2 2 2M6 12.5l2 2 2-2M3.5 6l-2 2 2 2M12.5 6l2 2-2 2",
+  window: "M2.5 2.5h11v11h-11zM8 6v4M6 8h4",
+  zoomIn: "M8 3v10M3 8h10",
+  zoomOut: "M3 8h10",
+  reset: "M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10",
+  invert: "M2.5 2.5h11v11h-11zM2.5 13.5l11-11M7 13.5l6.5-6.5M11 13.5l2.5-2.5",
+  reference: "M1.5 13c4 0 3.5-10 6.5-10s2.5 10 6.5 10",
+  download: "M8 2v8M4.5 7L8 10.5 11.5 7M3 13.5h10",
+  play: "M4.5 2.5v11l9-5.5z",
+  pause: "M5.5 3v10M10.5 3v10",
+  previous: "M10 3.5L5.5 8l4.5 4.5",
+  next: "M6 3.5L10.5 8 6 12.5",
+  close: "M4 4l8 8M12 4l-8 8",
+};
+export type Icon = keyof typeof ICONS;
+
+export function setIcon(button: HTMLElement, icon: Icon, label: string): void {
+  const svg = document.createElementNS("http://www.w3.org/2000/svg", "svg");
+  svg.setAttribute("viewBox", "0 0 16 16");
+  svg.appendChild(document.createElementNS(svg.namespaceURI, "path")).setAttribute("d", ICONS[icon]);
+  button.replaceChildren(svg);
+  button.title = button.ariaLabel = label;
+}
+
+export function iconButton(icon: Icon, label: string, action: () => void): HTMLButtonElement {
+  const button = el("button", "icon");
+  button.dataset.tool = icon;
+  button.onclick = action;
+  setIcon(button, icon, label);
+  return button;
+}
+
+export function checkbox(label: string, checked: boolean, changed: (checked: boolean) => void): HTMLElement {
+  const input = Object.assign(el("input"), { type: "checkbox", checked });
+  input.onchange = () => changed(input.checked);
+  return el("label", "control", input, label);
+}
+
+export function choice(label: string, options: string[], chosen: number, changed: (at: number) => void) {
+  const select = el("select", "", ...options.map((option) => el("option", "", option)));
+  select.selectedIndex = chosen;
+  select.ariaLabel = label;
+  select.onchange = () => changed(select.selectedIndex);
+  return el("label", "control", label, select);
+}
+
+export function slider(label: string, max: number, value: number, changed: (value: number) => void) {
+  const input = Object.assign(el("input"), { type: "range", min: "0", max: String(max), ariaLabel: label });
+  input.value = String(value);
+  input.oninput = () => changed(input.valueAsNumber);
+  return input;
+}

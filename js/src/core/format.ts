@@ -1,0 +1,21 @@
+import { format } from "d3-format";
+
+export const formatCount = format(",d");
+const digits = format(",.5~r");
+const exponent = format(".3~e");
+export const formatFixed = format(".3f");
+
+export function formatValue(value: number): string {
+  if (Number.isNaN(value)) return "missing";
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-5 || size >= 1e15)) return exponent(value);
+  return Number.isInteger(value) || size >= 1e5 ? formatCount(value) : digits(value);
+}
+
+export function formatP(p: number): string {
+  return p < 0.0001 ? "< 0.0001" : p.toFixed(4);
+}
+
+export function plural(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}

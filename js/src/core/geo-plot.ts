@@ -1,0 +1,92 @@
+import type { Tool } from "./brush";
+import { Drawing } from "./drawing";
+import { type Context, type Layer, stroke } from "./layer";
+import { LeafletHost } from "./leaflet";
+import type { Entry } from "./legend";
+import type { Mask } from "./mask";
+import { type Navigation, PanZoom } from "./navigation";
+import { Plot, type PlotSpec, SHAPE_TOOLS } from "./plot";
+import type { Point, Region } from "./region";
+import type { Shapes } from "./shapes";
+import { Change, type Mount } from "./view";
+
+export interface GeoSpec extends PlotSpec {
+  asPoints?: boolean;
+  link?: string | null;
+  /** The id of the ipyleaflet map that hosts this one. */
+  host?: string | null;
+  neighbors?: { starts: Int32Array; units: Int32Array } | null;
+}
+
+/** A map of the units, colored by class. */
+export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
+  protected drawing?: Drawing;
+  protected readonly navigation: Navigation;
+
+  constructor(mount: Mount, tools: Tool[] = SHAPE_TOOLS) {
+    super(mount, [...tools, "pan"]);
+    const { host, link } = this.spec;
+    this.navigation = host ? new LeafletHost(this, this.model, host) : new PanZoom(this, link);
+  }
+
+  protected shapes(): Shapes | undefined {
+    return this.hub.shapes(this.spec.host ? "mercator" : "geometry");
+  }
+
+  protected override get filled(): boolean {
+    return !this.spec.asPoints && this.shapes()?.geometry.kind === "polygon";
+  }
+
+  protected override preferredHeight(width: number): number {
+    const [across, down] = this.shapes()?.geometry.size ?? [1, 1];
+    return this.spec.host ? 0 : Math.max(180, Math.min(width > 600 ? 480 : 400, (width * down) / (across || 1) + 12));
+  }
+
+  protected arrange(_back: Layer, change: Change): void {
+    const shapes = this.shapes();
+    if (change < Change.Layout || !shapes) return;
+    const camera = this.navigation.camera(shapes);
+    const key = JSON.stringify([camera, this.bounds, devicePixelRatio, this.theme.name, this.spec.asPoints]);
+    if (key === this.drawn && shapes === this.drawing?.shapes) return;
+    const drawing = new Drawing(shapes, camera, this.bounds, this.spec.asPoints);
+    [this.drawing, this.drawn] = [drawing, key];
+    this.layers.edges.draw((layer) => drawing.edges(layer, this.theme.edge, 0.8));
+  }
+
+  private drawn = "";
+
+  protected paint(layer: Layer, only?: Mask): void {
+    this.drawing?.paint(layer, this.palette, only);
+  }
+
+  protected override annotate(layer: Layer): Entry[] {
+    const { hub } = this;
+    this.layers.edges.canvas.classList.toggle("stw-soft", hub.selected > 0);
+    if (hub.selected) this.drawing?.edges(layer, this.theme.ink, 1.1, hub.selection.value);
+    return [];
+  }
+
+  protected override overlay(layer: Layer): void {
+    const { neighbors } = this.spec;
+    const unit = this.hub.hovered.value;
+    if (!neighbors || unit < 0) return;
+    const { context } = layer;
+    stroke(context, this.theme.accent, 2.5, () => {
+      for (const each of neighbors.units.subarray(neighbors.starts[unit], neighbors.starts[unit + 1])) {
+        this.outline(context, each);
+      }
+    });
+  }
+
+  protected override outline(context: Context, unit: number): void {
+    this.drawing?.trace(context, unit);
+  }
+
+  protected pick(point: Point): number {
+    return this.drawing?.pick(point) ?? -1;
+  }
+
+  within(region: Region): Mask {
+    return this.drawing?.within(region) ?? new Uint8Array(this.hub.count);
+  }
+}

@@ -1,0 +1,53 @@
+/** A set of units: one byte each, 0 or 1. */
+export type Mask = Uint8Array;
+
+export type Combine = "replace" | "add" | "subtract";
+
+export function maskWhere(count: number, test: (unit: number) => boolean): Mask {
+  const mask = new Uint8Array(count);
+  for (let unit = 0; unit < count; unit++) if (test(unit)) mask[unit] = 1;
+  return mask;
+}
+
+export function maskOf(count: number, units: Iterable<number>): Mask {
+  const mask = new Uint8Array(count);
+  for (const unit of units) mask[unit] = 1;
+  return mask;
+}
+
+export function unitsOf(mask: Mask): number[] {
+  const units = [];
+  for (let unit = 0; unit < mask.length; unit++) if (mask[unit]) units.push(unit);
+  return units;
+}
+
+export function sizeOf(mask: Mask): number {
+  let size = 0;
+  for (let unit = 0; unit < mask.length; unit++) size += mask[unit];
+  return size;
+}
+
+export function same(first: Mask, second: Mask): boolean {
+  for (let unit = 0; unit < first.length; unit++) if (first[unit] !== second[unit]) return false;
+  return true;
+}
+
+export function combine(before: Mask, picked: Mask, how: Combine): Mask {
+  if (how === "replace") return picked;
+  return before.map((was, unit) => (how === "add" ? was | picked[unit] : was & ~picked[unit]));
+}
+
+export function combineFor(event: MouseEvent | KeyboardEvent): Combine {
+  return event.altKey ? "subtract" : event.shiftKey ? "add" : "replace";
+}
+
+/** Eight units a byte, lowest bit first, as NumPy's `packbits(bitorder="little")`. */
+export function toBits(mask: Mask): Uint8Array<ArrayBuffer> {
+  const bits = new Uint8Array((mask.length + 7) >> 3);
+  for (let unit = 0; unit < mask.length; unit++) bits[unit >> 3] |= mask[unit] << (unit & 7);
+  return bits;
+}
+
+export function fromBits(bits: Uint8Array, count: number): Mask {
+  return maskWhere(count, (unit) => ((bits[unit >> 3] >> (unit & 7)) & 1) === 1);
+}

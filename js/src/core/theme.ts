@@ -1,0 +1,54 @@
+import { rgb } from "d3-color";
+
+const LIGHT = {
+  name: "light",
+  paper: "#ffffff",
+  ink: "#1f2328",
+  muted: "#636c76",
+  grid: "#e9ebee",
+  edge: "rgba(50,55,65,0.45)",
+  quiet: "#e4e4e4",
+  quietMark: "#aeb3ba",
+  mark: "#4c78a8",
+  accent: "#d9640a",
+  rest: "#1a8a74",
+};
+export type Theme = typeof LIGHT;
+
+const DARK: Theme = {
+  name: "dark",
+  paper: "#111111",
+  ink: "#e6e8eb",
+  muted: "#9aa3ad",
+  grid: "#2b2e33",
+  edge: "rgba(140,145,155,0.5)",
+  quiet: "#33363b",
+  quietMark: "#686e77",
+  mark: "#6fa3d8",
+  accent: "#ffa245",
+  rest: "#4cc9b0",
+};
+
+export const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
+
+/** Light or dark by the nearest painted background, which holds in every host without knowing any. */
+export function themeAround(root: HTMLElement): Theme {
+  for (let node = root.parentElement; node; node = node.parentElement) {
+    const color = rgb(getComputedStyle(node).backgroundColor);
+    if (color.opacity > 0.5) {
+      const isDark = 0.3 * color.r + 0.59 * color.g + 0.11 * color.b < 128;
+      return { ...(isDark ? DARK : LIGHT), paper: color.formatHex() };
+    }
+  }
+  return LIGHT;
+}
+
+export function watchTheme(changed: () => void, signal: AbortSignal): void {
+  const observer = new MutationObserver(changed);
+  const attributeFilter = ["class", "data-theme", "data-jp-theme-light", "data-jp-theme-name"];
+  for (const node of [document.documentElement, document.body]) observer.observe(node, { attributeFilter });
+  signal.addEventListener("abort", () => observer.disconnect());
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", changed, { signal });
+  // JupyterLab sets its attributes before the new style sheet has loaded.
+  document.addEventListener("load", changed, { capture: true, signal });
+}

@@ -1,0 +1,36 @@
+import type { Mount } from "../core/view";
+import box_plot from "./box_plot";
+import cluster_map from "./cluster_map";
+import histogram from "./histogram";
+import map from "./map";
+import moran_matrix from "./moran_matrix";
+import moran_scatter from "./moran_scatter";
+import movie from "./movie";
+import parallel from "./parallel";
+import scatter from "./scatter";
+import scrubber from "./scrubber";
+import significance_map from "./significance_map";
+import strip from "./strip";
+import table from "./table";
+import trajectories from "./trajectories";
+
+const VIEWS = {
+  box_plot,
+  cluster_map,
+  histogram,
+  map,
+  moran_matrix,
+  moran_scatter,
+  movie,
+  parallel,
+  scatter,
+  scrubber,
+  significance_map,
+  strip,
+  table,
+  trajectories,
+};
+
+export function mountView(mount: Mount): void {
+  new VIEWS[mount.model.get("_kind") as keyof typeof VIEWS](mount);
+}

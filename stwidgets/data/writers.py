@@ -1,0 +1,115 @@
+"""Tables and layers saved in standard formats, whole or not at all."""
+
+import re
+from collections.abc import Callable, Hashable, Iterable
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from stwidgets.base.errors import InputError, listing, plural, quote, warn
+from stwidgets.base.files import PathLike, as_path, replacing
+from stwidgets.data.numbers import is_number
+
+_SHEET_ROWS = 1_048_575
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def unused_name(name: Hashable, taken: Iterable[Hashable]) -> Hashable:
+    """The name, with underscores added until it differs from the taken ones in more than case."""
+    folded = {str(each).casefold() for each in taken}
+    while str(name).casefold() in folded:
+        name = f"{name}_"
+    return name
+
+
+def save_frame(frame: pd.DataFrame, path: PathLike) -> None:
+    """Write the frame, its index included, in the format that the name's ending says."""
+    is_layer = isinstance(frame, gpd.GeoDataFrame)
+    writers = {".csv": _csv, ".xlsx": _excel, ".parquet": _parquet}
+    writers |= {".gpkg": _geopackage, ".geojson": _geojson} if is_layer else {}
+    suffix = as_path(path).suffix.lower()
+    if suffix not in writers:
+        raise InputError(f"Cannot save as {quote(as_path(path).name)}. End the name in {listing(writers)}.")
+    names = [unused_name(name or "id", frame.columns) for name in frame.index.names]
+    table = frame.rename_axis(names).reset_index().rename(columns=str)
+    for name in table.columns[table.dtypes == "object"]:
+        # Lists and mixed types, as OSMnx makes, fit no format's columns.
+        if pd.api.types.infer_dtype(table[name]).startswith("mixed"):
+            table[name] = table[name].map(str, na_action="ignore")
+    with replacing(path) as scratch:
+        writers[suffix](table, scratch)
+
+
+def _without_shapes(table: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(table.loc[:, [kind.name != "geometry" for kind in table.dtypes]])
+
+
+def _with_text(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
+    for name in [name for name, kind in table.dtypes.items() if kind.kind == "O"]:
+        table[name] = table[name].astype(object).map(change)
+    return table.rename(columns=change)
+
+
+def _csv(table: pd.DataFrame, path: Path) -> None:
+    guarded = []
+
+    def guard(cell: Any) -> Any:
+        if isinstance(cell, str) and _FORMULA.match(cell) and not is_number(cell):
+            guarded.append(cell)
+            return f"'{cell}"
+        return cell
+
+    # Without the byte-order mark Excel reads accents wrongly.
+    _with_text(_without_shapes(table), guard).to_csv(path, index=False, encoding="utf-8-sig")
+    if guarded:
+        warn(f"{plural(len(guarded), 'cell')} got a leading ' so that no spreadsheet runs them: {listing(guarded, 3)}.")
+
+
+def _excel(table: pd.DataFrame, path: Path) -> None:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if len(table) > _SHEET_ROWS:
+        raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, and the table has {len(table):,}. Save it as CSV.")
+
+    def escape(cell: Any) -> Any:
+        """Control characters in the form that Excel reads back."""
+        return (
+            ILLEGAL_CHARACTERS_RE.sub(lambda found: f"_x{ord(found[0]):04X}_", cell) if isinstance(cell, str) else cell
+        )
+
+    table = _without_shapes(table)
+    for name in table.select_dtypes("datetimetz"):  # Excel has no time zones.
+        table[name] = table[name].map(pd.Timestamp.isoformat, na_action="ignore")
+    with pd.ExcelWriter(path, engine="openpyxl") as writer:
+        _with_text(table, escape).to_excel(writer, index=False)
+        for row in writer.book.active.iter_rows():
+            for cell in row:
+                if cell.data_type in ("f", "e"):
+                    cell.data_type = "s"
+
+
+def _parquet(table: pd.DataFrame, path: Path) -> None:
+    table.to_parquet(path, index=False)
+
+
+def _geopackage(table: gpd.GeoDataFrame, path: Path) -> None:
+    names: list[Hashable] = []
+    for name in table.columns:
+        names.append(unused_name(name, names))
+    if renamed := [new for old, new in zip(table.columns, names, strict=True) if old != new]:
+        warn(f"A GeoPackage ignores case in names, so these columns got an underscore: {listing(renamed)}.")
+    geometry = names[list(table.columns).index(table.active_geometry_name)]
+    table = gpd.GeoDataFrame(pd.DataFrame(table).set_axis(names, axis=1), geometry=geometry)
+    own = {"FID": unused_name("fid", names), "GEOMETRY_NAME": unused_name("geom", names)}
+    _one_geometry(table).to_file(path, driver="GPKG", layer_options=own)
+
+
+def _geojson(table: gpd.GeoDataFrame, path: Path) -> None:
+    _one_geometry(table if table.crs is None else table.to_crs(4326)).to_file(path, driver="GeoJSON")
+
+
+def _one_geometry(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    others = [name for name in table.select_dtypes("geometry") if name != table.active_geometry_name]
+    return table.assign(**{name: table[name].to_wkt() for name in others})

@@ -1,0 +1,1 @@
+"""What an Explorer's views share: settings, selection, results, and the models behind them."""

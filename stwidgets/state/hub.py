@@ -1,0 +1,51 @@
+"""The one model through which an Explorer's views link in the browser."""
+
+from functools import cache
+from importlib import resources
+from typing import Any
+
+import anywidget
+import traitlets
+
+from stwidgets.state.packing import Packed, pack
+
+# The page that sent a state and its message's number; None for a state set from Python.
+Origin = tuple[str, int] | None
+
+
+@cache
+def static(name: str) -> str:
+    """A file of the built front end."""
+    file = resources.files("stwidgets") / "static" / name
+    if not file.is_file():
+        raise RuntimeError("The front end of stwidgets has not been built. Run `make build` in the checkout.")
+    return file.read_text(encoding="utf-8")
+
+
+def echo(value: Any, origin: Origin = None) -> Packed:
+    page, serial = origin or (None, 0)
+    return pack({"value": value, "page": page, "serial": serial})
+
+
+class OneWayWidget(anywidget.AnyWidget):
+    """A model that the browser cannot write to. What it has to say comes as messages, which are checked."""
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        pass
+
+
+class Hub(OneWayWidget):
+    """Holds the bundle, the geometry, the selection and the step, so that each is sent once. Never displayed."""
+
+    count = traitlets.Int().tag(sync=True)
+    names = traitlets.Any().tag(sync=True)
+    steps = traitlets.Any().tag(sync=True)
+    geometry = traitlets.Any().tag(sync=True)
+    mercator = traitlets.Any().tag(sync=True)
+    selection = traitlets.Any().tag(sync=True)
+    step = traitlets.Any().tag(sync=True)
+    marks = traitlets.Any(()).tag(sync=True)
+
+    def __init__(self, **state: Any) -> None:
+        self._esm, self._css = static("widget.js"), static("style.css")
+        super().__init__(**state)

@@ -1,0 +1,125 @@
+"""The selection that all of an Explorer's views share."""
+
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING, Any, Protocol
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import traitlets
+
+from stwidgets.base.arrays import Mask
+from stwidgets.base.errors import InputError, listing, plural
+from stwidgets.base.ids import flat, positions, reordering
+from stwidgets.base.links import links_of
+from stwidgets.state import query
+
+if TYPE_CHECKING:
+    from stwidgets.data.dataset import Dataset
+
+
+class Context(Protocol):
+    """What a selection needs to know of its Explorer."""
+
+    data: "Dataset"
+
+    def setting(self, name: str) -> Any: ...
+    def frame(self) -> gpd.GeoDataFrame: ...
+    def columns(self) -> query.Columns: ...
+
+
+class Selection(traitlets.HasTraits):
+    """The selected units. Observe `"mask"` to follow the brush.
+
+    `set`, `add` and `remove` take an id, several ids, or a boolean mask (aligned by id if it is a Series).
+
+    Examples
+    --------
+    >>> ex = stw.explore(stw.examples.load("columbus"), "CRIME")
+    >>> ex.selection.where("CRIME > 60 AND INC < 10")
+    >>> ex.selection.ids.tolist()
+    [11, 25, 29]
+    """
+
+    mask = traitlets.Any(help="A read-only boolean array, in the order of the data's rows.")
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._ids = context, context.data.ids
+        super().__init__()
+        self.mask = np.zeros(len(self._ids), dtype=bool)
+
+    @traitlets.validate("mask")
+    def _own_copy(self, proposal: Any) -> Mask:
+        mask = self._as_mask(proposal.value).copy()
+        mask.flags.writeable = False
+        return mask
+
+    @property
+    def ids(self) -> pd.Index:
+        """The selected ids, in row order."""
+        return self._ids[self.mask]
+
+    def frame(self) -> gpd.GeoDataFrame:
+        """The selected rows, with each series at the current step."""
+        return self._context.frame()[self.mask]
+
+    def set(self, x: Any) -> None:
+        """Select these units and no others."""
+        if not np.array_equal(mask := self._as_mask(x), self.mask):
+            self.mask = mask
+
+    def add(self, x: Any) -> None:
+        self.set(self.mask | self._as_mask(x))
+
+    def remove(self, x: Any) -> None:
+        self.set(self.mask & ~self._as_mask(x))
+
+    def invert(self) -> None:
+        self.set(~self.mask)
+
+    def clear(self) -> None:
+        self.set([])
+
+    def add_neighbors(self) -> None:
+        """Add the neighbors of the selected units, under the Explorer's weights."""
+        self.add(self.mask @ links_of(self._context.setting("weights")).matrix > 0)
+
+    def where(self, sql: str) -> None:
+        """Select the units that meet an SQL condition, in SQLite's dialect.
+
+        It may name the id, any variable (a series at the current step) and the local results `statistic`,
+        `p` and `cluster`. Names with spaces take double quotes, and text single ones. A subquery reads the
+        table `data`.
+        """
+        self.set(query.evaluate(sql, self._context.columns(), len(self._ids)))
+
+    def __len__(self) -> int:
+        return int(self.mask.sum())
+
+    def __repr__(self) -> str:
+        which = f": {listing(self.ids)}" if len(self) else ""
+        return f"<Selection: {len(self):,} of {plural(len(self._ids), 'unit')}{which}>"
+
+    def _as_mask(self, x: Any) -> Mask:
+        return mask_of(self._ids, x)
+
+
+def mask_of(ids: pd.Index, x: Any) -> Mask:
+    if isinstance(x, pd.DataFrame) and not all(map(pd.api.types.is_bool_dtype, x.dtypes)):
+        x = x.index
+    if isinstance(x, str) or not isinstance(x, Iterable) or (isinstance(x, tuple) and x in flat(ids)):
+        x = [x]
+    values = x if hasattr(x, "dtype") or isinstance(x, pd.DataFrame) else pd.Index(list(x), tupleize_cols=False)
+    if values.ndim != 1:
+        raise InputError("A mask needs one value for each unit. For a series, take one step: data[name][step].")
+    if pd.api.types.is_bool_dtype(values):
+        order = reordering(ids, x.index, "the data", "the mask") if isinstance(x, pd.Series) else None
+        if len(values) != len(ids):
+            raise InputError(f"The mask has {len(values):,} values, and there are {len(ids):,} units.")
+        mask = values if isinstance(values, np.ndarray) else values.to_numpy(dtype=bool, na_value=False)
+        return mask if order is None else mask[order]
+    if not all(isinstance(each, Hashable) for each in values):
+        raise InputError("Give the ids as one flat list.")
+    mask = np.zeros(len(ids), dtype=bool)
+    mask[positions(ids, values)] = True
+    return mask

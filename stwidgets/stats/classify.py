@@ -1,0 +1,123 @@
+"""Class breaks for maps, and bins for histograms. A class holds the values above one break and up to the next."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from stwidgets.base import checks
+from stwidgets.base.arrays import Floats, Ints
+from stwidgets.base.errors import InputError
+
+SCHEMES = ("quantile", "equal", "natural", "std", "box", "percentile", "unique")
+MOST_CLASSES = 12
+_NATURAL_SAMPLE = 1000
+
+NAMES = {
+    "std": ["< −2 sd", "−2 to −1 sd", "−1 sd to mean", "Mean to 1 sd", "1 to 2 sd", "> 2 sd"],
+    "box": ["Lower outlier", "< 25%", "25–50%", "50–75%", "> 75%", "Upper outlier"],
+    "percentile": ["< 1%", "1–10%", "10–50%", "50–90%", "90–99%", "> 99%"],
+}
+
+
+@dataclass(frozen=True)
+class Scheme:
+    name: str
+    k: int
+    given: Floats | None = None
+
+    @classmethod
+    def of(cls, scheme: str | Sequence[float], k: int) -> "Scheme":
+        if isinstance(scheme, str):
+            k = checks.whole("k", k, 2, MOST_CLASSES)
+            return cls(checks.one_of("scheme", scheme, SCHEMES), len(NAMES[scheme]) if scheme in NAMES else k)
+        try:
+            given = np.asarray(scheme, dtype=float)
+        except (TypeError, ValueError):
+            given = np.array(np.nan)
+        if (
+            given.ndim != 1
+            or not 0 < len(given) < MOST_CLASSES
+            or not np.isfinite(given).all()
+            or (np.diff(given) <= 0).any()
+        ):
+            raise InputError(f"Breaks must be a rising list of 1 to {MOST_CLASSES - 1} finite numbers, not {scheme!r}.")
+        return cls("given", len(given) + 1, given)
+
+    def breaks(self, values: Floats) -> Floats:
+        """The k - 1 inner breaks for the values, which are not all missing. Ties may repeat a break."""
+        values = values[~np.isnan(values)]
+        match self.name:
+            case "given":
+                return np.asarray(self.given)
+            # These two need no more than NumPy, and a first map should not wait a second for an import.
+            case "quantile":
+                return np.quantile(values, np.arange(1, self.k) / self.k)
+            case "equal":
+                return np.linspace(values.min(), values.max(), self.k + 1)[1:-1]
+        distinct = np.unique(values)
+        if len(distinct) == 1 or (self.name == "natural" and len(distinct) <= self.k):
+            return np.pad(distinct, (0, self.k), "edge")[: self.k - 1]
+        with warnings.catch_warnings(action="ignore"):  # Its advice on ties; the legend shows their effect.
+            return np.asarray(self._classifier(values, distinct).bins[: self.k - 1], dtype=float)
+
+    def _classifier(self, values: Floats, distinct: Floats) -> Any:
+        import mapclassify
+
+        match self.name:
+            case "std":
+                return mapclassify.StdMean(values, multiples=[-2, -1, 0, 1, 2])
+            case "box":
+                return mapclassify.BoxPlot(values, hinge=1.5)
+            case "percentile":
+                return mapclassify.Percentiles(values, pct=[1, 10, 50, 90, 99, 100])
+        if len(values) > _NATURAL_SAMPLE:  # The exact method is quadratic.
+            ranks = np.linspace(0, 1, _NATURAL_SAMPLE)
+            values = np.append(np.quantile(values, ranks, method="nearest"), distinct[-self.k :])
+        return mapclassify.FisherJenks(values, self.k)
+
+    def codes(self, values: Floats, breaks: Floats) -> Ints:
+        """Each value's class; k for a missing one."""
+        codes = np.searchsorted(breaks, values)
+        if self.name in NAMES:  # The lowest class is strictly below its break, as a lower outlier is.
+            codes[(codes == 0) & (values == breaks[0])] = 1
+        return np.where(np.isnan(values), self.k, codes)
+
+    def labels(self, values: Floats, breaks: Floats) -> list[str]:
+        """Each class's range. Empty for a class that ties have squeezed out."""
+        edges = [np.nanmin(values), *breaks, np.nanmax(values)]
+        texts = distinct_texts(edges)
+        ranges = [first if first == last else f"{first} to {last}" for first, last in pairwise(texts)]
+        if self.name == "given":
+            return [f"≤ {texts[1]}", *ranges[1:-1], f"> {texts[-2]}"]
+        if self.name in NAMES:
+            ranges = [f"under {texts[1]}", *ranges[1:-1], f"over {texts[-2]}"]
+            return [f"{name}: {text}" for name, text in zip(NAMES[self.name], ranges, strict=True)]
+        return [text if at == 0 or edges[at] < edges[at + 1] else "" for at, text in enumerate(ranges)]
+
+
+def distinct_texts(numbers: Sequence[float]) -> list[str]:
+    """The numbers with three digits, or as many more as tell them apart."""
+
+    def text(number: float, digits: int) -> str:
+        if number != 0 and not 1e-4 <= abs(number) < 1e15:
+            return f"{number:.{digits}g}"
+        decimals = max(0, digits - 1 - int(np.floor(np.log10(abs(number) or 1))))
+        fixed = f"{number + 0.0:,.{decimals}f}"
+        return fixed.rstrip("0").rstrip(".") if decimals else fixed
+
+    for digits in range(3, 16):
+        texts = [text(number, digits) for number in numbers]
+        if len(set(texts)) == len(set(numbers)):
+            break
+    return [each.replace("-", "−") for each in texts]
+
+
+def histogram_bins(values: Floats, count: int) -> tuple[Floats, Ints]:
+    """The edges of equal bins over the values, and each value's bin; `count` for a missing one."""
+    present = values[~np.isnan(values)]
+    edges = np.histogram_bin_edges(present, count)
+    return edges, np.where(np.isnan(values), count, np.searchsorted(edges[1:-1], values, side="right"))

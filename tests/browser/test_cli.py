@@ -1,0 +1,44 @@
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from stwidgets.cli import main
+from tests import support
+from tests.browser.harness import counts, drag, free_port, serving, view
+
+
+def test_demo_is_served(page, tmp_path):
+    port = free_port()
+    command = [str(Path(sys.executable).with_name("stwidgets")), "demo", "--no-browser", "--port", str(port)]
+    with serving(command, port, tmp_path) as url:
+        page.goto(url, timeout=90_000)
+        drag(view(page, "map"), (0.3, 0.3), (0.6, 0.6))
+        assert len(counts(page)) == 1 and counts(page) != {0}
+        page.get_by_label("Statistic").select_option(index=1)
+        expect(view(page, "cluster_map")).to_contain_text("Gi* clusters: income · 1929")
+
+
+@pytest.fixture
+def files():
+    support.grid(3, key=[f"0{each}" for each in range(9)]).to_file("it's a layer.gpkg")
+    rows = [f"{unit};{day}.01.2020;{unit * day},5" for unit in range(9) for day in (2, 1)]
+    Path("long.csv").write_text("\n".join(["key;day;rate", *rows]), encoding="utf-16")
+    return ["explore", "it's a layer.gpkg", "--table", "long.csv", "--on", "key", "--time", "day", "--html", "out.html"]
+
+
+def test_explore_writes_a_page_from_a_long_table(page, files):
+    assert main([*files, "--dayfirst"]) == 0
+    page.goto(Path("out.html").resolve().as_uri())
+    expect(view(page, "map")).to_contain_text("rate · 2020-01-01")
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [([], "dayfirst"), (["--dayfirst", "--variable", "rat"], "Did you mean 'rate'"), (["--id", "x"], "'x'")],
+)
+def test_mistakes_are_one_line_in_the_terminal(files, more, cause, capsys):
+    assert main([*files, *more]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line and not Path("out.html").exists()

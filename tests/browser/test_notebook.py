@@ -1,0 +1,188 @@
+"""What needs a kernel: ipyleaflet, bqplot, queries, fetched steps and freeing widgets."""
+
+import io
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.browser.harness import click, count, drag, frames, open_page, pixels, spot, until, view
+
+
+@pytest.fixture(scope="module")
+def tiles():
+    picture, served = io.BytesIO(), []
+    Image.new("RGB", (256, 256), "#cfe3ee").save(picture, "PNG")
+
+    class Tile(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.end_headers()
+            self.wfile.write(picture.getvalue())
+
+        def log_message(self, *_):
+            served.append(self.path)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tile) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/{{z}}/{{x}}/{{y}}.png", served
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def opened(browser, servers):
+    with open_page(browser) as page, servers("lab").open(page, "", "") as notebook:
+        yield notebook
+
+
+@pytest.fixture
+def lab(opened):
+    opened.run_cell(2, "None")
+    opened.run_cell(1, 'ex = stw.explore(stw.examples.load("us_income"))\nex.histogram()')
+    view(opened.page, "histogram")
+    yield opened
+    assert opened.page.problems == []
+
+
+def place_of(lab, name, lat, lon):
+    """Where Leaflet itself puts a place: at a marker of its own."""
+    lab.run(f"import ipyleaflet as L; {name}.add(pin := L.CircleMarker(location=({lat}, {lon}), radius=1))")
+    marker = lab.page.locator(".leaflet-overlay-pane path")
+    expect(marker).to_have_count(1)
+    box = marker.bounding_box()
+    lab.run(f"{name}.remove(pin)")
+    expect(marker).to_have_count(0)
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_a_basemap_stays_aligned_through_pan_and_zoom(lab, tiles):
+    page, (url, served) = lab.page, tiles
+    lab.run_cell(2, f"m = ex.map(basemap={url!r}); m")
+    card, host = view(page, "map"), page.locator(".leaflet-container")
+    expect(page.locator(".stw-pane")).to_be_visible()
+
+    def check_four_corners():
+        for state, lat, lon in [("Utah", 37.5, -109.6), ("New Mexico", 36.5, -108.5)]:
+            page.mouse.click(*place_of(lab, "m", lat, lon))
+            until(lab.selected, [state])
+
+    check_four_corners()
+    center = lab.value("list(m.center)")
+    card.get_by_label("Pan").click()
+    drag(host, (0.4, 0.5), (0.5, 0.45), (0.5, 0.45))
+    until(lambda: lab.value("list(m.center)") != center)
+    card.locator("[data-tool=rectangle]").click()
+    page.get_by_label("Zoom in").click()
+    page.wait_for_timeout(1000)
+    check_four_corners()
+    center = lab.value("list(m.center)")
+    drag(host, (0.3, 0.3), (0.6, 0.7))
+    assert count(view(page, "histogram")) == count(card) > 2
+    assert lab.value("list(m.center)") == center and served and page.blocked == []
+
+
+def test_a_layer_on_the_users_map_is_brushed_and_can_be_removed(lab):
+    page = lab.page
+    lab.run_cell(2, "import ipyleaflet as L\nm = L.Map(layers=[], center=(39, -95), zoom=4)\nlayer = ex.layer(m); m")
+    view(page, "layer")
+    pane = page.locator(".stw-pane")
+    plain = pixels(pane)
+    drag(view(page, "histogram"), (0.1, 0.2), (0.4, 0.8))
+    assert count(view(page, "layer")) > 0 and pixels(pane) != plain
+    page.mouse.click(*place_of(lab, "m", 38.5, -98.5))
+    until(lab.selected, ["Kansas"])
+    lab.run("m.remove(layer)")
+    expect(pane).to_have_count(0)
+
+
+def test_a_bqplot_mark_is_linked_both_ways(lab):
+    page = lab.page
+    lab.run_cell(
+        2,
+        """import bqplot as bq
+scales = {"x": bq.LinearScale(), "y": bq.LinearScale()}
+mark = ex.link(bq.Scatter(x=np.arange(48), y=ex.data["income"][1929], scales=scales))
+brush = bq.interacts.BrushSelector(x_scale=scales["x"], y_scale=scales["y"], marks=[mark])
+bq.Figure(marks=[mark], interaction=brush)""",
+    )
+    figure, bars = page.locator(".bqplot.figure"), view(page, "histogram")
+    expect(figure.locator(".dot")).to_have_count(48)
+    drag(bars, (0.1, 0.2), (0.4, 0.8))
+    until(
+        lambda: lab.value("[len(ex.selection), 0 if mark.selected is None else len(mark.selected)]"), [count(bars)] * 2
+    )
+    before = lab.selected()
+    drag(figure, (0.2, 0.15), (0.6, 0.6))
+    until(lambda: lab.selected() != before)
+    until(lambda: lab.value("(ex.data.ids[mark.selected].tolist(), len(ex.selection))"), (lab.selected(), count(bars)))
+    lab.run('ex.selection.set("Washington")')
+    until(lambda: count(bars), 1)
+    assert lab.value("mark.selected.tolist()") == [0]
+
+
+def test_the_query_box(lab):
+    lab.run_cell(2, "ex.table()")
+    table = view(lab.page, "table")
+    for sql, outcome in {"incme > 900": "Did you mean 'income'?", "income > 1000": "3 selected"}.items():
+        table.get_by_role("textbox").fill(sql)
+        lab.page.keyboard.press("Enter")
+        expect(table).to_contain_text(outcome)
+    assert set(lab.selected()) == {"Connecticut", "Delaware", "New York"}
+    expect(table).not_to_contain_text("Did you mean")
+
+
+def test_fetched_steps_end_on_the_newest(lab):
+    lab.run_cell(
+        2,
+        """from stwidgets.state import scope
+whole, limit, scope.CELLS_AT_ONCE = ex.map(), scope.CELLS_AT_ONCE, 0
+W.VBox([ex.scrubber(), whole, fetched := ex.map()])""",
+    )
+    page = lab.page
+    try:
+        drag(view(page, "scrubber"), (0.1, 0.4), (0.9, 0.4), (0.3, 0.4), (0.995, 0.4))
+        expect(view(page, "map", 1).locator(".stw-title")).to_have_text("income · 2009")
+        assert lab.value("fetched._spec['tree']['frames']") == 1
+        assert pixels(view(page, "map", 1)) == pixels(view(page, "map", 0))
+    finally:
+        lab.run("scope.CELLS_AT_ONCE = limit")
+
+
+def test_a_view_that_starts_hidden_in_a_tab_is_drawn_when_shown(lab):
+    lab.run_cell(2, 'W.Tab([ex.box_plot(), ex.lisa()], titles=["first", "second"])')
+    view(lab.page, "box_plot")
+    lab.page.get_by_role("tab", name="second").click()
+    click(view(lab.page, "significance_map"), 0.5, 0.5)
+    until(lambda: len(lab.selected()), 1)
+
+
+def test_names_stay_text_in_controls_and_views(lab):
+    lab.run_cell(2, 'stw.explore(support.grid(3, **{"<b>$x$</b>": range(9)}))')
+    expect(view(lab.page, "map").locator(".stw-title")).to_have_text("<b>$x$</b>")
+    expect(lab.page.get_by_label("Variable", exact=True)).to_have_text("<b>$x$</b>")
+    assert lab.page.locator(".jp-OutputArea b, .jp-OutputArea mjx-container").count() == 0
+
+
+def test_rerunning_a_cell_leaks_nothing_and_keeps_what_is_still_named(lab):
+    def models_after(runs):
+        for _ in range(runs):
+            lab.run_cell(2, "again = stw.explore(ex.data); again")
+        return lab.value("len(W.widgets.widget._instances)")
+
+    models_after(1)
+    lab.run("kept = again")
+    assert models_after(5) == models_after(4)
+    expect(lab.page.locator("[data-stw-view]")).to_have_count(5)
+    lab.run_cell(2, "kept")
+    lab.page.mouse.click(*spot(view(lab.page, "map"), 0.5, 0.5))
+    until(lambda: len(lab.selected("kept")), 1)
+
+
+def test_close_removes_the_views(lab):
+    lab.run_cell(2, "ex")
+    view(lab.page, "cluster_map")
+    lab.run("ex.close()")
+    frames(lab.page)
+    expect(lab.page.locator("[data-stw-view]")).to_have_count(0)

@@ -1,0 +1,122 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import stwidgets as stw
+from stwidgets.data.steps import step_labels
+from tests import support
+
+FIPS = ["01001", "01003", "10001"]
+
+
+def layer(ids=FIPS):
+    return stw.Dataset(support.grid(len(ids), 1, key=ids), id="key")
+
+
+def long(times, **options):
+    table = pd.DataFrame({"key": "a", "when": times, "v": range(len(times))})
+    return layer(["a"]).with_table(table, "key", "when", **options)
+
+
+WIDE = pd.DataFrame({2001: [4.0, 5, 6], 2000: [1.0, 2, 3]}, index=FIPS)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        WIDE,
+        WIDE.iloc[::-1].rename_axis("county").reset_index().rename(columns=str),
+        WIDE.set_axis([1001, 1003, 10001]),
+        WIDE.set_axis([1001.0, 1003.0, 10001.0]),
+        WIDE.T,
+        WIDE.T.rename_axis("year").reset_index(),
+        WIDE.astype(str),
+    ],
+)
+def test_wide_tables_with_ids_down_or_across(table):
+    assert layer().with_series("v", table)["v"].T.to_dict("list") == {"01001": [1, 4], "01003": [2, 5], "10001": [3, 6]}
+
+
+def test_values_are_not_taken_for_whole_number_ids():
+    table = pd.DataFrame({"2000": [3, 1, 2], "2001": [2, 3, 1], "unit": [1, 2, 3]})
+    assert layer([1, 2, 3]).with_series("v", table)["v"][2000].tolist() == [3, 1, 2]
+    counts = pd.DataFrame({"before": [2, 0, 2], "after": [5, 6, 7]})
+    assert stw.Dataset(support.grid(3, 1)).with_series("v", counts)["v"].before.tolist() == [2, 0, 2]
+
+
+def test_names_join_despite_case_and_spaces_unless_two_ids_would_be_one():
+    table = pd.DataFrame({"id": ["NEW  york ", "dekalb", "Lake", "lake", "NA"], "v": range(5)})
+    with pytest.warns(stw.DataWarning, match="lacks: 'lake'.*missing: 'LAKE'"):
+        joined = layer(["New York", "De Kalb", "Lake", "LAKE", "NA"]).with_table(table, "id")
+    np.testing.assert_array_equal(joined["v"], [0, 1, 2, np.nan, 4])
+
+
+def test_missing_unit_steps_are_missing_and_series_share_one_axis():
+    table = pd.DataFrame({"key": [1001, 1001, 1003, 10001], "year": [2002, 2000, 2000, 2000], "n": [7, 0, 1, 2]})
+    data = layer().with_series("v", WIDE).with_table(table, "key", "year")
+    assert data.times.tolist() == [2000, 2001, 2002]
+    np.testing.assert_array_equal(data["n"], [[0, np.nan, 7], [1, np.nan, np.nan], [2, np.nan, np.nan]])
+    assert data["v"][2002].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("times", "labels"),
+    [
+        (["2020-10-01", "2020-9-15"], ["2020-09-15", "2020-10-01"]),
+        (["13/01/2020", "02/01/2020"], ["2020-01-02", "2020-01-13"]),
+        (["01/13/2020", "01/02/20"], ["2020-01-02", "2020-01-13"]),
+        ([2020.0, 2019.0], ["2019", "2020"]),
+        (["10", "9"], ["9", "10"]),
+        ([20200201, 20200115], ["2020-01-15", "2020-02-01"]),
+        (["2020-W10", "2020-W05"], ["2020-01-27", "2020-03-02"]),
+        (["2020Q2", "Q4 2019"], ["2019Q4", "2020Q2"]),
+        (["April 2020", "Feb 2020"], ["2020-02", "2020-04"]),
+        (["3 Apr 2020", "February 5th, 2020"], ["2020-02-05", "2020-04-03"]),
+        (["April", "February"], ["February", "April"]),
+        (["wave 10", "wave 2"], ["wave 2", "wave 10"]),
+        (["2020-06-01T00:00:00+02:00", "2020-01-01T00:00:00+01:00"], ["2020-01", "2020-06"]),
+        (["2020-01-01T08:00-05:00", "2020-01-01T10:00Z"], ["2020-01-01 10:00", "2020-01-01 13:00"]),
+        (["1/13/2020 1:30 PM", "1/13/2020 12:05 AM"], ["2020-01-13 00:05", "2020-01-13 13:30"]),
+        (pd.PeriodIndex(["2020-03", "2020-02"], freq="M"), ["2020-02", "2020-03"]),
+    ],
+)
+def test_steps_sort_by_time_and_can_be_named_by_their_labels(times, labels):
+    data = long(times)
+    assert step_labels(data.times) == labels
+    assert data["v"].iloc[0].tolist() == [1, 0]
+    assert stw.explore(data, time=labels[1]).time == data.times[1]
+
+
+def test_an_order_of_day_and_month_that_nothing_settles_is_an_error():
+    with pytest.raises(stw.InputError, match="dayfirst"):
+        long(["01/02/2020", "01/03/2020"])
+    assert step_labels(long(["01/02/2020", "01/03/2020"], dayfirst=True).times) == ["2020-02", "2020-03"]
+
+
+@pytest.mark.parametrize(
+    ("join", "cause"),
+    [
+        (lambda: long(["13/01/2020", "01/13/2020"]), "mixes day-first"),
+        (lambda: long(["2020-01-01", "soon"]), "'soon'.*not a date"),
+        (lambda: long(["2020-01-01", "2020-02-30"]), "2020-02-30"),
+        (lambda: long(["2020-01-01 10:00", "2020-01-01 11:00Z"]), "with a zone"),
+        (lambda: long([2000, "2000"]), "more than one row for 'a' at '2000'"),
+        (lambda: long(["2020-01-01"]).with_series("w", pd.DataFrame({1: [1]}, index=["a"])), "one time axis"),
+        (lambda: layer().with_table(pd.DataFrame({"id": ["1001", "1001.0"], "v": 1}), "id"), "duplicate id"),
+        (lambda: layer().with_table(pd.DataFrame({"id": ["x"], "v": 1}), "id"), "No id in 'id'"),
+        (lambda: layer().with_table(pd.DataFrame({"id": FIPS}), "di"), "no column 'di'"),
+        (lambda: layer().with_series("v", WIDE.set_axis(list("xyz"))), "No column of the table holds"),
+        (lambda: layer().with_series("v", WIDE.astype(object).replace({5.0: "five"})), "'five' at '01003'"),
+        (lambda: layer().with_series("v", {2000: "nothing"}), "no variable 'nothing'"),
+    ],
+)
+def test_bad_joins(join, cause):
+    with pytest.raises(stw.InputError, match=cause):
+        join()
+
+
+def test_real_files():
+    flu, covid = support.flu(), support.covid()
+    assert flu["ili"].shape == (51, 620) and flu["ili"].isna().any(axis=1).sum() == 19
+    assert covid["cases"].shape == (3142, 49) and (covid["cases"] < 0).sum().sum() == 86
+    assert covid["cases"].loc["01001", "2020-03-28"] == 6
