@@ -4,8 +4,9 @@ The names in `__all__` are the public interface; the modules behind them are pri
 on first use, so a script that wants a statistic never loads the widgets.
 """
 
-from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from stwidgets.base.imports import import_quickly as _import
 
 if _TYPE_CHECKING:
     from stwidgets import weights
@@ -59,7 +60,7 @@ _HOMES = {
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'stwidgets' has no attribute {name!r}")
-    module = _import_module(f"stwidgets.{_MODULES.get(name) or _HOMES[name]}")
+    module = _import(f"stwidgets.{_MODULES.get(name) or _HOMES[name]}")
     value = globals()[name] = module if name in _MODULES else getattr(module, name)
     return value
 

@@ -11,6 +11,7 @@ from scipy import sparse
 from stwidgets.base import limits
 from stwidgets.base.errors import InputError, listing
 from stwidgets.base.ids import flat
+from stwidgets.base.imports import import_quickly
 
 
 @dataclass(frozen=True, eq=False, weakref_slot=True, slots=True)
@@ -32,11 +33,10 @@ def links_of(w: Any) -> Links:
         return known
     if sparse.issparse(w):
         return _checked(w, None)
-    from libpysal import graph, weights  # Seconds to import, and a matrix does not need it.
-
-    if isinstance(w, weights.W):
+    libpysal = import_quickly("libpysal")  # Only now: it takes a second, and a matrix does not need it.
+    if isinstance(w, libpysal.weights.W):
         return _checked(w.sparse, pd.Index(w.id_order, tupleize_cols=False))
-    if not isinstance(w, graph.Graph):
+    if not isinstance(w, libpysal.graph.Graph):
         raise InputError(
             f"Weights must be a libpysal Graph or W or a SciPy sparse matrix, not a {type(w).__name__}. "
             "Use data.weights, or a builder such as stw.weights.queen(layer)."
@@ -53,8 +53,6 @@ def links_of(w: Any) -> Links:
 
 def graph_of(matrix: Any, ids: pd.Index) -> Any:
     """A Graph with these links, built from positions; libpysal's constructors look every id up."""
-    from libpysal.graph import Graph
-
     links = _checked(matrix, flat(ids))
     matrix = links.matrix
     counts = np.diff(matrix.indptr)
@@ -63,7 +61,7 @@ def graph_of(matrix: Any, ids: pd.Index) -> Any:
     neighbor = np.insert(matrix.indices, matrix.indptr[islands], islands)
     index = pd.MultiIndex([links.ids] * 2, [focal, neighbor], names=["focal", "neighbor"], verify_integrity=False)
     weights = pd.Series(np.insert(matrix.data, matrix.indptr[islands], 0.0), index=index, name="weight")
-    graph = Graph(weights, is_sorted=True)
+    graph = import_quickly("libpysal.graph").Graph(weights, is_sorted=True)
     _remember(graph, links)
     return graph
 

@@ -97,7 +97,9 @@ def join_long(
     cells = found[used] * len(steps) + places[used]
     if (twice := pd.Index(cells).duplicated()).any():
         first = f"{quote(keys[used][twice].iloc[0])} at {quote(labels[used][twice].iloc[0])}"
-        raise InputError(f"The table has more than one row for {first} ({plural(int(twice.sum()), 'repeat')} in all). Sum or drop them.")
+        raise InputError(
+            f"The table has more than one row for {first} ({plural(int(twice.sum()), 'repeat')} in all). Sum or drop them."
+        )
     series, told = {}, []
     if (places < 0).any():
         told.append(f"Left out {plural(int((places < 0).sum()), 'row')} without a time.")

@@ -69,13 +69,13 @@ class LocalResult:
         step, inference = self._definition.step(at), self._inference
         if step is None:
             return 0
-        observed = step.sum.observed()
-        statistic = step.scale * observed + step.shift
+        statistic = step.scale * step.sum.observed + step.shift
         if inference.permutations:
-            tails: Array = step.sum.tails(observed, inference.permutations, inference.seed)
+            tails: Array = step.sum.tails(inference.permutations, inference.seed)
             if not (step.scale > 0).all():  # A negative scale swaps the tails, and zero ties every draw.
-                tails = np.where(step.scale < 0, tails[::-1], tails)
-                tails[:, step.scale == 0] = inference.permutations
+                swap = (tails[1] - tails[0]) * (step.scale < 0)
+                tails = np.array([tails[0] + swap, tails[1] - swap])
+                tails[:, np.flatnonzero(step.scale == 0)] = inference.permutations
         else:
             tails = ndtr([-statistic, statistic])
         p = inference.p(tails)
@@ -86,7 +86,7 @@ class LocalResult:
                 self._arrays.setdefault(name, np.full(self._in_play.shape, np.nan))  # Atomic between threads.
             self._arrays[name][at, step.valid] = values
         self._in_play[at, step.valid] = np.isfinite(statistic) | ~step.sum.topology.linked
-        return len(step.sum.topology.keys)
+        return step.sum.topology.keys.distinct
 
     @cached_property
     def _codes(self) -> Ints:

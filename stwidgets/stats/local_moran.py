@@ -72,14 +72,14 @@ def local_moran(
         z = sections.z[0, at, valid]
         recent = np.ascontiguousarray(sections.z[-1, max(0, at - window + 1) : at + 1][::-1, valid])
         past = len(recent) - 1 if own_past else 0
-        total = recent.sum(axis=0)
-        weight = len(recent) * topology.totals + past * topology.own
-        own = topology.own * recent[1:].sum(axis=0) if past else 0.0
-        scale = np.where(np.abs(z) < TIE, 0.0, z) / weight
-        extras = {"z": z, "lag": (topology.matrix @ total + own) / weight}
         if null == "independent":
-            return LocalStep(valid, NeighborSum(topology, recent[:, None], free=past), scale, extras=extras)
-        return LocalStep(valid, NeighborSum(topology, total[None, None]), scale, scale * own, extras)
+            total, fixed = NeighborSum(topology, recent[:, None], free=past), 0.0
+        else:
+            total = NeighborSum(topology, recent.sum(axis=0)[None, None])
+            fixed = topology.own * recent[1:].sum(axis=0) if past else 0.0
+        weight = len(recent) * topology.totals + past * topology.own
+        scale = z * (np.abs(z) > TIE) / weight
+        return LocalStep(valid, total, scale, scale * fixed, {"z": z, "lag": (total.observed + fixed) / weight})
 
     title = f"Local Moran's I of {' with the lag of '.join(sections.names)}"
     statistic = LocalStatistic(title, step, CATEGORIES, lambda arrays: quadrant(arrays["z"], arrays["lag"]))

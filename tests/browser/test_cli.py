@@ -22,7 +22,7 @@ def test_demo_is_served(page, tmp_path):
 
 @pytest.fixture
 def files():
-    support.grid(3, key=[f"0{each}" for each in range(9)]).to_file("it's a layer.gpkg")
+    support.grid(3, crs=32631, key=[f"0{each}" for each in range(9)]).to_file("it's a layer.gpkg")
     rows = [f"{unit};{day}.01.2020;{unit * day},5" for unit in range(9) for day in (2, 1)]
     Path("long.csv").write_text("\n".join(["key;day;rate", *rows]), encoding="utf-16")
     return ["explore", "it's a layer.gpkg", "--table", "long.csv", "--on", "key", "--time", "day", "--html", "out.html"]

@@ -48,11 +48,13 @@ def test_a_drag_selects_everywhere_and_in_python_but_not_in_another_explorer(not
     assert 0 < selected < 32
     until(lambda: len(notebook.selected()), selected)
     assert count(view(page, "histogram")) == 0 and notebook.selected("other") == []
-    drawn = pixels(view(page, "cluster_map"))
+    witness = view(page, "map" if name == "cluster_map" else "cluster_map")
+    page.mouse.move(0, 0)
+    drawn = pixels(witness)
     notebook.run("ids = ex.selection.ids; ex.selection.clear()")
     until(lambda: linked_counts(page), {0})
     notebook.run("ex.selection.set(ids)")
-    until(lambda: pixels(view(page, "cluster_map")), drawn)
+    until(lambda: pixels(witness), drawn)
 
 
 def test_brushing_and_scrubbing_do_not_wait_for_a_busy_kernel(notebook):

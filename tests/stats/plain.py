@@ -17,7 +17,7 @@ def falling_weights(row):
 
 def drawn(count, size, permutations, seed, layers=1):
     """`[layer, row, column]`, with the spare column last."""
-    return draw(seed, count, layers, size + 1, (0, permutations)).positions.transpose(0, 2, 1)
+    return draw(seed, count, layers, size + 1, (0, permutations)).transpose(0, 2, 1)
 
 
 def without(unit, rows):

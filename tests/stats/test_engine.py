@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse, stats
 
 import stwidgets as stw
-from stwidgets.stats.nulls import draws, local, shuffles
+from stwidgets.stats.nulls import draws, local, shuffles, topology
 from tests import support
 from tests.stats import plain
 
@@ -124,13 +124,13 @@ def test_a_unit_may_neighbor_all_others():
 
 
 def test_draws_are_uniform_distinct_and_the_same_in_any_block():
-    whole = draws.draw(5, 11, 1, 6, (0, 40_000)).positions[0]
+    whole = draws.draw(5, 11, 1, 6, (0, 40_000))[0]
     assert (np.diff(np.sort(whole, axis=0), axis=0) > 0).all()
     for first, second in [(whole[0], whole[5]), (whole[2], whole[3])]:
         pairs = np.bincount(11 * first + second, minlength=121)[~np.eye(11, dtype=bool).ravel()]
         assert stats.chisquare(pairs).pvalue > 0.001
     assert stats.chisquare(np.bincount(11 * whole[0, 1:] + whole[0, :-1])).pvalue > 0.001
-    np.testing.assert_array_equal(draws.draw(5, 11, 1, 3, (700, 900)).positions[0], whole[:3, 700:900])
+    np.testing.assert_array_equal(draws.draw(5, 11, 1, 3, (700, 900))[0], whole[:3, 700:900])
 
 
 @pytest.fixture(scope="module")
@@ -150,9 +150,27 @@ def test_results_depend_on_neither_threads_nor_block_sizes(field, monkeypatch):
     alone = every_p(*field)
     monkeypatch.setenv("NUMBA_NUM_THREADS", "2")
     np.testing.assert_array_equal(every_p(*field), alone)
-    for name, value in {"_DRAWN_AT_ONCE": 40_000, "_SUMMED_AT_ONCE": 9000, "_SEARCHES_A_TASK": 100}.items():
+    for name, value in {"_DRAWN_AT_ONCE": 40_000, "_SUMMED_AT_ONCE": 9000, "_WORK_A_TASK": 50_000}.items():
         monkeypatch.setattr(local, name, value)
     np.testing.assert_array_equal(every_p(*field), alone)
+
+
+@pytest.mark.parametrize("noise", ["cauchy", "sparse", "zeros and tiny values"])
+def test_awkward_values_in_a_key_cut_into_pieces(noise, monkeypatch):
+    monkeypatch.setattr(topology, "_MOST_MEMBERS", 150)
+    rng = np.random.default_rng(5)
+    y = {
+        "cauchy": rng.standard_cauchy(625) ** 3,
+        "sparse": rng.poisson(0.05, 625),
+        "zeros and tiny values": rng.exponential(size=625) ** 3 * (rng.random(625) < 0.2),
+    }[noise]
+    graph = stw.weights.rook(support.grid(25))
+    result, matrix, z = stw.local_g(y, graph, permutations=999), graph.sparse.toarray(), plain.zscore(y)
+    assert result.topologies == 3
+    for unit in range(625):
+        sums = z[plain.without(unit, plain.drawn(625, int(matrix[unit].sum()), 999, 0)[0])].sum(axis=1)
+        away = (sums - matrix[unit] @ z) / np.abs(z).max()
+        assert result.p[unit] == min(1, 2 * (min((away >= -1e-10).sum(), (away <= 1e-10).sum()) + 1) / 1000)
 
 
 def test_a_step_alone_equals_that_step_of_a_series(field):

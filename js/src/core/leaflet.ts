@@ -103,7 +103,11 @@ export class LeafletHost implements Navigation {
       ["zoomanim", zooming],
     ];
     for (const [names, listener] of events) map.on(names, listener);
+    // ipyleaflet removes a control's element, and leaves the view inside it running.
+    const removal = new MutationObserver(() => map.getContainer().contains(plot.root) || plot.dispose());
+    removal.observe(plot.root.closest(".leaflet-control")?.parentNode ?? map.getContainer(), { childList: true });
     plot.signal.addEventListener("abort", () => {
+      removal.disconnect();
       for (const [names, listener] of events) map.off(names, listener);
       stage.remove();
     });

@@ -50,13 +50,14 @@ export abstract class View<S extends Spec = Spec> {
   private readonly tally = el("div", "tally");
   private readonly note = el("div", "note");
   private readonly error = el("div", "error");
+  private readonly life = new AbortController();
   private pending = Change.None;
   private scheduled = false;
   private reply?: (answer: unknown) => void;
   private asked = 0;
 
   constructor({ hub, model, el: parent, signal }: Mount) {
-    [this.hub, this.model, this.signal] = [hub, model, signal];
+    [this.hub, this.model, this.signal] = [hub, model, AbortSignal.any([signal, this.life.signal])];
     this.spec = unpack(model.get("_spec"));
     const { root } = this;
     const bar = el("div", "bar", this.tools, this.tally);
@@ -107,6 +108,11 @@ export abstract class View<S extends Spec = Spec> {
   ask<T>(question: object, reply: (answer: T & { error?: string }) => void): void {
     this.reply = reply as (answer: unknown) => void;
     this.model.send?.({ ...question, serial: ++this.asked });
+  }
+
+  /** For a host that takes the view off the page without saying so. */
+  dispose(): void {
+    this.life.abort();
   }
 
   invalidate(change: Change): void {

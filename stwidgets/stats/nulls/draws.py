@@ -4,11 +4,9 @@ A row depends only on the seed, its number and the size of the pool, and a longe
 shorter one. So any block of rows can be made on any thread, in any order, with the same result.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from stwidgets.base.arrays import Array, Ints
+from stwidgets.base.arrays import Ints
 from stwidgets.base.cache import BoundedCache
 from stwidgets.base.compiled import compiled
 
@@ -29,10 +27,10 @@ def row_state(stream: np.uint64, row: int) -> np.uint64:
 
 
 @compiled
-def below(state: np.uint64, bound: int) -> tuple[np.uint64, np.int64]:
+def below(state: np.uint64, bound: int) -> tuple[np.uint64, np.uint32]:
     """The next state, and a whole number under `bound` from the top 53 bits."""
     state += _GOLDEN
-    return state, np.int64(np.int64(mix(state) >> np.uint64(11)) * (bound / 9007199254740992.0))
+    return state, np.uint32(np.int64(mix(state) >> np.uint64(11)) * (bound / 9007199254740992.0))
 
 
 def stream_of(seed: int, number: int = 0) -> np.uint64:
@@ -52,44 +50,16 @@ def _fill(positions: Ints, stream: np.uint64, first_row: int, pool: int, last_ro
                 column += 1
 
 
-@compiled
-def _index(positions: Ints, starts: Ints, seats: Array) -> None:
-    layers, columns, rows = positions.shape
-    for position in positions.ravel():
-        starts[position + 2] += 1
-    for position in range(2, len(starts)):
-        starts[position] += starts[position - 1]
-    for row in range(rows):
-        for layer in range(layers):
-            for column in range(columns):
-                position = positions[layer, column, row]
-                at = starts[position + 1]
-                starts[position + 1] = at + 1
-                seats[at, 0], seats[at, 1] = row, layer * columns + column
+_kept = BoundedCache(48 << 20, lambda positions: positions.nbytes)
 
 
-@dataclass(frozen=True)
-class Draws:
-    """`positions[layer, column, row]`, distinct within a row of a layer, and where each position was drawn.
+def draw(seed: int, pool: int, layers: int, columns: int, rows: tuple[int, int]) -> Ints:
+    """`[layer, column, row]`: positions in the pool, distinct within a row of a layer."""
 
-    `seats[starts[p]:starts[p + 1]]` are the (row, layer * columns + column) that hold p, in order of row.
-    """
-
-    positions: Ints
-    starts: Ints
-    seats: Ints
-
-
-_kept = BoundedCache(96 << 20, lambda each: each.positions.nbytes + each.starts.nbytes + each.seats.nbytes)
-
-
-def draw(seed: int, pool: int, layers: int, columns: int, rows: tuple[int, int]) -> Draws:
-    def make() -> Draws:
+    def make() -> Ints:
         positions = np.empty((layers, columns, rows[1] - rows[0]), dtype=np.int32)
         for layer in range(layers):
             _fill(positions[layer], stream_of(seed, layer), rows[0], pool, np.zeros(pool, dtype=np.int32))
-        starts, seats = np.zeros(pool + 2, dtype=np.int32), np.empty((positions.size, 2), dtype=np.int32)
-        _index(positions, starts, seats)
-        return Draws(positions, starts, seats)
+        return positions
 
     return _kept.get((seed, pool, layers, columns, rows), make)

@@ -1,7 +1,8 @@
 """The null distribution of a weighted sum over each unit's neighborhood, simulated once a key."""
 
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,16 +10,15 @@ from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.cache import BoundedCache, fingerprint
 from stwidgets.base.work import run_all, spans, thread_count
 from stwidgets.stats.nulls import counting
-from stwidgets.stats.nulls.draws import Draws, draw
+from stwidgets.stats.nulls.draws import draw
 from stwidgets.stats.nulls.topology import Topology
 
 TIE = 1e-10  # Of the largest value: sums this close differ by rounding alone.
 
-_DRAWN_AT_ONCE = 1 << 21  # Cells in a block of draws.
+_DRAWN_AT_ONCE = 1 << 20  # Cells in a block of draws.
 _SUMMED_AT_ONCE = 1 << 18  # Cells in a block of sums, which should stay in the processor's cache.
-_PASS_A_TASK = 1 << 25  # Draws compared one by one in a task: about ten milliseconds.
-_SORT_ABOVE = 24  # Units a key, past which sorting its draws costs less than a pass for each.
-_SEARCHES_A_TASK = 1 << 14
+_WORK_A_TASK = 1 << 25  # In comparisons of one draw with one unit: a few milliseconds.
+_DEALING, _LOOKING = 24, 50  # The same for dealing a draw into a bucket, and for a unit's look at its bucket.
 
 _counted = BoundedCache(128 << 20, lambda tails: tails.nbytes)
 
@@ -54,6 +54,7 @@ class NeighborSum:
     def source(self) -> Floats:
         return self.values if self.pool is None else self.pool
 
+    @cached_property
     def observed(self) -> Floats:
         total = self.values[0] if len(self.values) == 1 else self.values.sum(axis=0)
         sums = [self.topology.matrix @ feature for feature in total]
@@ -61,14 +62,15 @@ class NeighborSum:
             sums = list(sums + self.topology.own * self.values[self.held :].sum(axis=0))
         return sum((factor * each for factor, each in zip(self.coefficients.T, sums[1:], strict=True)), sums[0])
 
+    @cached_property
     def tolerance(self) -> float:
         return TIE * float(max(self.source.max(), -self.source.min()))
 
-    def tails(self, observed: Floats, permutations: int, seed: int) -> Ints:
+    def tails(self, permutations: int, seed: int) -> Ints:
         """`[2, unit]`: how many draws are at least, and at most, the observed sum. Zeros for an island."""
         arrays = (self.values, self.coefficients, *([] if self.pool is None else [self.pool]))
         key = (self.topology.token, fingerprint(*arrays), self.free, permutations, seed)
-        return _counted.get(key, partial(self._count, observed, permutations, seed))
+        return _counted.get(key, partial(self._count, permutations, seed))
 
     def reference(self, unit: int, permutations: int, seed: int) -> Floats:
         """The simulated sums behind one unit's tail counts."""
@@ -80,7 +82,7 @@ class NeighborSum:
         blocks = []
         for rows in self._row_blocks(permutations, size + 1):
             total = np.zeros(rows[1] - rows[0])
-            for layer, positions in enumerate(self._draw(seed, size + 1, rows).positions):
+            for layer, positions in enumerate(self._draw(seed, size + 1, rows)):
                 held = layer < self.held
                 weights[size] = 0 if held else self.topology.own[unit]
                 total += weights @ values[layer][np.where(held & (positions == unit), positions[size], positions)]
@@ -91,22 +93,22 @@ class NeighborSum:
         layers, features, _ = self.values.shape
         return spans(permutations, min(1 << 16, _DRAWN_AT_ONCE // (columns * max(layers, features))))
 
-    def _draw(self, seed: int, columns: int, rows: tuple[int, int]) -> Draws:
+    def _draw(self, seed: int, columns: int, rows: tuple[int, int]) -> Ints:
         return draw(seed, self.source.shape[2], len(self.values), columns, rows)
 
-    def _count(self, observed: Floats, permutations: int, seed: int) -> Ints:
+    def _count(self, permutations: int, seed: int) -> Ints:
         keys = self.topology.keys
         if not len(keys):
-            return np.zeros((2, len(observed)), dtype=np.int32)
+            return np.zeros((2, len(self.topology)), dtype=np.int32)
         columns = int(keys.sizes[-1]) + 1
         blocks = self._row_blocks(permutations, columns)
         # Each lane adds its blocks to counts of its own, so memory does not grow with the permutations.
-        idle = [np.zeros((2, len(observed)), dtype=np.int32) for _ in range(min(len(blocks), thread_count()))]
+        idle = [np.zeros((2, len(self.topology)), dtype=np.int32) for _ in range(min(len(blocks), thread_count()))]
 
         def count_block(rows: tuple[int, int]) -> None:
             tails = idle.pop()
             try:
-                _Block(self, self._draw(seed, columns, rows), observed, tails).count()
+                _Block(self, self._draw(seed, columns, rows), tails).count()
             finally:
                 idle.append(tails)
 
@@ -117,10 +119,14 @@ class NeighborSum:
 class _Block:
     """One block of draws, counted for every unit."""
 
-    def __init__(self, statistic: NeighborSum, draws: Draws, observed: Floats, tails: Ints) -> None:
-        self.statistic, self.draws, self.keys = statistic, draws, statistic.topology.keys
-        self.against = (observed, statistic.tolerance(), tails)
-        layers = [values.take(at, axis=1) for values, at in zip(statistic.source, draws.positions, strict=True)]
+    def __init__(self, statistic: NeighborSum, positions: Ints, tails: Ints) -> None:
+        self.statistic, self.positions, self.keys = statistic, positions, statistic.topology.keys
+        self.against = (statistic.observed, statistic.tolerance, tails)
+        self.clash_starts = np.zeros(len(self.keys) + 2, dtype=np.uint32)
+        self.clashes = counting.find_clashes(
+            positions[: statistic.held], statistic.topology.sizes, self.keys.of_unit, self.clash_starts
+        )
+        layers = [values.take(at, axis=1, mode="clip") for values, at in zip(statistic.source, positions, strict=True)]
         # Both [feature, column, row]. A key of size k takes its neighbors from the first k columns;
         # column k is the unit's own seat in a free layer, and the spare in a conditional one.
         self.own = sum(layers[statistic.held + 1 :], layers[statistic.held].copy()) if statistic.free else None
@@ -130,36 +136,26 @@ class _Block:
                 self.drawn[:, column] += self.drawn[:, column - 1]
 
     def count(self) -> None:
-        features, _, rows = self.drawn.shape
-        units = len(self.keys.members)
-        search = features == 1 and units > _SORT_ABOVE * len(self.keys)
-        # A task is a run of members. One key may fill several, and each sums and sorts it again:
-        # that is cheap beside the work on its units, and leaves the tasks independent.
-        cost = rows * features * (1 + (0 if self.keys.equal else int(self.keys.sizes.mean()) // 4))
-        size = max(_SEARCHES_A_TASK, units // 16) if search else _PASS_A_TASK // cost
-        run_all(partial(self._count_members, search), spans(units, size), "Permuting")
+        keys, (features, _, rows) = self.keys, self.drawn.shape
+        units = np.diff(keys.starts)
+        by_buckets = features == 1 and units.mean() > _DEALING
+        work = _DEALING * rows + _LOOKING * units if by_buckets else rows * features * units
+        work = np.cumsum(work + (0 if keys.equal else rows * features * keys.sizes // 4))
+        cuts = np.flatnonzero(np.diff((work - 1) // _WORK_A_TASK)) + 1
+        run_all(partial(self._count_keys, by_buckets), list(pairwise([0, *cuts, len(keys)])), "Permuting")
 
-    def _count_members(self, search: bool, run: tuple[int, int]) -> None:
-        statistic, keys, draws = self.statistic, self.keys, self.draws
-        features, _, rows = self.drawn.shape
-        starts = keys.starts.clip(*run)
-        first_key, end_key = (
-            np.searchsorted(keys.starts, run[0], "right") - 1,
-            np.searchsorted(keys.starts, run[1]),
-        )
-        for first, last in first_key + np.array(spans(end_key - first_key, _SUMMED_AT_ONCE // (rows * features))):
+    def _count_keys(self, by_buckets: bool, run: tuple[int, int]) -> None:
+        statistic, keys, (features, _, rows) = self.statistic, self.keys, self.drawn.shape
+        for first, last in run[0] + np.array(spans(run[1] - run[0], _SUMMED_AT_ONCE // (rows * features))):
             sums = self._sums(first, last)
-            units = (keys.members, starts[first : last + 1], *self.against)
-            if statistic.held:
-                weights = keys.weights[keys.offsets[first] :]
-                seats = (draws.positions, draws.starts, draws.seats)
-                held = statistic.values[: statistic.held]
-                counting.mend(sums, statistic.coefficients, *units, keys.sizes[first:last], weights, held, *seats)
-            if search:
-                sums.sort(axis=2)
-                counting.count_sorted(sums[0], *units)
+            units = (keys.members, keys.starts[first : last + 1], *self.against)
+            if by_buckets:
+                counting.count_by_buckets(sums[0], *units)
             else:
-                counting.count_each(sums, statistic.coefficients, *units, np.empty(rows))
+                counting.count_each(sums, statistic.coefficients, *units)
+            clashes = (self.clashes, self.clash_starts[first : last + 1], *self.against)
+            shape = (keys.sizes[first:last], keys.weights[keys.offsets[first] :])
+            counting.mend(sums, statistic.coefficients, *clashes, *shape, statistic.values, self.positions)
 
     def _sums(self, first: int, last: int) -> Floats:
         """`[feature, key, row]`: each draw's weighted sum."""

@@ -7,14 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from stwidgets.base.arrays import Array, Floats, Ints, Mask
+from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.cache import BoundedCache, fingerprint
 from stwidgets.base.links import Links
 
 
+# A larger key is cut into pieces, which threads can share. Each piece sums its draws again: cheap beside its units.
+_MOST_MEMBERS = 1 << 14
+
+
 @dataclass(frozen=True)
 class Keys:
-    """The distinct neighborhoods, by rising size. The units of key c are `members[starts[c]:starts[c + 1]]`."""
+    """The neighborhoods, by rising size. The units of key c are `members[starts[c]:starts[c + 1]]`."""
 
     sizes: Ints
     own: Floats
@@ -22,6 +26,8 @@ class Keys:
     offsets: Ints
     members: Ints
     starts: Ints
+    of_unit: Ints
+    distinct: int
     equal: bool
 
     def __len__(self) -> int:
@@ -81,32 +87,26 @@ class Topology:
         equal = bool((self.matrix.data == 1).all() and (self.own == 1).all())
         units = np.flatnonzero(self.linked)
         units = units[np.argsort(self.sizes[units].astype(np.min_scalar_type(self.sizes.max())), kind="stable")]
-        members: list[Array] = []
-        counts: list[Array] = []
-        weights: list[Array] = []
-        for group in np.split(units, np.flatnonzero(np.diff(self.sizes[units])) + 1) if len(units) else []:
+        groups = np.split(units, np.flatnonzero(np.diff(self.sizes[units])) + 1) if len(units) else []
+        members, counts, weights, distinct = [np.zeros(0, dtype=int)], [np.zeros(1, dtype=int)], [np.zeros(0)], 0
+        for group in groups:
             rows = self._sorted_rows(group[:1] if equal else group)
             codes = np.zeros(len(group), dtype=int) if equal else _number_rows(rows, self.own[group])
             order = np.argsort(codes, kind="stable")
-            count = np.bincount(codes)
+            firsts = np.flatnonzero(np.diff(codes[order], prepend=-1))
+            cuts = np.union1d(firsts, np.arange(0, len(group), _MOST_MEMBERS))
             members.append(group[order])
-            counts.append(count)
-            weights.append(rows[order[np.cumsum(count) - count]].ravel())
-        none = [np.zeros(0, dtype=int)]
-        everyone, starts = (
-            np.concatenate(none + members),
-            np.cumsum(np.concatenate([[0], *counts]), dtype=int),
-        )
-        sizes = self.sizes[everyone[starts[:-1]]].astype(int)
+            counts.append(np.diff(cuts, append=len(group)))
+            weights.append(rows[np.zeros_like(cuts) if equal else order[cuts]].ravel())
+            distinct += len(firsts)
+        everyone, starts = np.concatenate(members), np.cumsum(np.concatenate(counts))
+        leaders = everyone[starts[:-1]]
+        of_unit = np.zeros(len(self), dtype=np.uint32)
+        of_unit[everyone] = np.repeat(np.arange(len(leaders)), np.diff(starts))
+        sizes = self.sizes[leaders].astype(int)
         offsets = np.cumsum(np.append(0, sizes))
         return Keys(
-            sizes,
-            self.own[everyone[starts[:-1]]],
-            np.concatenate(none + weights),
-            offsets,
-            everyone,
-            starts,
-            equal,
+            sizes, self.own[leaders], np.concatenate(weights), offsets, everyone, starts, of_unit, distinct, equal
         )
 
     def _sorted_rows(self, group: Ints) -> Floats:

@@ -1,0 +1,140 @@
+"""Permutation tests and weights, beside esda and pygeoda."""
+
+import os
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+import esda
+import geopandas as gpd
+import numba
+import numpy as np
+import pandas as pd
+import pygeoda
+from scipy import sparse
+
+import stwidgets as stw
+from benchmarks.timing import Row, benchmark, faster, grows, seconds, under
+from stwidgets.base.arrays import Floats, Ints
+from stwidgets.base.links import graph_of
+from tests import support
+
+DRAWS = 9999
+
+
+@cache
+def nat() -> tuple[pd.Series, Any, Any]:
+    path = support.real("nat/NAT.shp")
+    frame = gpd.read_file(path)
+    return frame.HR90, stw.weights.queen(frame), pygeoda.queen_weights(pygeoda.open(str(path)))
+
+
+def geoda(test: Callable[..., Any], weights: Any, y: pd.Series) -> float:
+    options = {"permutations": DRAWS, "permutation_method": "lookup-table", "cpu_threads": os.cpu_count()}
+    values = y.tolist()
+    return seconds(lambda seed: test(weights, values, seed=seed, **options).lisa_pvalues())
+
+
+def pysal(test: Callable[[int, dict[str, Any]], Any]) -> float:
+    """esda at the better of one core and all, and not keeping its simulations."""
+    options = {"permutations": DRAWS, "keep_simulations": False}
+    return min(seconds(lambda seed, jobs=jobs: test(seed, {**options, "n_jobs": jobs}).p_sim) for jobs in (1, -1))  # type: ignore[misc]
+
+
+@benchmark
+def counties() -> Iterator[Row]:
+    y, graph, weights = nat()
+    values, w = y.to_numpy(), graph.to_W()
+    ours = seconds(lambda seed: stw.local_moran(y, graph, seed=seed).p)
+    work = "Local Moran, 3,085 counties"
+    yield faster(work, ours, "pygeoda", geoda(pygeoda.local_moran, weights, y), 60)
+    yield faster(work, ours, "esda", pysal(lambda seed, more: esda.Moran_Local(values, w, seed=seed, **more)), 150)
+    ours = seconds(lambda seed: stw.local_g(y, graph, seed=seed).p)
+    yield faster("Gi*, 3,085 counties", ours, "pygeoda", geoda(pygeoda.local_gstar, weights, y), 60)
+    ours = seconds(lambda seed: stw.local_geary(y, graph, seed=seed).p)
+    peers = {
+        "pygeoda": geoda(pygeoda.local_geary, weights, y),
+        "esda": pysal(lambda seed, more: esda.Geary_Local(w, seed=seed, **more).fit(values)),
+    }
+    yield faster("Local Geary, 3,085 counties", ours, *min(peers.items(), key=lambda peer: peer[1]), 10)
+
+
+@benchmark
+def kernel_weights() -> Iterator[Row]:
+    """pygeoda ignores the values of weights, so esda is the only peer."""
+    y = nat()[0]
+    graph = stw.weights.kernel(gpd.read_file(support.real("nat/NAT.shp")), k=15, adaptive=True)
+    values, w = y.to_numpy(), graph.to_W()
+    ours = seconds(lambda seed: stw.local_moran(y, graph, seed=seed).p)
+    theirs = pysal(lambda seed, more: esda.Moran_Local(values, w, seed=seed, **more))
+    yield faster("Local Moran, 3,085 counties, kernel on 15 neighbors", ours, "esda", theirs, 10)
+
+
+@numba.njit(parallel=True)
+def _unit_by_unit(totals: Floats, starts: Ints, neighbors: Ints, draws: int) -> Ints:
+    """The textbook test: fresh draws for each unit, here on all cores and on ready window sums."""
+    count = len(totals)
+    at_least = np.zeros(count, dtype=np.int64)
+    for unit in numba.prange(count):
+        size = starts[unit + 1] - starts[unit]
+        observed = totals[neighbors[starts[unit] : starts[unit + 1]]].sum()
+        others = np.delete(totals, unit)
+        for _ in range(draws):
+            total = 0.0
+            for seat in range(size):
+                other = np.random.randint(seat, count - 1)  # noqa: NPY002 (numba's generator, one a thread)
+                others[seat], others[other] = others[other], others[seat]
+                total += others[seat]
+            at_least[unit] += total >= observed
+    return at_least
+
+
+@benchmark
+def space_time() -> Iterator[Row]:
+    data = support.covid()
+    y, graph = data["cases"].iloc[:, 20:32], data.weights
+    matrix = graph.sparse
+
+    def plain(_: int) -> None:
+        z = ((y - y.mean()) / y.std()).to_numpy()
+        for step in range(z.shape[1]):
+            _unit_by_unit(z[:, max(0, step - 2) : step + 1].sum(axis=1), matrix.indptr, matrix.indices, 10_000)
+
+    ours = seconds(lambda seed: stw.local_moran(y, graph, window=3, permutations=10_000, seed=seed).p)
+    yield faster("3,142 counties, 12 weeks, window 3, 10,000 draws", ours, "unit by unit", seconds(plain), 115)
+
+
+@benchmark
+def many_polygons() -> Iterator[Row]:
+    frame = support.voronoi(100_000)
+    layer, graph = pygeoda.open(frame), stw.weights.queen(frame)
+    ours, theirs = seconds(lambda _: stw.weights.queen(frame)), seconds(lambda _: pygeoda.queen_weights(layer))
+    yield faster("Queen weights, 100,000 simulated polygons", ours, "pygeoda", theirs, 1)
+    y = frame.a
+    ours = seconds(lambda seed: stw.local_moran(y, graph, seed=seed).p)
+    theirs = geoda(pygeoda.local_moran, pygeoda.queen_weights(layer), y)
+    yield faster("Local Moran, 100,000 simulated polygons", ours, "pygeoda", theirs, 600)
+
+
+def _triangulated(count: int) -> tuple[pd.Series, Any]:
+    """The neighbors of simulated Voronoi polygons, in random row order, without the polygons."""
+    from scipy.spatial import Delaunay
+
+    rng = np.random.default_rng(0)
+    starts, neighbors = Delaunay(rng.random((count, 2))).vertex_neighbor_vertices
+    y = pd.Series(rng.normal(size=count))
+    return y, graph_of(sparse.csr_array((np.ones(len(neighbors)), neighbors, starts)), y.index)
+
+
+@benchmark
+def a_million_units() -> Iterator[Row]:
+    (few, small), (y, graph) = _triangulated(100_000), _triangulated(1_000_000)
+    tracemalloc.start()
+    stw.local_moran(y, graph).p  # noqa: B018
+    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    base = seconds(lambda seed: stw.local_moran(few, small, seed=seed).p)
+    large = seconds(lambda seed: stw.local_moran(y, graph, seed=seed).p)
+    yield grows("Local Moran, 1,000,000 simulated units", large, "100,000", base, 12)
+    yield under("The same: memory beyond the input", peak, 1000, "MB")
