@@ -8,12 +8,12 @@ from importlib.metadata import version
 
 import pytest
 
-from benchmarks import browser, inference, startup
+from benchmarks import browser, events, inference, startup
 from benchmarks.timing import REGISTERED
 
-__all__ = ["browser", "inference", "startup"]  # Imported so that they register.
+__all__ = ["browser", "events", "inference", "startup"]  # Imported so that they register.
 
-PEERS = ("esda", "pygeoda", "ipyleaflet", "bqplot")
+PEERS = ("esda", "pygeoda", "ipyleaflet", "bqplot", "spaghetti", "pymannkendall")
 
 
 def main() -> None:

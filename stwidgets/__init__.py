@@ -13,13 +13,16 @@ if _TYPE_CHECKING:
     from stwidgets.base.errors import DataWarning, InputError
     from stwidgets.data import examples
     from stwidgets.data.dataset import Dataset
+    from stwidgets.data.streets import largest_component, split_lines
     from stwidgets.data.tables import read_table
     from stwidgets.explorer.explorer import Explorer, explore
     from stwidgets.stats.autocorrelation import geary, moran
+    from stwidgets.stats.hotspots import emerging_hotspots
     from stwidgets.stats.local_g import local_g
     from stwidgets.stats.local_geary import local_geary
     from stwidgets.stats.local_moran import local_moran
     from stwidgets.stats.rates import rates
+    from stwidgets.stats.trend import mann_kendall
 
 __version__ = "0.1.0"
 
@@ -28,15 +31,19 @@ __all__ = [
     "Dataset",
     "Explorer",
     "InputError",
+    "emerging_hotspots",
     "examples",
     "explore",
     "geary",
+    "largest_component",
     "local_g",
     "local_geary",
     "local_moran",
+    "mann_kendall",
     "moran",
     "rates",
     "read_table",
+    "split_lines",
     "weights",
 ]
 
@@ -53,6 +60,10 @@ _HOMES = {
     "local_moran": "stats.local_moran",
     "moran": "stats.autocorrelation",
     "rates": "stats.rates",
+    "split_lines": "data.streets",
+    "largest_component": "data.streets",
+    "mann_kendall": "stats.trend",
+    "emerging_hotspots": "stats.hotspots",
     "read_table": "data.tables",
 }
 

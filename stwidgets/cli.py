@@ -19,6 +19,9 @@ from stwidgets.base.errors import collecting_warnings
 _CELL = "from stwidgets.cli import _served\n_served()"
 _JOB = "job.pickle"
 
+_EVENT_OPTIONS = ("freq", "x", "y", "crs", "tz", "max_distance")
+_NEEDS = {"on": ("table",), "time": ("on", "events"), **dict.fromkeys(_EVENT_OPTIONS, ("events",))}
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
@@ -60,6 +63,14 @@ def _parser() -> argparse.ArgumentParser:
     explore.add_argument("--table", metavar="FILE", help="a table to join; without --on, a wide table of one series")
     explore.add_argument("--on", metavar="COLUMN", help="the table's id column")
     explore.add_argument("--time", metavar="COLUMN", help="the time column of a long table, or of the events")
+    events = explore.add_argument_group("emerging hot spots from events")
+    events.add_argument("--events", metavar="FILE", help="points to count on the layer's streets or in its polygons")
+    events.add_argument("--freq", help="the length of a step, such as D, W or M")
+    events.add_argument("--x", metavar="COLUMN", help="the longitude or easting")
+    events.add_argument("--y", metavar="COLUMN", help="the latitude or northing")
+    events.add_argument("--crs", help="of events that do not carry one")
+    events.add_argument("--tz", help="the time zone whose days are meant")
+    events.add_argument("--max-distance", type=float, metavar="METERS", help="leave out events farther than this")
     reading = explore.add_argument_group("for a table that leaves these open")
     reading.add_argument("--sheet")
     reading.add_argument("--encoding")
@@ -75,26 +86,34 @@ def _job(arguments: argparse.Namespace) -> dict[str, Any]:
         raise stw.InputError(f"--port must be from 1 to 65535, not {arguments.port}.")
     if arguments.command == "demo":
         return {"data": stw.examples.load("us_income"), "variable": "income"}
-    if (arguments.on and not arguments.table) or (arguments.time and not arguments.on):
-        raise stw.InputError("--on needs --table, and --time needs both.")
+    for option, needed in _NEEDS.items():
+        if getattr(arguments, option) is not None and all(getattr(arguments, other) is None for other in needed):
+            raise stw.InputError(f"--{option.replace('_', '-')} needs --{' or --'.join(needed)}.")
     data = stw.Dataset(arguments.file, arguments.id, layer=arguments.layer)
+    reading = {name: getattr(arguments, name) for name in ("sheet", "encoding", "delimiter", "decimal", "header")}
     if arguments.table:
         if arguments.id is None and arguments.on in data:
             data = stw.Dataset(arguments.file, arguments.on, layer=arguments.layer)
-        options = ("sheet", "encoding", "delimiter", "decimal", "header", "dayfirst")
-        table = stw.read_table(arguments.table, **{name: getattr(arguments, name) for name in options})
+        table = stw.read_table(arguments.table, dayfirst=arguments.dayfirst, **reading)
         if arguments.on:
-            data = data.with_table(table, arguments.on, arguments.time, dayfirst=arguments.dayfirst)
+            data = data.with_table(
+                table, arguments.on, None if arguments.events else arguments.time, dayfirst=arguments.dayfirst
+            )
         else:
             data = data.with_series(
                 arguments.variable or Path(arguments.table).stem, table, dayfirst=arguments.dayfirst
             )
+    if arguments.events:
+        options = {name: getattr(arguments, name) for name in ("time", "dayfirst", *_EVENT_OPTIONS)}
+        data = data.with_events(arguments.events, **options, read_options=reading)
+        variable = arguments.variable or "events"
+        return {"data": data, "variable": variable, "hotspots": variable == "events" and arguments.time is not None}
     return {"data": data, "variable": arguments.variable}
 
 
 def _build(job: dict[str, Any]) -> tuple[Any, Any]:
     explorer = stw.explore(job["data"], job["variable"])
-    return explorer, explorer.dashboard()
+    return explorer, explorer.hotspots() if job.get("hotspots") else explorer.dashboard()
 
 
 def _served() -> Any:

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from stwidgets.base import limits
@@ -88,6 +89,13 @@ def centers_of(shapes: Array) -> Floats:
     points = shapes[present]
     if (shapely.get_dimensions(points) == 1).all():
         points = shapely.line_interpolate_point(points, 0.5, normalized=True)
+    elif (shapely.get_type_id(points) != shapely.GeometryType.POINT).any():
+        points = shapely.centroid(points)
     centers = np.full((len(shapes), 2), np.nan)
-    centers[present] = shapely.get_coordinates(shapely.centroid(points))
+    centers[present] = shapely.get_coordinates(points)
     return centers
+
+
+def number_points(xy: Floats) -> Ints:
+    """The same number for the same point. Adding zero makes -0.0 and 0.0 one."""
+    return pd.factorize((np.ascontiguousarray(xy) + 0.0).view(np.complex128).ravel())[0]

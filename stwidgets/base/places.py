@@ -4,11 +4,19 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
-from pyproj import Geod
+from pyproj import CRS, Geod
 
 from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.geometry import centers_of, kind_of, shapes_of
-from stwidgets.base.projection import LONLAT, in_plane, is_global, plane_for, reproject, require_degrees
+from stwidgets.base.projection import (
+    LONLAT,
+    in_plane,
+    is_global,
+    meters_per_unit,
+    plane_for,
+    reproject,
+    require_degrees,
+)
 
 _EARTH = Geod(ellps="WGS84")
 
@@ -45,7 +53,7 @@ class Places:
     def distances(self, first: Ints, second: Ints) -> Floats:
         if self.lonlat is None:
             return np.hypot(*(self.points[first] - self.points[second]).T)
-        return np.asarray(_EARTH.inv(*self.lonlat[first].T, *self.lonlat[second].T)[2])
+        return _on_earth(self.lonlat[first], self.lonlat[second])
 
 
 def _in_space(lonlat: Floats) -> Floats:
@@ -53,3 +61,15 @@ def _in_space(lonlat: Floats) -> Floats:
     normal = _EARTH.a / np.sqrt(1 - _EARTH.es * np.sin(lat) ** 2)
     across = normal * np.cos(lat)
     return np.column_stack([across * np.cos(lon), across * np.sin(lon), normal * (1 - _EARTH.es) * np.sin(lat)])
+
+
+def edge_lengths(starts: Floats, ends: Floats, crs: CRS | None) -> Floats:
+    """The true length between each pair of points."""
+    if not is_global(crs):
+        return np.hypot(*(ends - starts).T) * meters_per_unit(crs)
+    return _on_earth(reproject(starts, crs, LONLAT), reproject(ends, crs, LONLAT))
+
+
+def _on_earth(first: Floats, second: Floats) -> Floats:
+    columns = [*first.T, *second.T]
+    return np.asarray(_EARTH.inv(*(columns if len(first) > 1 else [each.tolist() for each in columns]))[2])

@@ -18,6 +18,7 @@ from stwidgets.base.geometry import has_shape, kind_of, shapes_of
 from stwidgets.base.ids import flat, reordering, require_unique
 from stwidgets.base.links import graph_of, links_of
 from stwidgets.data import joins
+from stwidgets.data.binning import Clock, bins_for
 from stwidgets.data.layers import as_layer, repair
 from stwidgets.data.numbers import TextColumn, as_floats, is_text
 from stwidgets.data.steps import merge_steps, step_labels
@@ -75,6 +76,7 @@ class Dataset:
         self._frame = frame
         self._series: dict[Hashable, pd.DataFrame] = {}
         self._times = pd.Index([], name="time")
+        self._left_out: dict[Hashable, pd.DataFrame] = {}
         self._given_weights = None if weights is None else aligned_graph(weights, frame.index)
         # A list, so that datasets derived from this one share the graph whichever of them builds it.
         self._default_weights: list[Graph] = []
@@ -195,6 +197,87 @@ class Dataset:
         if time is None:
             return self._adding(columns=joins.join_rows(self.ids, frame, on))
         return self._adding(series=joins.join_long(self.ids, frame, on, time, dayfirst))
+
+    def with_events(
+        self,
+        events: Any,
+        time: Hashable | None = None,
+        freq: Any = None,
+        name: Hashable = "events",
+        value: Hashable | None = None,
+        how: str = "count",
+        max_distance: float | None = None,
+        x: Hashable | None = None,
+        y: Hashable | None = None,
+        crs: Any = None,
+        *,
+        tz: Any = None,
+        dayfirst: bool | None = None,
+        read_options: Mapping[str, Any] | None = None,
+    ) -> Self:
+        """Count point events by unit and time step: each on its nearest line, or in its polygon.
+
+        Events that cannot be counted are told in one warning, and `left_out` has their rows.
+
+        Parameters
+        ----------
+        events : GeoDataFrame, DataFrame, Dask DataFrame, Dataset or path
+            A file is read in chunks, and a Dask DataFrame partition by partition on the current scheduler.
+        time : str, optional
+            The time column. Without it the result is one column, not a series.
+        freq : str or list, optional
+            A pandas frequency such as `"M"`, `"W"` or `"6h"`, or the steps' breaks. Without it each
+            distinct value of `time` is a step. Steps are named by their start.
+        name : str
+        value, how : str
+            The column to `"sum"` or to average (`"mean"`). An empty step is zero, or for a mean missing.
+        max_distance : float, optional
+            In meters. For lines, by default the largest of 500 m, ten typical lines and 2% of the layer's
+            diagonal. For polygons, by default none: an event must lie in one.
+        x, y : str, optional
+            The coordinate columns, if their names do not tell.
+        crs : optional
+            Of events that do not carry one.
+        tz : str, optional
+            The zone whose days and months are meant. Times without a zone are taken to be in it.
+        dayfirst : bool, optional
+        read_options : dict, optional
+            For a file: keywords of `read_table`, or `layer`.
+
+        Examples
+        --------
+        >>> streets = stw.examples.load("streets").with_events(stw.examples.load("crimes"), name="crimes")
+        >>> int(streets["crimes"].sum())
+        287
+        """
+        from stwidgets.data.events import count_events  # It loads numba, which a plain Dataset does not need.
+
+        if time is None and freq is not None:
+            raise InputError("freq needs time=, the name of the events' time column.")
+        values, left_out = count_events(
+            self.geometry,
+            layer_of(events) if isinstance(events, Dataset) else events,
+            time=time,
+            bins=bins_for(freq, Clock(tz, dayfirst)),
+            value=value,
+            how=how,
+            max_distance=max_distance,
+            coordinates=(x, y, crs),
+            read_options=read_options or {},
+        )
+        result = self._adding(columns=values.to_frame(name)) if time is None else self._adding(series={name: values})
+        result._left_out = {**self._left_out, name: left_out}
+        return result
+
+    def left_out(self, name: Hashable | None = None) -> pd.DataFrame:
+        """The events (the first million) that `with_events` could not count, each with its `reason`.
+
+        `name` is the variable that they were counted for; by default the latest.
+        """
+        name = next(reversed(self._left_out), "events") if name is None else name
+        if name not in self._left_out:
+            raise unknown("variable counted from events", name, self._left_out)
+        return self._left_out[name].copy()
 
     def with_weights(self, graph: Any) -> Self:
         """Use other spatial weights: a Graph, a W or a sparse matrix over the same units.

@@ -49,8 +49,8 @@ def is_date(text: str) -> bool:
     return is_day(text) or any(re.fullmatch(form, text.strip().lower()) for form in _PERIODS)
 
 
-def as_times(column: pd.Series, dayfirst: bool | None = None) -> pd.DatetimeIndex:
-    """The column as times, NaT where blank. A period stands for its start."""
+def as_times(column: pd.Series, dayfirst: bool | None = None, *, one_zone: bool = False) -> pd.DatetimeIndex:
+    """The column as times, NaT where blank. A period stands for its start. `one_zone` refuses mixed offsets."""
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     if pd.api.types.is_datetime64_any_dtype(column):
@@ -64,7 +64,7 @@ def as_times(column: pd.Series, dayfirst: bool | None = None) -> pd.DatetimeInde
         distinct = others.unique().tolist()
         order = _day_is_first(distinct, dayfirst, column.name)
         iso = iso.fillna(others.map({each: _to_iso(each, order) for each in distinct}).astype(iso.dtype))
-    times = _from_iso(iso.str.upper(), column.name)
+    times = _from_iso(iso.str.upper(), column.name, one_zone)
     if (bad := np.flatnonzero(present.to_numpy(dtype=bool) & times.isna())).size:
         raise InputError(
             f"{quote(column.iloc[bad[0]])} in {quote(column.name)}, at row {quote(column.index[bad[0]])}, is not "
@@ -116,7 +116,7 @@ def _to_iso(text: str, dayfirst: bool) -> str | None:
     return f"{day} {hour:02}{clock[2]}{clock[4]}"
 
 
-def _from_iso(iso: pd.Series, name: Any) -> pd.DatetimeIndex:
+def _from_iso(iso: pd.Series, name: Any, one_zone: bool) -> pd.DatetimeIndex:
     def parse(text: pd.Series, utc: bool = False) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(pd.to_datetime(text, format="ISO8601", errors="coerce", utc=utc)).as_unit("us")
 
@@ -135,4 +135,10 @@ def _from_iso(iso: pd.Series, name: Any) -> pd.DatetimeIndex:
     if len(shifts) == 1:
         return instants.tz_convert(dt.timezone(shifts[0].to_pytimedelta()))
     # Midnights in summer and in winter time are calendar dates; other mixed offsets have only UTC in common.
-    return local if local.dropna().is_normalized else instants
+    if local.dropna().is_normalized:
+        return local
+    if one_zone:
+        raise InputError(
+            f"{quote(name)} has several UTC offsets. Name the zone to count days in, as in tz='Europe/Madrid'."
+        )
+    return instants

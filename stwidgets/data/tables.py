@@ -75,7 +75,7 @@ def read_table(
     if text.empty:
         raise InputError(f"{quote(file.name)} has a header ({listing(cells.names)}) and no rows below it.")
     kept = [at for at, name in enumerate(cells.names) if name or text[at].str.strip().ne("").any()]
-    names = _distinct([cells.names[at] or f"column {place + 1}" for place, at in enumerate(kept)])
+    names = distinct_names([cells.names[at] or f"column {place + 1}" for place, at in enumerate(kept)])
     columns = [TextColumn(text[at].rename(name)) for at, name in zip(kept, names, strict=True)]
     marks = {column.marks[0] for column in columns if len(column.marks) == 1}
     if decimal is None and len(marks) == 1:
@@ -115,7 +115,7 @@ def find_column(names: Any, name: Hashable) -> Hashable:
     return alike[0]
 
 
-def _distinct(names: list[str]) -> list[str]:
+def distinct_names(names: list[str]) -> list[str]:
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         warn(f"Several columns are named {listing(repeated)}. The later ones have a number added.")
     result: dict[str, None] = {}
@@ -135,7 +135,7 @@ def _typed(text: TextColumn, decimal: str | None, point_is_usual: bool, dayfirst
     if all(is_day(cell) for cell in text.cells.iloc[:50]):
         # Dates in doubt stay text: they stop the user only if they are used as times.
         with suppress(InputError):
-            return pd.Series(as_times(column, dayfirst), column.index, name=column.name)
+            return pd.Series(as_times(column, dayfirst, one_zone=True), column.index, name=column.name)
     if text.cells.str.lower().isin(["true", "false"]).all():
         truth = column.str.lower().eq("true").astype(bool)
         return truth if text.present.all() else truth.astype(float).mask(column.str.lower().isin(MISSING))

@@ -14,9 +14,11 @@ from stwidgets.base.files import PathLike
 from stwidgets.data.dataset import Dataset
 from stwidgets.data.writers import save_frame, unused_name
 from stwidgets.explorer.dashboard import dashboard
+from stwidgets.explorer.hotspot_board import hotspot_board
 from stwidgets.explorer.layouts import row
 from stwidgets.explorer.marks import link_mark
 from stwidgets.explorer.workshop import Workshop
+from stwidgets.state.emerging import FOLLOWED
 from stwidgets.state.selection import Selection
 from stwidgets.state.settings import SETTINGS, checked, require_known
 from stwidgets.state.shared import SharedState
@@ -24,6 +26,7 @@ from stwidgets.state.variables import first_testable
 from stwidgets.stats.classify import Scheme
 from stwidgets.views import (
     box_plot,
+    calendar,
     cluster_map,
     histogram,
     moran_matrix,
@@ -293,6 +296,33 @@ class Explorer(traitlets.HasTraits):
         return self._shop.view(
             table, partial(table.describe, variables=shown, selected_first=first, where=self.selection.where)
         )
+
+    def hotspots(
+        self,
+        variable: Any = None,
+        *,
+        slice_size: int = 1,
+        baseline: str = "step",
+        min_run: float = 2,
+        min_switches: float = 1,
+        trend_on: str = "z",
+        **settings: Any,
+    ) -> Widget:
+        """Emerging hot spots: the patterns, each step's levels, and the history of the hovered or selected unit.
+
+        `slice_size` joins so many steps into one, counted back from the last. The other arguments are those of
+        `emerging_hotspots`; `weights`, `window`, `correction`, `permutations` and `seed` follow the Explorer.
+        """
+        own = {"baseline": baseline, "min_run": min_run, "min_switches": min_switches, "trend_on": trend_on}
+        pins = {**self._shop.pins(settings, None, FOLLOWED), **own, "slice_size": slice_size}
+        with self._shop.making():
+            return hotspot_board(self._shop, variable, pins)
+
+    def calendar(self, variable: Any = None, *, baseline: str = "step", **settings: Any) -> Widget:
+        """The Gi* levels of the hovered or selected unit: hours by days, weekdays by weeks, or months by years."""
+        rules = {"slice_size": 1, "min_run": 2, "min_switches": 1, "trend_on": "z"}
+        pins = {**self._shop.pins(settings, None, FOLLOWED), **rules, "baseline": baseline}
+        return self._shop.view(calendar, partial(calendar.describe, variable=variable), pins)
 
     def link(self, mark: Any) -> Any:
         """Join a bqplot mark with an item for each unit, in row order, to the selection. Returns the mark."""

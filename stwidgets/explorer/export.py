@@ -75,7 +75,9 @@ def _view_state(state: SharedState, view: View) -> dict[str, Any]:
         limits.DRAWN_CELLS.check(len(state.data) * len(state.times), "Export fewer steps, or publish with Voila.")
     with state.working():
         spec = painter.describe(Scope(state, painter.pins, every_step=True)).spec()
-    spec["host"] = None  # Tiles need a network.
+    if spec.get("host"):  # Tiles need a network, so the map goes without.
+        spec["host"] = None
+        state.send_shapes()
     return {
         **{name: getattr(view, name) for name in ("_kind", "_name", "_dom_classes")},
         "_error": "",

@@ -8,6 +8,7 @@ from typing import Any
 
 from ipywidgets import Widget
 
+from stwidgets.base import limits
 from stwidgets.base.errors import InputError
 from stwidgets.state.lifetime import gathering
 from stwidgets.state.settings import TESTING, checked, require_known
@@ -25,6 +26,7 @@ class Workshop:
     def making(self) -> Iterator[None]:
         if self.state.closed:
             raise InputError("This Explorer has been closed. Make a new one with stw.explore.")
+        limits.DRAWN_UNITS.check(len(self.state.data), "Use the statistics without views, or explore a part.")
         with gathering(self._made):
             yield
 

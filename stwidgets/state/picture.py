@@ -25,6 +25,7 @@ class Picture:
     result: Any = None
     # Replies to a question from the front end. The question is unchecked: it may hold anything.
     answer: Callable[[dict[str, Any]], dict[str, Any]] | None = None
+    is_map: bool = False  # The units' shapes are sent only once a view needs them.
 
     def spec(self) -> dict[str, Any]:
         frames = {"timed": self.frames.timed, "first": self.frames.first, "frames": self.frames.count}
@@ -112,4 +113,5 @@ def local_map(scope: Scope, local: Local, frames: Frames, title: str, fields: di
         sentences(local.note, undrawn(scope)),
         local.result,
         answer,
+        is_map=True,
     )

@@ -92,12 +92,16 @@ class Scope:
             raise InputError("There is no variable to show: the data has no numeric column that varies.")
         return Variable.of(self.data, name)
 
+    def holds(self, cells: int) -> bool:
+        """Whether the view is sent so many cells at once, and need not fetch them."""
+        return self._every_step or cells <= CELLS_AT_ONCE
+
     def frames(self, *variables: Variable, arrays: int = 1) -> Frames:
         return self.steps(arrays) if any(each.timed for each in variables) else Frames()
 
     def steps(self, arrays: int = 1) -> Frames:
         """Every step if so many `arrays` of them are light enough; otherwise the current one."""
-        if self._every_step or arrays * len(self.data) * len(self.times) <= CELLS_AT_ONCE:
+        if self.holds(arrays * len(self.data) * len(self.times)):
             return Frames(True, 0, len(self.times))
         self.read.add("time")
         return Frames(True, self._source.step, 1)

@@ -12,14 +12,13 @@ import numpy as np
 import pandas as pd
 import traitlets
 
-from stwidgets.base import limits
 from stwidgets.base.cache import BoundedCache
 from stwidgets.base.errors import InputError, warning_once
 from stwidgets.data.dataset import Dataset, layer_of
 from stwidgets.data.steps import step_labels
 from stwidgets.data.writers import unused_name
 from stwidgets.state.hub import Hub, Origin, echo
-from stwidgets.state.packing import pack
+from stwidgets.state.packing import Packed, pack
 from stwidgets.state.query import Columns
 from stwidgets.state.scope import Scope
 from stwidgets.state.selection import Selection
@@ -75,17 +74,24 @@ class SharedState:
 
     @cached_property
     def hub(self) -> Hub:
-        limits.DRAWN_UNITS.check(len(self.data), "Use the statistics without an Explorer, or explore a part.")
         hub = Hub(
             count=len(self.data),
             names=unit_names(self.data),
             steps=step_labels(self.times),
-            geometry=pack(plane_shapes(self.data.geometry)),
+            geometry=self.__dict__.get("shapes"),
             selection=self._selection_echo(),
             step=echo(self.step),
         )
         hub.on_msg(self._received)
         return hub
+
+    @cached_property
+    def shapes(self) -> Packed:
+        return pack(plane_shapes(self.data.geometry))
+
+    def send_shapes(self) -> None:
+        shapes = self.shapes  # First, so that a new hub opens with them.
+        self.hub.geometry = shapes
 
     def adopt_steps(self, steps: pd.Index) -> None:
         """Give data without a time axis the steps of an analysis, so that it can be scrubbed."""
@@ -130,7 +136,8 @@ class SharedState:
         self._cache.clear()
         self.selection.unobserve_all()
         self.settings.unobserve_all()
-        self.__dict__.pop("hub", None)
+        for name in ("hub", "shapes"):
+            self.__dict__.pop(name, None)
 
     def _column(self, name: Hashable) -> pd.Series:
         values = self.data[name]

@@ -77,6 +77,8 @@ class Painter:
             self._read |= scope.read
             raise
         self._read = scope.read
+        if self.picture.is_map:
+            self.state.send_shapes()
         return pack(self.picture.spec())
 
     def repaint(self) -> None:

@@ -31,4 +31,4 @@ def describe(
     if neighbors:
         matrix = links_of(scope["weights"]).matrix
         fields["neighbors"] = {"starts": matrix.indptr, "units": matrix.indices}
-    return Picture(shown.label, fields, frames, sentences(note, undrawn(scope)))
+    return Picture(shown.label, fields, frames, sentences(note, undrawn(scope)), is_map=host is None)

@@ -25,4 +25,4 @@ def describe(scope: Scope, variable: Any, cumulative: bool) -> Picture:
         "order": order,
         "cumulative": cumulative,
     }
-    return Picture(f"Map movie: {shown.label}", fields, frames, sentences(note, undrawn(scope)))
+    return Picture(f"Map movie: {shown.label}", fields, frames, sentences(note, undrawn(scope)), is_map=True)

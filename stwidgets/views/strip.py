@@ -40,4 +40,4 @@ def describe(scope: Scope, variable: Any, steps: Any) -> Picture:
         "tips": rows,
     }
     note = sentences("Click a step to select its clusters", local.note, undrawn(scope))
-    return Picture(f"{local.name} clusters: {local.subject}", fields, note=note, result=local.result)
+    return Picture(f"{local.name} clusters: {local.subject}", fields, note=note, result=local.result, is_map=True)

@@ -10,8 +10,8 @@ import shapely
 from scipy import sparse
 
 from stwidgets.base import checks, limits
-from stwidgets.base.arrays import Array, Floats, Ints
-from stwidgets.base.geometry import edges_of, geometry_of, paths_of, require_kind, shapes_of
+from stwidgets.base.arrays import Array, Ints
+from stwidgets.base.geometry import edges_of, geometry_of, number_points, paths_of, require_kind, shapes_of
 from stwidgets.base.links import graph_of
 from stwidgets.base.projection import in_meters
 
@@ -52,11 +52,6 @@ def rook(g: Any, order: int = 1, *, lower_order: bool = False, tolerance: float 
     200
     """
     return _contiguity(g, order, lower_order, tolerance, by_edge=True)
-
-
-def number_points(xy: Floats) -> Ints:
-    """The same number for the same point. Adding zero makes -0.0 and 0.0 one."""
-    return pd.factorize((np.ascontiguousarray(xy) + 0.0).view(np.complex128).ravel())[0]
 
 
 def sharing(rows: Ints, things: Ints, count: int) -> sparse.csr_array:

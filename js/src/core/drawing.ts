@@ -137,7 +137,7 @@ export class Drawing {
       const trace = () => {
         for (const unit of members[code]) this.trace(context, unit);
       };
-      const dash = width > 1.5 ? DASHES[palette.textures[code] ?? 0] : [];
+      const dash = DASHES[palette.textures[code] ?? 0];
       stroke(context, palette.colors[code], width * bold + (only && few ? 0.8 : 0), trace, dash);
     }
   }

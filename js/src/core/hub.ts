@@ -53,7 +53,7 @@ export class Hub {
         if (page !== this.page || this.outboxes[name].answer(serial)) apply(value);
       });
     follow("steps", () => this.steps.set(model.get("steps") as string[]));
-    follow("mercator", () => this.revision.set(this.revision.value + 1));
+    for (const name of ["geometry", "mercator"]) follow(name, () => this.revision.set(this.revision.value + 1));
     echoed<Uint8Array>("selection", (bits) => this.adopt(fromBits(bits, this.count)));
     echoed<number>("step", (step) => this.step.set(step));
   }

@@ -1,5 +1,5 @@
 /** A second cue beside color: hatching in areas and dashes along lines. Texture 0 is plain. */
-export const DASHES = [[], [5, 3], [1, 3]];
+export const DASHES = [[], [7, 2], [2.5, 2]];
 
 export const SWATCHES = [
   "none",

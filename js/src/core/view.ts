@@ -137,14 +137,18 @@ export abstract class View<S extends Spec = Spec> {
       setText(this.error, this.model.get("_error") as string);
     }
     if (pending >= Change.Frame) {
-      setText(this.heading, this.title());
-      root.ariaLabel = this.heading.title = this.title();
+      this.retitle();
       hub.behind[spec.timed && spec.first + this.frame !== hub.step.value ? "add" : "delete"](this);
     }
     if (pending >= Change.Selection) setText(this.tally, hub.selected ? `${formatCount(hub.selected)} selected` : "");
     this.pending = Change.None;
     this.draw(pending);
     root.dataset.ready ??= "true";
+  }
+
+  protected retitle(): void {
+    setText(this.heading, this.title());
+    this.root.ariaLabel = this.heading.title = this.title();
   }
 
   private count(): void {

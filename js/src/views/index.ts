@@ -1,7 +1,10 @@
 import type { Mount } from "../core/view";
 import box_plot from "./box_plot";
+import calendar from "./calendar";
 import cluster_map from "./cluster_map";
 import histogram from "./histogram";
+import hotspot_history from "./hotspot_history";
+import hotspots from "./hotspots";
 import map from "./map";
 import moran_matrix from "./moran_matrix";
 import moran_scatter from "./moran_scatter";
@@ -16,8 +19,11 @@ import trajectories from "./trajectories";
 
 const VIEWS = {
   box_plot,
+  calendar,
   cluster_map,
   histogram,
+  hotspot_history,
+  hotspots,
   map,
   moran_matrix,
   moran_scatter,

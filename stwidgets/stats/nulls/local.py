@@ -23,6 +23,14 @@ _DEALING, _LOOKING = 24, 50  # The same for dealing a draw into a bucket, and fo
 _counted = BoundedCache(128 << 20, lambda tails: tails.nbytes)
 
 
+class Pool:
+    """The values that draws pick from, `[layer, feature, position]`."""
+
+    def __init__(self, values: Floats) -> None:
+        self.values, self.token = values, fingerprint(values)
+        self.tolerance = TIE * float(max(values.max(), -values.min()))
+
+
 @dataclass(frozen=True)
 class NeighborSum:
     """A statistic of the form sum over layers and neighbors j of w_ij (x_j0 + sum_f c_if x_jf).
@@ -44,15 +52,15 @@ class NeighborSum:
     values: Floats
     free: int = 0
     coefficients: Floats = field(default_factory=lambda: np.zeros((1, 0)))
-    pool: Floats | None = None
+    pool: Pool | None = None
 
     @property
     def held(self) -> int:
         return len(self.values) - self.free
 
-    @property
-    def source(self) -> Floats:
-        return self.values if self.pool is None else self.pool
+    @cached_property
+    def source(self) -> Pool:
+        return self.pool or Pool(self.values)
 
     @cached_property
     def observed(self) -> Floats:
@@ -62,14 +70,10 @@ class NeighborSum:
             sums = list(sums + self.topology.own * self.values[self.held :].sum(axis=0))
         return sum((factor * each for factor, each in zip(self.coefficients.T, sums[1:], strict=True)), sums[0])
 
-    @cached_property
-    def tolerance(self) -> float:
-        return TIE * float(max(self.source.max(), -self.source.min()))
-
     def tails(self, permutations: int, seed: int) -> Ints:
         """`[2, unit]`: how many draws are at least, and at most, the observed sum. Zeros for an island."""
-        arrays = (self.values, self.coefficients, *([] if self.pool is None else [self.pool]))
-        key = (self.topology.token, fingerprint(*arrays), self.free, permutations, seed)
+        inputs = fingerprint(self.coefficients, *([self.values] if self.pool else []))
+        key = (self.topology.token, self.source.token, inputs, self.free, permutations, seed)
         return _counted.get(key, partial(self._count, permutations, seed))
 
     def reference(self, unit: int, permutations: int, seed: int) -> Floats:
@@ -78,7 +82,7 @@ class NeighborSum:
         start = self.topology.matrix.indptr[unit]
         weights = np.append(np.sort(self.topology.matrix.data[start : start + size])[::-1], 0.0)
         factors = np.append(1.0, self.coefficients[unit] if self.coefficients.size else [])
-        values = np.einsum("f,lfu->lu", factors, self.source)
+        values = np.einsum("f,lfu->lu", factors, self.source.values)
         blocks = []
         for rows in self._row_blocks(permutations, size + 1):
             total = np.zeros(rows[1] - rows[0])
@@ -94,7 +98,7 @@ class NeighborSum:
         return spans(permutations, min(1 << 16, _DRAWN_AT_ONCE // (columns * max(layers, features))))
 
     def _draw(self, seed: int, columns: int, rows: tuple[int, int]) -> Ints:
-        return draw(seed, self.source.shape[2], len(self.values), columns, rows)
+        return draw(seed, self.source.values.shape[2], len(self.values), columns, rows)
 
     def _count(self, permutations: int, seed: int) -> Ints:
         keys = self.topology.keys
@@ -121,12 +125,14 @@ class _Block:
 
     def __init__(self, statistic: NeighborSum, positions: Ints, tails: Ints) -> None:
         self.statistic, self.positions, self.keys = statistic, positions, statistic.topology.keys
-        self.against = (statistic.observed, statistic.tolerance, tails)
+        self.against = (statistic.observed, statistic.source.tolerance, tails)
         self.clash_starts = np.zeros(len(self.keys) + 2, dtype=np.uint32)
         self.clashes = counting.find_clashes(
             positions[: statistic.held], statistic.topology.sizes, self.keys.of_unit, self.clash_starts
         )
-        layers = [values.take(at, axis=1, mode="clip") for values, at in zip(statistic.source, positions, strict=True)]
+        layers = [
+            values.take(at, axis=1, mode="clip") for values, at in zip(statistic.source.values, positions, strict=True)
+        ]
         # Both [feature, column, row]. A key of size k takes its neighbors from the first k columns;
         # column k is the unit's own seat in a free layer, and the spare in a conditional one.
         self.own = sum(layers[statistic.held + 1 :], layers[statistic.held].copy()) if statistic.free else None

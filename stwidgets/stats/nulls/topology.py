@@ -11,7 +11,6 @@ from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.cache import BoundedCache, fingerprint
 from stwidgets.base.links import Links
 
-
 # A larger key is cut into pieces, which threads can share. Each piece sums its draws again: cheap beside its units.
 _MOST_MEMBERS = 1 << 14
 

@@ -1,0 +1,80 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import stwidgets as stw
+from stwidgets.cli import main
+from stwidgets.views.calendar import cycles
+from tests import support
+from tests.browser.harness import click, count, counts, drag, pixels, selected, show, view
+
+
+@pytest.mark.parametrize("example", ["columbus", "streets"])
+def test_the_maps_brush_the_legend_selects_and_the_history_explains(page, example):
+    ex = stw.explore(support.simulated(example))
+    board = ex.hotspots()
+    show(page, ex, board, ex.calendar())
+    patterns, history, result = view(page, "hotspots"), view(page, "hotspot_history"), board.result
+    for name in ("hotspots", "hotspot_levels"):
+        drag(view(page, name), (0.3, 0.3), (0.6, 0.6))
+        assert len(counts(page)) == 1 and count(history) > 0
+    name = result.pattern[result.pattern != "No pattern"].mode()[0]
+    entry = patterns.get_by_role("button", name=name)
+    expect(entry).to_contain_text(f"({result.summary()['count'][name]}; chance")
+    entry.click()
+    assert selected(page) == set(result.pattern.index[result.pattern == name])
+    expect(history).to_contain_text(name)
+    page.keyboard.press("Escape")
+    for shift in range(0, 40, 4):  # Until a click lands on a street.
+        if not count(patterns):
+            click(patterns, 0.5, 0.5 + shift / 400)
+    (unit,) = selected(page)
+    for panel in (history, view(page, "calendar")):
+        expect(panel).to_contain_text(result.explain(unit))
+    before = pixels(view(page, "hotspot_levels"))
+    click(history, 0.47, 0.5)
+    expect(view(page, "hotspot_levels")).to_contain_text("2008")
+    assert pixels(view(page, "hotspot_levels")) != before
+    click(view(page, "calendar"), 0.5, 0.05)
+    expect(view(page, "hotspot_levels")).to_contain_text("2001")
+
+
+def test_settings_change_in_place_and_a_large_cube_is_asked_for(page, servers):
+    code = """from stwidgets.state import scope; scope.CELLS_AT_ONCE = 0
+ex = stw.explore(stw.examples.load("us_income")); board = ex.hotspots(); board"""
+    with servers("voila").open(page, code) as notebook:
+        history = view(page, "hotspot_history")
+        page.get_by_label("Steps in a slice").select_option(index=3)
+        page.get_by_label("Window").select_option(index=1)
+        expect(view(page, "hotspot_levels")).to_contain_text(
+            "window of 2, slices of 4 steps (the first 1 step left out)"
+        )
+        notebook.run("""ex.selection.set("Alabama")
+sums = ex.data["income"].iloc[:, 1:].to_numpy().reshape(48, 20, 4).sum(axis=2)
+expected = stw.emerging_hotspots(sums, ex.weights, window=2)""")
+        assert notebook.value("np.allclose(board.result.z, expected.z)")
+        expect(history).to_contain_text(notebook.value("expected.explain('Alabama')"))
+
+
+def test_the_command_line_goes_from_events_to_patterns(page):
+    support.street_grid(4, crs=32631).to_file("streets.gpkg")
+    rng = np.random.default_rng(0)
+    days = pd.date_range("2020-01-01", "2020-06-30", periods=900)
+    pd.DataFrame({"x": rng.random(900) * 400, "y": rng.random(900) * 400, "at": days}).to_csv("e.csv")
+    options = "--events e.csv --time at --freq M --crs EPSG:32631 --html out.html"
+    assert main(["explore", "streets.gpkg", *options.split()]) == 0
+    page.goto(Path("out.html").resolve().as_uri())
+    expect(view(page, "hotspot_levels")).to_contain_text("events · 2020-01")
+
+
+@pytest.mark.parametrize(
+    ("freq", "row", "column"),
+    [("h", "06:00", "2021-03-04"), ("D", "Fri", "2021-03-29"), ("W-WED", "W39", "2021"), ("MS", "Oct", "2023")],
+)
+def test_the_calendar_has_the_fast_cycle_down(freq, row, column):
+    (rows, row_names), (columns, column_names) = cycles(pd.date_range("2021-03-03", periods=60, freq=freq))
+    assert (row_names[rows[30]], column_names[columns[30]]) == (row, column)
+    assert len(set(zip(rows, columns, strict=True))) == 60
