@@ -8,12 +8,12 @@ from importlib.metadata import version
 
 import pytest
 
-from benchmarks import browser, events, inference, startup
+from benchmarks import browser, clusters, events, inference, startup
 from benchmarks.timing import REGISTERED
 
-__all__ = ["browser", "events", "inference", "startup"]  # Imported so that they register.
+__all__ = ["browser", "clusters", "events", "inference", "startup"]  # Imported so that they register.
 
-PEERS = ("esda", "pygeoda", "ipyleaflet", "bqplot", "spaghetti", "pymannkendall")
+PEERS = ("esda", "pygeoda", "ipyleaflet", "bqplot", "spaghetti", "pymannkendall", "cartogram")
 
 
 def main() -> None:

@@ -17,11 +17,16 @@ if _TYPE_CHECKING:
     from stwidgets.data.tables import read_table
     from stwidgets.explorer.explorer import Explorer, explore
     from stwidgets.stats.autocorrelation import geary, moran
+    from stwidgets.stats.cartogram import cartogram
     from stwidgets.stats.hotspots import emerging_hotspots
     from stwidgets.stats.local_g import local_g
     from stwidgets.stats.local_geary import local_geary
     from stwidgets.stats.local_moran import local_moran
+    from stwidgets.stats.nesting.simulation import simulate_spread
+    from stwidgets.stats.rate_test import RateTest
     from stwidgets.stats.rates import rates
+    from stwidgets.stats.scan import scan
+    from stwidgets.stats.spread import spread
     from stwidgets.stats.trend import mann_kendall
 
 __version__ = "0.1.0"
@@ -31,6 +36,8 @@ __all__ = [
     "Dataset",
     "Explorer",
     "InputError",
+    "RateTest",
+    "cartogram",
     "emerging_hotspots",
     "examples",
     "explore",
@@ -43,7 +50,10 @@ __all__ = [
     "moran",
     "rates",
     "read_table",
+    "scan",
+    "simulate_spread",
     "split_lines",
+    "spread",
     "weights",
 ]
 
@@ -64,6 +74,11 @@ _HOMES = {
     "largest_component": "data.streets",
     "mann_kendall": "stats.trend",
     "emerging_hotspots": "stats.hotspots",
+    "cartogram": "stats.cartogram",
+    "RateTest": "stats.rate_test",
+    "scan": "stats.scan",
+    "spread": "stats.spread",
+    "simulate_spread": "stats.nesting.simulation",
     "read_table": "data.tables",
 }
 

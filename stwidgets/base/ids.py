@@ -3,9 +3,10 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from stwidgets.base.arrays import Ints
+from stwidgets.base.arrays import Ints, Mask
 from stwidgets.base.errors import InputError, listing, plural, unknown
 
 
@@ -47,3 +48,25 @@ def reordering(ids: pd.Index, other: pd.Index, what: str, other_what: str) -> In
         f"The ids of {what} do not match those of {other_what}: {'; '.join(only)}. "
         "Both must have the same units; give a unit without data a missing value."
     )
+
+
+def mask_of(ids: pd.Index, x: Any) -> Mask:
+    """The units named by an id, several ids, or a boolean mask."""
+    if isinstance(x, pd.DataFrame) and not all(map(pd.api.types.is_bool_dtype, x.dtypes)):
+        x = x.index
+    if isinstance(x, str) or not isinstance(x, Iterable) or (isinstance(x, tuple) and x in flat(ids)):
+        x = [x]
+    values = x if hasattr(x, "dtype") or isinstance(x, pd.DataFrame) else pd.Index(list(x), tupleize_cols=False)
+    if values.ndim != 1:
+        raise InputError("A mask needs one value for each unit. For a series, take one step: data[name][step].")
+    if pd.api.types.is_bool_dtype(values):
+        order = reordering(ids, x.index, "the data", "the mask") if isinstance(x, pd.Series) else None
+        if len(values) != len(ids):
+            raise InputError(f"The mask has {len(values):,} values, and there are {len(ids):,} units.")
+        mask = values if isinstance(values, np.ndarray) else values.to_numpy(dtype=bool, na_value=False)
+        return mask if order is None else mask[order]
+    if not all(isinstance(each, Hashable) for each in values):
+        raise InputError("Give the ids as one flat list.")
+    mask = np.zeros(len(ids), dtype=bool)
+    mask[positions(ids, values)] = True
+    return mask

@@ -82,7 +82,8 @@ def _layer_chunks(file: Path, options: Mapping[str, Any]) -> Iterator[pd.DataFra
     settings = {"layer": layer, "encoding": options.get("encoding"), "batch_size": CHUNK_ROWS, "use_pyarrow": True}
     if settings["encoding"] is None and pyogrio.read_info(source, layer=layer)["encoding"] == "ISO-8859-1":
         settings["encoding"] = "ISO-8859-1"  # A .dbf with no code page: Arrow would take its bytes for UTF-8.
-    with pyogrio.open_arrow(source, **settings) as (about, batches):
+    # As dates, times without a zone would come labeled UTC.
+    with pyogrio.open_arrow(source, datetime_as_string=True, **settings) as (about, batches):
         for batch in batches:
             frame, name = batch.to_pandas(), about["geometry_name"] or "wkb_geometry"
             if name in frame:

@@ -15,18 +15,25 @@ from stwidgets.data.dataset import Dataset
 from stwidgets.data.writers import save_frame, unused_name
 from stwidgets.explorer.dashboard import dashboard
 from stwidgets.explorer.hotspot_board import hotspot_board
-from stwidgets.explorer.layouts import row
+from stwidgets.explorer.layouts import Composite, row
 from stwidgets.explorer.marks import link_mark
+from stwidgets.explorer.spread_board import spread_board
 from stwidgets.explorer.workshop import Workshop
 from stwidgets.state.emerging import FOLLOWED
+from stwidgets.state.rate_map import RateMap
+from stwidgets.state.scope import Scope
 from stwidgets.state.selection import Selection
 from stwidgets.state.settings import SETTINGS, checked, require_known
 from stwidgets.state.shared import SharedState
 from stwidgets.state.variables import first_testable
 from stwidgets.stats.classify import Scheme
+from stwidgets.stats.spread import spread
 from stwidgets.views import (
     box_plot,
     calendar,
+    cartogram,
+    cartogram_map,
+    cartogram_tests,
     cluster_map,
     histogram,
     moran_matrix,
@@ -323,6 +330,46 @@ class Explorer(traitlets.HasTraits):
         rules = {"slice_size": 1, "min_run": 2, "min_switches": 1, "trend_on": "z"}
         pins = {**self._shop.pins(settings, None, FOLLOWED), **rules, "baseline": baseline}
         return self._shop.view(calendar, partial(calendar.describe, variable=variable), pins)
+
+    def cartogram(self, cases: Any, population: Any, *, kind: str = "a_priori", clusters: bool = True) -> Widget:
+        """Rates on a population cartogram and on the ordinary map, with a scan window and a test of the selection.
+
+        `kind` and the Explorer's `alpha` are the test to start with, as in `RateTest`. `clusters` runs `scan` for
+        the overlay. The view's `result` has the `cartogram`, the `test` and the `scan`.
+        """
+        shop = self._shop
+        with shop.making():
+            rates = RateMap.of(
+                Scope(self._state), cases, population, kind, self.alpha, checks.flag("clusters", clusters)
+            )
+            *maps, tests = (
+                shop.view(each, partial(each.describe, rates=rates))
+                for each in (cartogram, cartogram_map, cartogram_tests)
+            )
+            return Composite([row(*maps), tests], tests)
+
+    def spread(
+        self,
+        step: Any = "step",
+        window: Any = None,
+        scale: Any = 1,
+        weight: str = "inverse",
+        *,
+        index: str = "moran",
+        freq: Any = None,
+        subareas: str = "disc",
+        tz: Any = None,
+        dayfirst: bool | None = None,
+    ) -> Widget:
+        """Events in their nested subareas, their density, the subareas' indices, the intensity and the dendrogram.
+
+        The arguments are those of `stw.spread`, and `index` is the one to plot: `"moran"` or `"geary"`. The steps
+        become the Explorer's time axis.
+        """
+        checks.one_of("index", index, ("moran", "geary"))
+        result = spread(self.data, step, window, scale, weight, freq=freq, subareas=subareas, tz=tz, dayfirst=dayfirst)
+        with self._shop.making():
+            return spread_board(self._shop, result, index)
 
     def link(self, mark: Any) -> Any:
         """Join a bqplot mark with an item for each unit, in row order, to the selection. Returns the mark."""

@@ -1,6 +1,5 @@
 """The selection that all of an Explorer's views share."""
 
-from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any, Protocol
 
 import geopandas as gpd
@@ -9,8 +8,8 @@ import pandas as pd
 import traitlets
 
 from stwidgets.base.arrays import Mask
-from stwidgets.base.errors import InputError, listing, plural
-from stwidgets.base.ids import flat, positions, reordering
+from stwidgets.base.errors import listing, plural
+from stwidgets.base.ids import mask_of
 from stwidgets.base.links import links_of
 from stwidgets.state import query
 
@@ -50,7 +49,7 @@ class Selection(traitlets.HasTraits):
 
     @traitlets.validate("mask")
     def _own_copy(self, proposal: Any) -> Mask:
-        mask = self._as_mask(proposal.value).copy()
+        mask = mask_of(self._ids, proposal.value).copy()
         mask.flags.writeable = False
         return mask
 
@@ -65,14 +64,14 @@ class Selection(traitlets.HasTraits):
 
     def set(self, x: Any) -> None:
         """Select these units and no others."""
-        if not np.array_equal(mask := self._as_mask(x), self.mask):
+        if not np.array_equal(mask := mask_of(self._ids, x), self.mask):
             self.mask = mask
 
     def add(self, x: Any) -> None:
-        self.set(self.mask | self._as_mask(x))
+        self.set(self.mask | mask_of(self._ids, x))
 
     def remove(self, x: Any) -> None:
-        self.set(self.mask & ~self._as_mask(x))
+        self.set(self.mask & ~mask_of(self._ids, x))
 
     def invert(self) -> None:
         self.set(~self.mask)
@@ -99,27 +98,3 @@ class Selection(traitlets.HasTraits):
     def __repr__(self) -> str:
         which = f": {listing(self.ids)}" if len(self) else ""
         return f"<Selection: {len(self):,} of {plural(len(self._ids), 'unit')}{which}>"
-
-    def _as_mask(self, x: Any) -> Mask:
-        return mask_of(self._ids, x)
-
-
-def mask_of(ids: pd.Index, x: Any) -> Mask:
-    if isinstance(x, pd.DataFrame) and not all(map(pd.api.types.is_bool_dtype, x.dtypes)):
-        x = x.index
-    if isinstance(x, str) or not isinstance(x, Iterable) or (isinstance(x, tuple) and x in flat(ids)):
-        x = [x]
-    values = x if hasattr(x, "dtype") or isinstance(x, pd.DataFrame) else pd.Index(list(x), tupleize_cols=False)
-    if values.ndim != 1:
-        raise InputError("A mask needs one value for each unit. For a series, take one step: data[name][step].")
-    if pd.api.types.is_bool_dtype(values):
-        order = reordering(ids, x.index, "the data", "the mask") if isinstance(x, pd.Series) else None
-        if len(values) != len(ids):
-            raise InputError(f"The mask has {len(values):,} values, and there are {len(ids):,} units.")
-        mask = values if isinstance(values, np.ndarray) else values.to_numpy(dtype=bool, na_value=False)
-        return mask if order is None else mask[order]
-    if not all(isinstance(each, Hashable) for each in values):
-        raise InputError("Give the ids as one flat list.")
-    mask = np.zeros(len(ids), dtype=bool)
-    mask[positions(ids, values)] = True
-    return mask

@@ -44,9 +44,8 @@ def lonlat_of(x: float, y: float) -> tuple[float, float]:
 
 def drawable(shapes: Array, kind: Kind, bounds: Floats | None = None) -> dict[str, Any]:
     """Scaled to the unit square from the top left, where single precision is enough."""
-    left, bottom, right, top = shapely.total_bounds(shapes) if bounds is None else bounds
-    side = max(right - left, top - bottom) or 1.0
-    frame = [left, top, side]
+    left, bottom, right, top = bounds = shapely.total_bounds(shapes) if bounds is None else bounds
+    *_, side = frame = frame_of(bounds)
     centers = centers_of(shapes)
     for tolerance in side * np.array([1e-5, 4e-5, 1.6e-4]):  # At most a sixth of a pixel, unzoomed.
         if shapely.get_num_coordinates(shapes).sum() > _MOST_VERTICES:
@@ -62,6 +61,11 @@ def drawable(shapes: Array, kind: Kind, bounds: Floats | None = None) -> dict[st
         "size": [(right - left) / side, (top - bottom) / side],
         "frame": frame,
     }
+
+
+def frame_of(bounds: Floats) -> list[float]:
+    left, bottom, right, top = bounds
+    return [left, top, max(right - left, top - bottom) or 1.0]
 
 
 def framed(xy: Floats, frame: list[float]) -> Floats:

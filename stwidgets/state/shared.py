@@ -99,8 +99,8 @@ class SharedState:
             return
         if not self.times.empty:
             raise InputError("This Explorer already has other time steps. Make a new one for these.")
-        self.times, self.hub.steps = steps, step_labels(steps)
-        self.settings.set_trait("time", steps[0])
+        self.hub.steps, self.times = step_labels(steps), steps
+        self.settings.set_trait("time", steps[-1])
 
     def frame(self) -> gpd.GeoDataFrame:
         """The layer, with each series at the current step."""

@@ -1,6 +1,8 @@
-import type { Cloud } from "./cloud";
+import { Axes, extentOf } from "./axes";
+import { Cloud } from "./cloud";
 import type { Context, Layer } from "./layer";
 import type { Mask } from "./mask";
+import type { Numbers } from "./model";
 import { Plot, type PlotSpec, SHAPE_TOOLS } from "./plot";
 import type { Point, Region } from "./region";
 import type { Mount } from "./view";
@@ -34,5 +36,24 @@ export abstract class CloudPlot<S extends PlotSpec> extends Plot<S> {
 
   protected override outline(context: Context, unit: number): void {
     for (const cloud of this.clouds) cloud.outline(context, unit);
+  }
+}
+
+export interface XYSpec extends PlotSpec {
+  x: Numbers;
+  y: Numbers;
+  across: string;
+  up: string;
+}
+
+/** One variable against another. */
+export class XYPlot<S extends XYSpec> extends CloudPlot<S> {
+  protected arrange({ context }: Layer): void {
+    const { spec } = this;
+    const [x, y] = [this.now(spec.x), this.now(spec.y)];
+    const across = { extent: extentOf(x), title: spec.across };
+    const axes = Axes.within(context, this.bounds, across, { extent: extentOf(y), title: spec.up });
+    axes.draw(context, this.theme);
+    this.clouds = [new Cloud(axes, x, y)];
   }
 }

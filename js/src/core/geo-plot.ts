@@ -1,6 +1,6 @@
 import type { Tool } from "./brush";
 import { Drawing } from "./drawing";
-import { type Context, type Layer, stroke } from "./layer";
+import { type Box, type Context, type Layer, stroke } from "./layer";
 import { LeafletHost } from "./leaflet";
 import type { Entry } from "./legend";
 import type { Mask } from "./mask";
@@ -22,6 +22,8 @@ export interface GeoSpec extends PlotSpec {
 export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
   protected drawing?: Drawing;
   protected readonly navigation: Navigation;
+  /** What `drawing` was made for. New colors alone do not rasterize the shapes again. */
+  private drawn = "";
 
   constructor(mount: Mount, tools: Tool[] = SHAPE_TOOLS) {
     super(mount, [...tools, "pan"]);
@@ -33,27 +35,30 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     return this.hub.shapes(this.spec.host ? "mercator" : "geometry");
   }
 
+  protected extent(): Box {
+    return this.shapes()?.extent ?? { left: 0, top: 0, right: 1, bottom: 1 };
+  }
+
   protected override get filled(): boolean {
     return !this.spec.asPoints && this.shapes()?.geometry.kind === "polygon";
   }
 
   protected override preferredHeight(width: number): number {
-    const [across, down] = this.shapes()?.geometry.size ?? [1, 1];
+    const { left, top, right, bottom } = this.extent();
+    const [across, down] = [right - left, bottom - top];
     return this.spec.host ? 0 : Math.max(180, Math.min(width > 600 ? 480 : 400, (width * down) / (across || 1) + 12));
   }
 
   protected arrange(_back: Layer, change: Change): void {
     const shapes = this.shapes();
     if (change < Change.Layout || !shapes) return;
-    const camera = this.navigation.camera(shapes);
+    const camera = this.navigation.camera(shapes, this.extent());
     const key = JSON.stringify([camera, this.bounds, devicePixelRatio, this.theme.name, this.spec.asPoints]);
     if (key === this.drawn && shapes === this.drawing?.shapes) return;
     const drawing = new Drawing(shapes, camera, this.bounds, this.spec.asPoints);
     [this.drawing, this.drawn] = [drawing, key];
     this.layers.edges.draw((layer) => drawing.edges(layer, this.theme.edge, 0.8));
   }
-
-  private drawn = "";
 
   protected paint(layer: Layer, only?: Mask): void {
     this.drawing?.paint(layer, this.palette, only);

@@ -3,13 +3,14 @@ import { type D3ZoomEvent, zoom, zoomIdentity } from "d3-zoom";
 import { iconButton } from "./dom";
 import type { Box } from "./layer";
 import type { Plot } from "./plot";
-import type { Camera, Shapes } from "./shapes";
+import { type Camera, fitted, type Shapes } from "./shapes";
 import { Store } from "./store";
 import { Change } from "./view";
 
 /** Where a map looks: by its own pan and zoom, or by those of the Leaflet map that hosts it. */
 export interface Navigation {
-  camera(shapes: Shapes): Camera;
+  /** `extent` is what the map shows before any zoom. */
+  camera(shapes: Shapes, extent: Box): Camera;
   /** Zoom to a box in the shapes' coordinates. */
   show?(box: Box): void;
 }
@@ -66,9 +67,9 @@ export class PanZoom implements Navigation {
     });
   }
 
-  camera(shapes: Shapes): Camera {
+  camera(_: Shapes, extent: Box): Camera {
     const { width, height, stage } = this.plot;
-    const fit = shapes.fit({ left: 0, top: 0, right: width, bottom: height });
+    const fit = fitted(extent, { left: 0, top: 0, right: width, bottom: height });
     const gaze = this.gaze.value;
     const scale = fit.scale * (gaze?.zoom ?? 1);
     const camera = gaze ? { scale, x: width / 2 - scale * gaze.x, y: height / 2 - scale * gaze.y } : fit;

@@ -54,12 +54,13 @@ export class Shapes {
     this.grain = sizes.sort((a, b) => a - b)[sizes.length >> 1] ?? 0;
   }
 
-  /** The camera that shows everything in a box. */
-  fit(box: Box, margin = 6): Camera {
-    const [across, down] = this.geometry.size;
-    const [width, height] = [box.right - box.left, box.bottom - box.top];
-    const scale = Math.min((width - 2 * margin) / (across || 1e-9), (height - 2 * margin) / (down || 1e-9), 1e4);
-    return { scale, x: box.left + (width - scale * across) / 2, y: box.top + (height - scale * down) / 2 };
+  get extent(): Box {
+    return { left: 0, top: 0, right: this.geometry.size[0], bottom: this.geometry.size[1] };
+  }
+
+  boxOf(unit: number): Box {
+    const [left, top, right, bottom] = this.boxes.subarray(4 * unit);
+    return { left, top, right, bottom };
   }
 
   /** Whether a unit's bounds meet a box given in the shapes' coordinates. */
@@ -134,4 +135,13 @@ export function unproject({ left, top, right, bottom }: Box, { scale, x, y }: Ca
     right: (right - x) / scale,
     bottom: (bottom - y) / scale,
   };
+}
+
+/** The camera that shows an extent whole in a box of pixels. */
+export function fitted(extent: Box, box: Box, margin = 6): Camera {
+  const [across, down] = [extent.right - extent.left, extent.bottom - extent.top];
+  const [width, height] = [box.right - box.left - 2 * margin, box.bottom - box.top - 2 * margin];
+  const scale = Math.min(width / (across || 1e-9), height / (down || 1e-9), 1e4);
+  const x = (box.left + box.right - scale * (extent.left + extent.right)) / 2;
+  return { scale, x, y: (box.top + box.bottom - scale * (extent.top + extent.bottom)) / 2 };
 }

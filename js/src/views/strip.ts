@@ -6,6 +6,7 @@ import type { Entry } from "../core/legend";
 import { type Mask, maskWhere } from "../core/mask";
 import { Plot, type PlotSpec } from "../core/plot";
 import { meets, type Point, type Region } from "../core/region";
+import { fitted } from "../core/shapes";
 import { Change } from "../core/view";
 
 interface Spec extends PlotSpec {
@@ -93,7 +94,7 @@ export default class Strip extends Plot<Spec> {
           bars,
           palette,
           bins: row(spec.bins, at),
-          drawing: new Drawing(shapes, shapes.fit(map), map),
+          drawing: new Drawing(shapes, fitted(shapes.extent, map), map),
         };
       });
       this.tallest = Math.max(

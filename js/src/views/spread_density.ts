@@ -1,0 +1,49 @@
+import { toPixel } from "../core/classes";
+import { GeoPlot, type GeoSpec } from "../core/geo-plot";
+import type { Box, Layer } from "../core/layer";
+import type { Entry } from "../core/legend";
+import type { Mask } from "../core/mask";
+import type { Point } from "../core/region";
+import type { Change } from "../core/view";
+
+interface Spec extends GeoSpec {
+  /** For each frame, each cell's level; 0 is none. */
+  grid: { levels: Uint8Array; columns: number; rows: number; origin: Point; cell: number };
+  colors: string[];
+  labels: string[][];
+  window: Box;
+}
+
+/** Only the selected events have dots here; the rest are the density itself. */
+export default class SpreadDensity extends GeoPlot<Spec> {
+  protected override extent(): Box {
+    return this.spec.window;
+  }
+
+  protected override arrange(back: Layer, change: Change): void {
+    super.arrange(back, change);
+    this.layers.edges.draw();
+    if (!this.drawing) return;
+    const { levels, columns, rows, origin, cell } = this.spec.grid;
+    const colors = [0, ...this.spec.colors.map((color) => toPixel(color) | 0xff000000)];
+    const pixels = Uint32Array.from(this.now(levels, columns * rows), (level) => colors[level]);
+    const image = new OffscreenCanvas(columns, rows);
+    image.getContext("2d")?.putImageData(new ImageData(new Uint8ClampedArray(pixels.buffer), columns), 0, 0);
+    const { scale, x, y } = this.drawing.camera;
+    back.context.drawImage(
+      image,
+      x + scale * origin[0],
+      y + scale * origin[1],
+      scale * cell * columns,
+      scale * cell * rows,
+    );
+  }
+
+  protected override paint(layer: Layer, only?: Mask): void {
+    if (only) super.paint(layer, only);
+  }
+
+  protected override annotate(): Entry[] {
+    return this.spec.colors.map((color, level) => ({ color, label: this.spec.labels[this.frame][level] }));
+  }
+}

@@ -1,0 +1,15 @@
+import { expect, test } from "vitest";
+import values from "../../tests/stats/rate_test_values.json";
+import { type Kind, RateTest } from "../src/core/rate-test";
+
+type Row = [number, number, Kind, number, number, number, number, number, number | null];
+
+test.each(values as Row[])("%d cases in %d, %s at %d: rate %d in %d", (...row) => {
+  const [cases, whole, kind, alpha, rate, population, ...expected] = row;
+  const rates = new RateTest(cases / whole, whole, kind, alpha);
+  [rates.p(rate, population), rates.minRate(population), rates.minPopulation(rate)].forEach((found, at) => {
+    const wanted = expected[at];
+    if (wanted === null) expect(found).toBe(Infinity);
+    else expect(Math.abs(found - wanted)).toBeLessThanOrEqual(1e-6 * wanted);
+  });
+});

@@ -1,0 +1,1 @@
+"""Density-equalizing maps by the flow method of Gastner, Seguy and More (2018)."""

@@ -1,0 +1,1 @@
+"""The spread of a point pattern through nested subareas (Lorio, Diawara and Waller 2018)."""

@@ -1,0 +1,17 @@
+"""Rates on a population cartogram, with the scan window."""
+
+import shapely
+
+from stwidgets.base.geometry import shapes_of
+from stwidgets.state.picture import Picture
+from stwidgets.state.rate_map import RateMap
+from stwidgets.state.scope import Scope
+from stwidgets.state.shapes import drawable
+
+
+def describe(scope: Scope, rates: RateMap) -> Picture:
+    made = rates.result.cartogram
+    shapes = shapely.orient_polygons(shapes_of(made.geometry))  # The window's signed areas rely on it.
+    fields = {**rates.map_fields(scope, shapes), "shapes": drawable(shapes, "polygon"), "breaks": rates.breaks}
+    note = f"Area is {rates.population.label}, with {made.error:.2%} misplaced. Significant districts are outlined"
+    return Picture(f"Cartogram: {rates.label}", fields, note=note, result=rates.result)

@@ -1,0 +1,26 @@
+"""A cartogram's controls, the figures of the window and the selected region, and the significance legend."""
+
+import numpy as np
+
+from stwidgets.base.geometry import shapes_of
+from stwidgets.state.picture import Picture
+from stwidgets.state.rate_map import RateMap
+from stwidgets.state.scope import Scope
+from stwidgets.stats.cartogram import moments
+
+
+def describe(scope: Scope, rates: RateMap) -> Picture:
+    breaks, clusters = rates.breaks, rates.clusters
+    above = zip(breaks[len(breaks) // 2 :], rates.colors[len(breaks) // 2 + 1 :], strict=True)
+    fields = {
+        **rates.shared(),
+        "moments": moments(shapes_of(rates.result.cartogram.geometry)),
+        "squares": [{"rate": rate, "color": color} for rate, color in above],
+        "scanned": rates.result.scan is not None,
+        "clusters": [
+            {"units": np.flatnonzero(scope.data.ids.isin(ids)), "p": p}
+            for ids, p in zip(clusters["ids"], clusters["p"], strict=True)
+        ],
+    }
+    note = "These p-values are exploratory: one-sided, and not corrected for the regions that you try"
+    return Picture(f"Significance: {rates.label}", fields, note=note, result=rates.result)
