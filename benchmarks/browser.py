@@ -27,7 +27,7 @@ def prepare(count):
     return data
 
 def part(seed):
-    return np.flatnonzero((frame.a.to_numpy() + seed * frame.b.to_numpy() / 3).argsort().argsort() < len(frame) // 10 + seed)
+    return np.flatnonzero((frame.a + seed * frame.b / 3).rank() <= len(frame) // 10 + seed)
 
 def leaflet():
     global highlight
@@ -101,7 +101,7 @@ def _timed(notebook: Any, code: str, condition: str) -> float:
 
 
 def _measure(notebook: Any, make: str, drawn: str, select: str, selected: str) -> tuple[float, float]:
-    """The median times to first paint and to highlight a tenth of the units. The first paint loads code, and is not counted."""
+    """The median times to first paint (after one that loads the code) and to highlight a tenth of the units."""
     paints = []
     for _ in range(4):
         notebook.run("stage.children = []; marks.clear()\nif 'ex' in dir(): ex.close()")

@@ -123,7 +123,7 @@ def _served() -> Any:
 
 
 def _serve(job: dict[str, Any], port: int | None, open_browser: bool) -> int:
-    cell = {
+    cell: dict[str, Any] = {
         "cell_type": "code",
         "id": "dashboard",
         "source": _CELL,

@@ -1,11 +1,10 @@
-"""Names for the array types that appear in signatures."""
+"""Names for the arrays in signatures. NumPy's stubs lose track of dtypes too often for them to be checked."""
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
-Mask = NDArray[np.bool_]
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Mask = NDArray[Any]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-MISSING = "#5c5c5c"
-QUIET = "quiet"  # The theme's gray for "nothing to report"; the front end knows its value.
+# These two depend on the theme, so the front end has their values.
+MISSING, QUIET = "missing", "quiet"
 
 # GeoDa's, fixed by label whichever classes are present.
 BY_LABEL = {

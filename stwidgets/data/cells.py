@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -132,11 +132,15 @@ def _below_header(rows: Iterator[Row], path: Path, header: int | None, delimiter
     body = [row for row in sample[at + 1 :] if _filled(row)]
     if delimiter is None:  # A sheet's rows end at their last value.
         names += [""] * (max(map(len, body), default=0) - len(names))
-    elif len(names) > 1 and body and all(len(row) == len(names) + 1 and row[-1] for row in body):
-        if len({row[0] for row in body}) == len(body) and delimiter != ",":
-            names.insert(0, "")  # R's write.table leaves the column of row names out of the header.
+    elif delimiter != "," and len(names) > 1 and _has_row_names(body, len(names)):
+        names.insert(0, "")
     numbered = enumerate(chain(sample[at + 1 :], rows), at + 2)
     return Cells(names, _chunks(numbered, names, path, ragged=delimiter is None), delimiter)
+
+
+def _has_row_names(body: list[Row], width: int) -> bool:
+    """R's write.table leaves their column out of the header."""
+    return all(len(row) == width + 1 and row[-1] for row in body) and len({row[0] for row in body}) == len(body) > 0
 
 
 def _header_at(rows: list[Row]) -> int:
@@ -144,7 +148,7 @@ def _header_at(rows: list[Row]) -> int:
     used = [at for at, row in enumerate(rows) if _filled(row)]
     width = max(_filled(rows[at]) for at in used[len(used) // 3 :])
     full = [at for at in used if _filled(rows[at]) + (not rows[at][0]) >= min(width, width // 2 + 1)]
-    for at, following in zip(full, full[1:-1], strict=False):
+    for at, following in pairwise(full[:-1]):
         below = [rows[each] for each in full if each > following]
         numeric = [
             column
@@ -205,9 +209,7 @@ def _without_footer(rows: list[tuple[int, Row]], width: int, path: Path) -> list
         if _TOTAL.fullmatch(labels[-1]) and labels.count(labels[-1]) == 1:
             end -= 1
     if dropped := [" ".join(filter(None, row))[:40] for _, row in rows[end:]]:
-        warn(
-            f"Left out {plural(len(dropped), 'row')} of totals or notes that end {quote(path.name)}: {listing(dropped)}."
-        )
+        warn(f"Left out {plural(len(dropped), 'row')} of totals or notes in {quote(path.name)}: {listing(dropped)}.")
     return rows[:end]
 
 

@@ -116,7 +116,7 @@ class Dataset:
     def __len__(self) -> int:
         return len(self._frame)
 
-    def __contains__(self, name: Hashable) -> bool:
+    def __contains__(self, name: object) -> bool:
         return isinstance(name, Hashable) and name in self.variables
 
     def __getitem__(self, name: Hashable) -> Any:
@@ -141,7 +141,8 @@ class Dataset:
     def __repr__(self) -> str:
         steps = step_labels(self._times)
         when = f", {plural(len(steps), 'step')} from {steps[0]} to {steps[-1]}" if steps else ""
-        return f"<Dataset: {plural(len(self), kind_of(self.geometry))}{when}; {listing(self.variables, 8) or 'no variables'}>"
+        names = listing(self.variables, 8) or "no variables"
+        return f"<Dataset: {plural(len(self), kind_of(self.geometry))}{when}; {names}>"
 
     def with_series(self, name: Hashable, values: Any, *, dayfirst: bool | None = None) -> Self:
         """Add a variable that changes through time.

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stwidgets.base.errors import InputError, quote
-from stwidgets.data.numbers import MISSING
+from stwidgets.base.errors import InputError, quote, warn
+from stwidgets.data.numbers import MISSING, as_floats
 
 MONTHS = {name.lower(): at for names in (calendar.month_name, calendar.month_abbr) for at, name in enumerate(names)}
 MONTHS = {**{name: at for name, at in MONTHS.items() if name}, "sept": 9}
@@ -49,12 +49,24 @@ def is_date(text: str) -> bool:
     return is_day(text) or any(re.fullmatch(form, text.strip().lower()) for form in _PERIODS)
 
 
+def are_serials(column: pd.Series) -> bool:
+    """Whether a column that is named as dates holds a spreadsheet's day numbers, of the years 1954 to 2118."""
+    if not re.search("(?i)date|datum|fecha|time", str(column.name)) or column.dtype.kind == "M":
+        return False
+    first = pd.to_numeric(column.dropna().iloc[:100].astype(str), errors="coerce").dropna()
+    return bool(len(first)) and bool(first.between(20_000, 80_000).all())
+
+
 def as_times(column: pd.Series, dayfirst: bool | None = None, *, one_zone: bool = False) -> pd.DatetimeIndex:
     """The column as times, NaT where blank. A period stands for its start. `one_zone` refuses mixed offsets."""
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     if pd.api.types.is_datetime64_any_dtype(column):
         return pd.DatetimeIndex(column).as_unit("us")
+    if are_serials(column):
+        warn(f"{quote(column.name)} holds numbers, which are read as a spreadsheet's dates: 43831 is 2020-01-01.")
+        seconds = pd.to_timedelta((as_floats(column) * 86_400).round(), unit="s")
+        return (pd.Timestamp("1899-12-30") + seconds).as_unit("us")
     text = column.astype("string[pyarrow]").fillna("").str.strip().str.lower().reset_index(drop=True)
     if pd.api.types.is_float_dtype(column):
         text = text.str.removesuffix(".0")

@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 
 from stwidgets.base import checks
-from stwidgets.base.errors import InputError, plural, quote, warn
+from stwidgets.base.errors import InputError, plural, quote, warn, warning_once
 from stwidgets.base.geometry import has_shape
 from stwidgets.base.work import progress
 from stwidgets.data.binning import Bins
@@ -146,7 +146,7 @@ def count_events(
 def _in_turn(job: Job, chunks: Iterator[pd.DataFrame]) -> Tally:
     tallies: list[Tally] = []
     done = 0
-    with progress("Counting events", None) as report:
+    with progress("Counting events", None) as report, warning_once(set()):
         for chunk in chunks:
             tallies.append(job.tally(chunk))
             # Merged only when the new parts outweigh the old, which keeps the time linear in the events.
@@ -234,5 +234,6 @@ def _warn_of_partial_steps(bins: Bins, tally: Tally, steps: pd.Index) -> None:
         told.append(f"the last step ({labels[-1]}) has none after {quote(last)}")
     if told:
         warn(
-            f"The events cover a step only partly, which distorts trends: {' and '.join(told)}. Give breaks as freq= to leave it out."
+            f"The events cover a step only partly, which distorts trends: {' and '.join(told)}. "
+            "Give breaks as freq= to leave it out."
         )

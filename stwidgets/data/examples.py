@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import geopandas as gpd
+import pandas as pd
 
 from stwidgets.base.errors import unknown
 from stwidgets.data.dataset import Dataset
@@ -39,7 +40,7 @@ def load(name: str) -> Dataset:
         Polygons: `"columbus"` (crime, 1980), `"sids"` (North Carolina infant deaths), `"st_louis"`
         (homicides), `"us_income"` (series `income`, 1929-2009), `"mexico"` (series `gdp`, 1940-2000).
         Lines: `"streets"`. Points: `"crimes"` (on those streets), `"baltimore"` (house sales),
-        `"burkitt"` (lymphoma cases in Uganda, with their day `T`).
+        `"burkitt"` (lymphoma cases in Uganda, with their `DATE`).
 
     Examples
     --------
@@ -60,6 +61,8 @@ def load(name: str) -> Dataset:
         incomes = read_table(folder / "us_income/usjoin.csv").drop(columns="STATE_FIPS")
         frame = frame[["STATE_NAME", "STATE_ABBR", "STATE_FIPS", "SUB_REGION", "geometry"]]
         return Dataset(frame, id_column).with_series("income", incomes)
+    if name == "burkitt":  # The file's dates count T from 1900, and the cases are of 1961 to 1975.
+        frame["DATE"] = pd.Timestamp("1960-01-01") + pd.to_timedelta(frame["T"] - 1, unit="D")
     if name == "mexico":
         decades = {year: f"PCGDP{year}" for year in range(1940, 2001, 10)}
         return Dataset(frame, id_column).with_series("gdp", decades)

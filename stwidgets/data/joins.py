@@ -98,9 +98,10 @@ def join_long(
     if (twice := pd.Index(cells).duplicated()).any():
         first = f"{quote(keys[used][twice].iloc[0])} at {quote(labels[used][twice].iloc[0])}"
         raise InputError(
-            f"The table has more than one row for {first} ({plural(int(twice.sum()), 'repeat')} in all). Sum or drop them."
+            f"The table has more than one row for {first} ({twice.sum():,} in all). Sum or drop the repeats."
         )
-    series, told = {}, []
+    series: dict[Hashable, pd.DataFrame] = {}
+    told = []
     if (places < 0).any():
         told.append(f"Left out {plural(int((places < 0).sum()), 'row')} without a time.")
     for name in rest.columns:

@@ -6,6 +6,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pyarrow.parquet as pq
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
@@ -87,10 +88,9 @@ def locate(file: Path, layer: str | None) -> tuple[str, str]:
 def _read(file: Path, layer: str | None, encoding: str | None) -> Any:
     if file.suffix.lower() in PARQUET:
         with reading_parquet(file):
-            import pyarrow.parquet as pq
-
-            is_geo = b"geo" in (pq.read_schema(file).metadata or {})
-            return gpd.read_parquet(file) if is_geo else pq.read_table(file).to_pandas()
+            about = pq.read_metadata(file)
+            limits.UNITS.check(about.num_rows, "Work on a part of the layer.")
+            return gpd.read_parquet(file) if b"geo" in (about.metadata or {}) else pq.read_table(file).to_pandas()
     source, layer = locate(file, layer)
     try:
         info = pyogrio.read_info(source, layer=layer)

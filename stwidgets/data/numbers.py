@@ -7,9 +7,11 @@ import pandas as pd
 
 from stwidgets.base.errors import InputError, quote
 
+_SHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
 MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n", "-", "--", "–", "—", ".", ".."]
+    ["", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "\\n", "-", "--", "–", "—", ".", "..", *_SHEET_ERRORS]
 )
+_ACCOUNTING = r"\(([0-9.,]+)\)|([0-9.,]+)-"
 _SPACES = " '’\u00a0\u202f\u2009"
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -40,6 +42,9 @@ class TextColumn:
         text = column.astype("string[pyarrow]").fillna("").str.strip()
         self.present = ~text.str.lower().isin(MISSING).to_numpy(dtype=bool)
         self.cells = text[self.present]
+        # Accountants' negatives, (5) and 5-. A column of nothing else is more likely footnote marks.
+        if 0 < (negative := self.cells.str.fullmatch(_ACCOUNTING)).sum() < len(negative):
+            self.cells = self.cells.mask(negative, "-" + self.cells.str.strip("()-"))
         self.marks = [
             mark
             for mark, pattern in PATTERNS.items()

@@ -12,7 +12,7 @@ import pandas as pd
 from stwidgets.base import limits
 from stwidgets.base.arrays import Ints
 from stwidgets.base.errors import InputError, listing, quote
-from stwidgets.data.dates import MONTHS, as_times, is_date
+from stwidgets.data.dates import MONTHS, are_serials, as_times, is_date
 from stwidgets.data.numbers import MISSING, as_floats, is_number
 
 
@@ -27,15 +27,16 @@ def to_steps(labels: pd.Series, dayfirst: bool | None = None) -> tuple[pd.Index,
     """The distinct steps in order of time, and each label's place among them (-1 for a blank)."""
     codes, uniques = pd.factorize(labels)
     limits.STEPS.check(len(uniques), "Group the times into longer steps, or count them with with_events.")
-    rows = np.unique(codes, return_index=True)[1][-len(uniques) :] if len(uniques) else []
+    rows = np.unique(codes, return_index=True)[1][int((codes < 0).any()) :]
     distinct = pd.Series(list(uniques), labels.index[rows], name=labels.name)
     text = pd.Series([str(each).strip() for each in distinct], dtype=object)
     blank = text.str.lower().isin(MISSING)
     cells = text[~blank]
     sort = True
-    if cells.map(is_number).all() and not all(len(cell) == 8 and is_date(cell) for cell in cells):
+    numbered_days = are_serials(distinct) or all(len(cell) == 8 and is_date(cell) for cell in cells)
+    if cells.map(is_number).all() and not numbered_days:
         values = pd.Index(as_floats(distinct))
-    elif cells.map(is_date).any():
+    elif numbered_days or cells.map(is_date).any():
         values = as_times(distinct, dayfirst)
     elif cells.str.lower().isin(MONTHS).all():
         values = pd.Categorical(text.mask(blank), sorted(cells.unique(), key=lambda name: MONTHS[name.lower()]))

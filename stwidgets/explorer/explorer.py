@@ -188,7 +188,7 @@ class Explorer(traitlets.HasTraits):
             Pan and zoom together with the other maps that are linked.
         """
         flags = {"as_points": as_points, "fixed": fixed, "neighbors": neighbors}
-        options = {name: checks.flag(name, value) for name, value in flags.items()}
+        options: dict[str, Any] = {name: checks.flag(name, value) for name, value in flags.items()}
         describe = partial(
             value_map.describe, variable=variable, scheme=Scheme.of(scheme, k), link=_link(linked), **options
         )
@@ -208,7 +208,7 @@ class Explorer(traitlets.HasTraits):
         linked: bool = False,
         **settings: Any,
     ) -> Widget:
-        """The significant clusters of local `"moran"`, `"g"` or `"geary"`. A statistic of None follows the Explorer's."""
+        """The significant clusters of local `"moran"`, `"g"` or `"geary"`. None follows the Explorer's `statistic`."""
         describe = partial(cluster_map.describe, variable=variable, lag_of=lag_of, link=_link(linked))
         return self._shop.view(cluster_map, describe, self._shop.pins(settings, statistic))
 

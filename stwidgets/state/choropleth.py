@@ -32,7 +32,8 @@ def value_classes(
     if np.isnan(everything).all():
         raise InputError(f"{quote(variable.label)} has no values: all are missing.")
     shared = scheme.breaks(everything.ravel()) if fixed else None
-    codes, labels = [], []
+    codes = []
+    labels: list[list[str]] = []
     for values in frames.of(everything):
         basis = everything if fixed or np.isnan(values).all() else values
         breaks = scheme.breaks(basis.ravel()) if shared is None else shared

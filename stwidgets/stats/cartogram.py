@@ -41,10 +41,12 @@ class Cartogram:
         solid = shapely.area(flat) > 0
         if not solid.all():
             warn(
-                f"{plural(int((~solid).sum()), 'unit')} without area, and their people, are off the cartogram: {listing(geometry.index[~solid])}."
+                f"{plural(int((~solid).sum()), 'unit')} without area, and their people, are off the cartogram: "
+                f"{listing(geometry.index[~solid])}."
             )
         shares = population * solid / population[solid].sum()
-        outline = equalize(np.where(solid, flat, None), shares, tolerance)
+        flat[~solid] = None
+        outline = equalize(flat, shares, tolerance)
         self._warps, self._center = outline.warps, outline.current.mean(axis=0)
         self._scale = np.sqrt(shapely.area(flat[solid]).sum() / outline.areas().sum())
         shapes = _apart(_valid(outline.polygons(self._scaled(outline.current, self._scale))))
@@ -55,9 +57,7 @@ class Cartogram:
             areas / areas.sum() / np.where(solid, shares, np.nan), geometry.index, name="area_ratio"
         )
         if self.error > tolerance:
-            warn(
-                f"The cartogram misses its tolerance of {tolerance:.2%}: {self.error:.2%} of the population is misplaced."
-            )
+            warn(f"The cartogram misses its tolerance of {tolerance:.2%}: {self.error:.2%} of people are misplaced.")
 
     def forward(self, geometries: Any) -> Any:
         """Carry shapes from the ordinary map onto the cartogram. Those without a CRS are taken to be in the layer's."""

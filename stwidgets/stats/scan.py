@@ -18,6 +18,8 @@ from stwidgets.stats.nulls.shuffles import tails_of
 from stwidgets.stats.panel import Panel
 from stwidgets.stats.rates import complete_counts
 
+Window = tuple[float, int, Ints, int, int]  # The ratio, the center, the units, the first step and the end.
+
 _MOST_CLUSTERS = 10
 _COLUMNS = ["ids", "center", "radius", "start", "end", "cases", "expected", "relative_risk", "llr", "p"]
 
@@ -134,7 +136,7 @@ class _Search:
     def radius(self, center: int, farthest: int) -> float:
         return float(self.places.distances(self._place_of[[center]], self._place_of[[farthest]])[0])
 
-    def clusters(self) -> list[tuple[float, int, Ints, int, int]]:
+    def clusters(self) -> list[Window]:
         """The best window, then the best that shares no unit with it, and so on."""
         counts, shares = (
             np.ascontiguousarray(running(self.cases)[..., None]),
@@ -142,14 +144,15 @@ class _Search:
         )
         total, taken = float(self.cases.sum()), np.zeros(len(self.cases), dtype=bool)
 
-        def best_around(center: int) -> tuple[float, int, Ints, int, int]:
+        def best_around(center: int) -> Window:
             units, may_end = self.circles(center)
             free = np.argmax(np.append(taken[units], True))
             best, where = np.full(1, 1e-9), np.zeros((1, 3), dtype=np.int64)
             widen(counts, shares, total, units[:free], may_end[:free], self.longest, best, where)
             return float(best[0]), center, units[: where[0, 0]].astype(np.int32), where[0, 1], where[0, 2]
 
-        found, candidates = [], run_all(best_around, range(len(taken)), "Scanning")
+        found: list[Window] = []
+        candidates = run_all(best_around, range(len(taken)), "Scanning")
         while len(found) < _MOST_CLUSTERS:
             # A window that now overlaps can only lose by being redone, so only the leader need be.
             leader = max(candidates, key=lambda each: each[0])

@@ -78,7 +78,7 @@ class Sections:
 
     def in_play(self, step: int, window: int = 1) -> tuple[Mask | slice, Topology] | None:
         """The units with values throughout the window that ends at `step`, and their neighborhoods."""
-        valid = self.present[max(0, step - window + 1) : step + 1].all(axis=0)
+        valid = np.logical_and.reduce(self.present[max(0, step - window + 1) : step + 1])
         if not self.testable[step] or np.count_nonzero(valid) < LEAST_UNITS:
             return None
         return slice(None) if valid.all() else valid, topology_of(self.links, valid)

@@ -56,7 +56,9 @@ class SpreadResult:
         for the window), its `points`, its magnified `area`, and its `moran` and `geary` indices, which are zero
         for fewer than two points.
     intensity : DataFrame
-        By step: `estimate`, `se`, and the `points`, `area` and `subareas` behind them.
+        By step: `estimate`, two standard errors, and the `points`, `area` and `subareas` behind them. `se` is the
+        paper's, sqrt(estimate / subareas), which assumes subareas of about unit area. `poisson_se`,
+        sqrt(estimate / area), holds in any units.
     events : DataFrame
         Each event's `step` and `parent`, and whether it was `left_out`.
     descendants : DataFrame
@@ -74,7 +76,12 @@ class SpreadResult:
             points=("points", "sum"), area=("area", "sum"), subareas=("area", "size")
         )
         estimate = totals["points"] / totals["area"]
-        columns = {"estimate": estimate, "se": np.sqrt(estimate / totals["subareas"]), **dict(totals.items())}
+        columns = {
+            "estimate": estimate,
+            "se": np.sqrt(estimate / totals["subareas"]),
+            "poisson_se": np.sqrt(estimate / totals["area"]),
+            **dict(totals.items()),
+        }
         self.intensity = pd.DataFrame(columns).set_axis(nesting.steps.rename("step"))
 
     @cached_property
@@ -129,8 +136,9 @@ class SpreadResult:
         )
 
     def __repr__(self) -> str:
-        size = f"{plural(int(self.intensity['points'].sum()), 'event')} in {plural(len(self._nesting.tree.table), 'subarea')}"
-        return f"Spread: {size}, {self.settings['weight']} weights\n{self.intensity.to_string(float_format='{:.4g}'.format)}"
+        events, subareas = self.intensity["points"].sum(), len(self._nesting.tree.table)
+        heading = f"Spread: {plural(events, 'event')} in {plural(subareas, 'subarea')}"
+        return f"{heading}\n{self.intensity.to_string(float_format='{:.4g}'.format)}"
 
 
 def spread(
@@ -220,7 +228,9 @@ def _steps_of(column: pd.Series, freq: Any, clock: Clock) -> tuple[pd.Index, Int
     limits.SPREAD_STEPS.check(bins.count(times.min(), times.max()) if freq is not None else 0, way_out)
     steps, found = bins.steps(keys, getattr(times, "tz", None))
     if freq is None and steps.dtype.kind == "i" and len(steps) > 1:  # A number that is skipped is an empty step.
-        whole = pd.RangeIndex(steps[0], steps[-1] + 1, 1 if steps[0] == 1 else np.gcd.reduce(np.diff(steps)), name="time")
+        whole = pd.RangeIndex(
+            steps[0], steps[-1] + 1, 1 if steps[0] == 1 else np.gcd.reduce(np.diff(steps)), name="time"
+        )
         steps, found = whole, whole.get_indexer(steps)[found]
     limits.SPREAD_STEPS.check(len(steps), way_out)
     places[dated] = np.append(found, -1)[codes]

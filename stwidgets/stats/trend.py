@@ -131,7 +131,7 @@ def _sen_slope(values: Floats, places: Floats, scratch: Floats) -> float:
             kept[size] = slopes[at]
             size += np.uint64(sign * slopes[at] < sign * pivot)
         next_up, rank = (pivot, rank) if rank < under else (next_up, rank - upto)
-        count, side = np.int64(size), 1 - side
+        count, side = int(np.int64(size)), 1 - side
 
 
 @vectorized

@@ -21,6 +21,8 @@ Cycle = tuple[Ints, list[str]]
 def describe(scope: Scope, variable: Any) -> Picture:
     found = Emerging.of(scope, variable)
     (rows, row_names), (columns, column_names) = cycles(scope.times)
+    if len(column_names) == 1:  # A single cycle reads better as a row.
+        rows, row_names, columns, column_names = columns, column_names, rows, row_names
     fields = {"rows": rows, "rowNames": row_names, "columns": columns, "columnNames": column_names}
     return found.of_one_place(
         scope, f"Calendar of {found.variable.label}", {"level": found.analysis.tests.levels}, fields

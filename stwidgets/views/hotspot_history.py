@@ -12,5 +12,5 @@ from stwidgets.state.scope import Scope
 def describe(scope: Scope, variable: Any) -> Picture:
     found = Emerging.of(scope, variable)
     tests = found.analysis.tests
-    arrays = {"z": tests.z.astype(np.float32), "p": tests.p.astype(np.float32), "level": tests.levels}
+    arrays: dict[str, Any] = {"z": tests.z.astype(np.float32), "p": tests.p.astype(np.float32), "level": tests.levels}
     return found.of_one_place(scope, "History", arrays, {"cutoffs": list(tests.cutoffs)})

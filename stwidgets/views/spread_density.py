@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter
 from stwidgets.base.colors import SEQUENTIAL, ramp
 from stwidgets.state.picture import Picture
 from stwidgets.state.scope import Scope
-from stwidgets.state.shapes import frame_of, framed
+from stwidgets.state.shapes import drawable, framed
 from stwidgets.stats.classify import distinct_texts
 from stwidgets.stats.spread import SpreadResult, nesting_of
 
@@ -18,15 +18,16 @@ _LEVELS = np.array([0.01, 0.03, 0.1, 0.25, 0.5, 0.75])  # Of the step's highest 
 def describe(scope: Scope, result: SpreadResult, link: str) -> Picture:
     nesting, frames = nesting_of(result), scope.steps()
     placed = np.isfinite(nesting.xy).all(axis=1)
-    frame = frame_of(shapely.total_bounds(shapely.points(nesting.xy[placed])))
-    window = framed(shapely.get_coordinates(nesting.tree.generations[0].shapes()), frame)
+    bounds = shapely.total_bounds(shapely.points(nesting.xy[placed]))
+    outline = drawable(nesting.tree.generations[0].shapes(), "polygon", bounds)
+    frame, window = outline["frame"], outline["xy"]
     low, high = np.minimum(window.min(axis=0), 0) - 0.05, np.maximum(window.max(axis=0), 0) + 0.05
     cell = float((high - low).max()) / _CELLS
     edges = [start + cell * np.arange(int((end - start) / cell) + 2) for start, end in zip(low, high, strict=True)]
     xy, places = framed(nesting.xy[placed], frame), nesting.places[placed]
     grids, labels = [], []
     for step in range(frames.first, frames.first + frames.count):
-        counts = np.histogram2d(*xy[(places >= 0) & (places <= step)].T, bins=edges)[0].T
+        counts = np.histogramdd(xy[(places >= 0) & (places <= step)], edges)[0].T
         density = gaussian_filter(counts, _BLUR, mode="constant") / (cell * frame[2]) ** 2
         grids.append(np.searchsorted(_LEVELS * density.max(), density).astype(np.uint8))
         labels.append([f"> {text}" for text in distinct_texts(list(_LEVELS * density.max()))])
@@ -40,9 +41,7 @@ def describe(scope: Scope, result: SpreadResult, link: str) -> Picture:
         },
         "colors": ramp(SEQUENTIAL, len(_LEVELS)),
         "labels": labels,
-        "window": dict(
-            zip(("left", "top", "right", "bottom"), [*window.min(axis=0), *window.max(axis=0)], strict=True)
-        ),
+        "window": outline,
         "link": link,
     }
     unit = "unit of area" if scope.data.geometry.crs is None else "square meter"

@@ -6,8 +6,6 @@ from stwidgets.stats.spread import SpreadResult, nesting_of
 
 
 def describe(scope: Scope, result: SpreadResult) -> Picture:
-    estimates = {name: result.intensity[name].to_numpy(dtype=float) for name in ("estimate", "se")}
-    fields = {**estimates, "places": nesting_of(result).places}
-    return Picture(
-        "Intensity", fields, note="With one standard error. Choosing a step selects its events", result=result
-    )
+    estimate, se = result.intensity[["estimate", "poisson_se"]].to_numpy().T
+    fields = {"estimate": estimate, "se": se, "places": nesting_of(result).places}
+    return Picture("Intensity", fields, note="With one Poisson standard error", result=result)

@@ -20,7 +20,9 @@ from scripts.find_chromium import on_path
 from tests.support import ROOT
 
 PATIENCE = 90
-PRELUDE = "import numpy as np, pandas as pd, ipywidgets as W, stwidgets as stw\nfrom tests import support\n"
+PRELUDE = """import ipykernel, pathlib, numpy as np, pandas as pd, ipywidgets as W, stwidgets as stw
+from tests import support
+"""
 
 expect.set_options(timeout=20_000)
 
@@ -129,7 +131,7 @@ class FrontEnd:
         """Run the cells in a new notebook."""
         name = uuid.uuid4().hex[:8]
         pointer = self.folder / f"{name}.kernel"
-        first = f"{PRELUDE}import ipykernel, pathlib\n_ = pathlib.Path({str(pointer)!r}).write_text(ipykernel.get_connection_file())"
+        first = f"{PRELUDE}_ = pathlib.Path({str(pointer)!r}).write_text(ipykernel.get_connection_file())"
         kernel = {"name": "python3", "display_name": "Python", "language": "python"}
         book = nbformat.v4.new_notebook(metadata={"kernelspec": kernel})
         book.cells = [nbformat.v4.new_code_cell(source) for source in (first, *cells)]

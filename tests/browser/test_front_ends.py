@@ -3,10 +3,12 @@
 import time
 from pathlib import Path
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import click, count, counts, drag, open_page, pixels, spot, until, view
+from tests.support import ROOT
 
 CELLS = (
     'data = stw.examples.load("mexico")\nex = stw.explore(data, "gdp")\nex',
@@ -148,3 +150,13 @@ def test_the_state_survives_a_reload(notebook):
     expect(title(page, "map")).to_have_text("gdp · 2000")
     click(view(page, "map"), 0.35, 0.3)
     until(lambda: len(notebook.selected()), 1)
+
+
+def test_the_voila_notebook_has_a_working_layout_of_its_own(page, servers):
+    cells = nbformat.read(ROOT / "notebooks/voila_dashboard.ipynb", 4).cells
+    with servers("voila").open(page, cells[1].source):
+        click(view(page, "map"), 0.35, 0.3)
+        page.get_by_role("button", name="Add neighbors").click()
+        until(lambda: count(view(page, "trajectories")) > 1)
+        page.get_by_role("button", name="Gi*").click()
+        expect(title(page, "cluster_map")).to_have_text("Gi* clusters: gdp · 1940")

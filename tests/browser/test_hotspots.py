@@ -38,7 +38,7 @@ def test_the_maps_brush_the_legend_selects_and_the_history_explains(page, exampl
     click(history, 0.47, 0.5)
     expect(view(page, "hotspot_levels")).to_contain_text("2008")
     assert pixels(view(page, "hotspot_levels")) != before
-    click(view(page, "calendar"), 0.5, 0.05)
+    click(view(page, "calendar"), 0.08, 0.3)
     expect(view(page, "hotspot_levels")).to_contain_text("2001")
 
 

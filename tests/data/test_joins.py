@@ -87,6 +87,13 @@ def test_steps_sort_by_time_and_can_be_named_by_their_labels(times, labels):
     assert stw.explore(data, time=labels[1]).time == data.times[1]
 
 
+def test_a_spreadsheet_s_day_numbers_are_dates_if_the_column_says_so():
+    table = pd.DataFrame({"key": "a", "date": [43875, 43843], "v": 1})
+    with pytest.warns(stw.DataWarning, match="spreadsheet's dates"):
+        assert step_labels(layer(["a"]).with_table(table, "key", "date").times) == ["2020-01-13", "2020-02-14"]
+    assert long([43875, 43843]).times.tolist() == [43843, 43875]
+
+
 def test_an_order_of_day_and_month_that_nothing_settles_is_an_error():
     with pytest.raises(stw.InputError, match="dayfirst"):
         long(["01/02/2020", "01/03/2020"])

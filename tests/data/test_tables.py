@@ -53,8 +53,10 @@ FORMS = {
     "blank rows": CLEAN.replace("\n0", "\n\n,,,,\n0") + "\n\n",
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
     "padded cells": GERMAN.replace(";", " ; "),
+    "negatives in brackets": CLEAN.replace("-0.25", "(0.25)"),
+    "a trailing minus": GERMAN.replace("-0,25", "0,25-"),
     "month first": CLEAN.replace("2020-01-31", "1/31/2020").replace("2020-02-01", "2/1/2020"),
-    **{f"missing as {mark}": CLEAN.replace(",3,", f",3,{mark}") for mark in ("NA", "n/a", "-", "#N/A")},
+    **{f"missing as {mark}": CLEAN.replace(",3,", f",3,{mark}") for mark in ("NA", "n/a", "-", "#N/A", "#DIV/0!")},
 }
 
 

@@ -79,6 +79,7 @@ def test_estimates_center_on_lambda_times_the_step():
     with collecting_warnings():
         runs = [stw.simulate_spread(6, 3, seed=seed) for seed in range(200)]
         estimates = pd.DataFrame([stw.spread(each, scale=5).intensity.estimate for each in runs if len(each)])
+    assert estimates[1].std() == approx(stw.spread(runs[0], scale=5).intensity.poisson_se[1], rel=0.3)
     assert (np.abs(estimates.mean() - [6, 12, 18]) < 3 * estimates.sem()).all()
 
 

@@ -31,9 +31,10 @@ export function toPixel(color: string): number {
   return r | (g << 8) | (b << 16);
 }
 
-/** `filled` is for areas; a dot or line needs a stronger gray to be seen. */
-export function paletteOf(classes: Classes, codes: Uint8Array, theme: Theme, filled: boolean): Palette {
-  const colors = classes.colors.map((color) => (color === "quiet" ? theme[filled ? "quiet" : "quietMark"] : color));
+/** Python names two colors, "quiet" and "missing", whose values depend on the theme and on the kind of mark. */
+export function paletteOf(classes: Classes, codes: Uint8Array, theme: Theme, quiet: string): Palette {
+  const named: Record<string, string> = { quiet, missing: theme.missing };
+  const colors = classes.colors.map((color) => named[color] ?? color);
   return {
     codes,
     colors,

@@ -22,7 +22,7 @@ export abstract class CloudPlot<S extends PlotSpec> extends Plot<S> {
   }
 
   protected paint(layer: Layer, only?: Mask): void {
-    for (const cloud of this.clouds) cloud.paint(layer, this.palette, only);
+    for (const cloud of this.clouds) cloud.paint(layer, only ? this.pickedPalette : this.palette, only);
   }
 
   protected pick(point: Point): number {

@@ -129,7 +129,9 @@ export class Drawing {
     for (let unit = 0; unit < shapes.count; unit++) {
       if ((!only || only[unit]) && shapes.near(unit, this.visible)) members[palette.codes[unit]].push(unit);
     }
-    const order = [...members.keys()].sort((a, b) => palette.beneath[b] - palette.beneath[a]);
+    const order = [...members.keys()].sort(
+      (a, b) => palette.beneath[b] - palette.beneath[a] || members[b].length - members[a].length,
+    );
     const standOut = palette.beneath.includes(1) && palette.colors.length > 2;
     for (const code of order) {
       const few = members[code].length < 4000;

@@ -61,7 +61,7 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
   }
 
   protected paint(layer: Layer, only?: Mask): void {
-    this.drawing?.paint(layer, this.palette, only);
+    this.drawing?.paint(layer, only ? this.pickedPalette : this.palette, only);
   }
 
   protected override annotate(layer: Layer): Entry[] {

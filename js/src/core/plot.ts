@@ -40,6 +40,7 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
   height = 0;
   protected pointer?: Point;
   protected palette: Palette;
+  protected pickedPalette: Palette;
   protected readonly layers = {
     back: new Layer(),
     marks: new Layer(),
@@ -54,7 +55,7 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
   constructor(mount: Mount, tools: Tool[] = ["rectangle"]) {
     super(mount);
     const { hub, stage, signal } = this;
-    this.palette = plainPalette(hub.count, this.theme.mark);
+    this.palette = this.pickedPalette = plainPalette(hub.count, this.theme.mark);
     stage.tabIndex = 0;
     stage.append(...Object.values(this.layers).map((layer) => layer.canvas), this.tooltip.root);
     this.body.append(stage);
@@ -183,10 +184,12 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
     const { classes } = this.spec;
     this.classEntries = [];
     if (!classes) {
-      this.palette = plainPalette(hub.count, theme.mark);
+      this.palette = this.pickedPalette = plainPalette(hub.count, theme.mark);
       return;
     }
-    this.palette = paletteOf(classes, this.now(classes.codes), theme, this.filled);
+    this.palette = paletteOf(classes, this.now(classes.codes), theme, this.filled ? theme.quiet : theme.quietMark);
+    // A selected dot or line has no outline to set it off, so its gray is stronger.
+    this.pickedPalette = this.filled ? this.palette : paletteOf(classes, this.palette.codes, theme, theme.muted);
     const { codes, colors, textures } = this.palette;
     const counts = new Int32Array(colors.length);
     for (let unit = 0; unit < codes.length; unit++) counts[codes[unit]]++;

@@ -15,7 +15,7 @@ export default class Calendar extends PlaceView<Spec> {
   private axes?: Axes;
 
   protected preferredHeight(): number {
-    return 26 + Math.min(340, 20 * this.spec.rowNames.length);
+    return 26 + Math.max(36, Math.min(340, 20 * this.spec.rowNames.length));
   }
 
   protected paint({ context }: Layer, { level }: Place, right: number, bottom: number): void {

@@ -18,7 +18,7 @@ interface Spec extends ViewSpec, RatesSpec {
 
 const KINDS: Kind[] = ["a_priori", "scan"];
 const LEAST_COMPACT = 0.6; // About a rectangle of three to one.
-const [HEIGHT, CAPTIONS, NOTCHES] = [170, 34, 100];
+const [HEIGHT, CAPTIONS, NOTCHES] = [135, 34, 100];
 const formatRate = format(",.4~r");
 
 export default class CartogramTests extends View<Spec> {
@@ -40,7 +40,7 @@ export default class CartogramTests extends View<Spec> {
     const heading = (text: string) => el("strong", "", text);
     this.body.append(
       el("div", "", heading("Scan window"), this.window, heading("Selected region"), this.region, this.caution),
-      el("div", "", heading("Least area at which a rate is significant"), this.stage),
+      el("div", "", heading("Least area and population for significance"), this.stage),
     );
     rates.window.watch(() => this.invalidate(Change.Pointer), signal);
     for (const store of [rates.test, rates.pixelsEach]) store.watch(() => this.invalidate(Change.Frame), signal);

@@ -54,7 +54,7 @@ export default class MoranMatrix extends CloudPlot<Spec> {
       const { left, right, top } = cloud.axes.box;
       const pitch = Math.min(48, (right - left) / 3);
       fits.forEach(({ slope, color }, at) => {
-        const text = pitch < 40 ? formatFixed(slope).slice(0, -1).replace("0.", ".") : formatFixed(slope);
+        const text = pitch < 40 ? slope.toFixed(2).replace("0.", ".") : formatFixed(slope);
         if (!Number.isNaN(slope)) label(context, text, left + 1 + at * pitch, top - 6, { color, align: "left" });
       });
       return fits;

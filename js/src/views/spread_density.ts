@@ -1,9 +1,11 @@
 import { toPixel } from "../core/classes";
+import { Drawing } from "../core/drawing";
 import { GeoPlot, type GeoSpec } from "../core/geo-plot";
-import type { Box, Layer } from "../core/layer";
+import { type Box, type Layer, stroke } from "../core/layer";
 import type { Entry } from "../core/legend";
 import type { Mask } from "../core/mask";
 import type { Point } from "../core/region";
+import { type Geometry, Shapes } from "../core/shapes";
 import type { Change } from "../core/view";
 
 interface Spec extends GeoSpec {
@@ -11,13 +13,15 @@ interface Spec extends GeoSpec {
   grid: { levels: Uint8Array; columns: number; rows: number; origin: Point; cell: number };
   colors: string[];
   labels: string[][];
-  window: Box;
+  window: Geometry;
 }
 
 /** Only the selected events have dots here; the rest are the density itself. */
 export default class SpreadDensity extends GeoPlot<Spec> {
+  private readonly window = new Shapes(this.spec.window);
+
   protected override extent(): Box {
-    return this.spec.window;
+    return this.window.boxOf(0);
   }
 
   protected override arrange(back: Layer, change: Change): void {
@@ -30,13 +34,13 @@ export default class SpreadDensity extends GeoPlot<Spec> {
     const image = new OffscreenCanvas(columns, rows);
     image.getContext("2d")?.putImageData(new ImageData(new Uint8ClampedArray(pixels.buffer), columns), 0, 0);
     const { scale, x, y } = this.drawing.camera;
-    back.context.drawImage(
-      image,
-      x + scale * origin[0],
-      y + scale * origin[1],
-      scale * cell * columns,
-      scale * cell * rows,
-    );
+    const { context } = back;
+    const outline = new Drawing(this.window, this.drawing.camera, this.bounds);
+    stroke(context, this.theme.quietMark, 1, () => outline.trace(context, 0));
+    context.save();
+    context.clip("evenodd");
+    context.drawImage(image, x + scale * origin[0], y + scale * origin[1], scale * cell * columns, scale * cell * rows);
+    context.restore();
   }
 
   protected override paint(layer: Layer, only?: Mask): void {

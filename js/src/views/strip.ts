@@ -121,7 +121,8 @@ export default class Strip extends Plot<Spec> {
   }
 
   protected paint(layer: Layer, only?: Mask): void {
-    for (const { drawing, palette } of this.cells) drawing.paint(layer, palette, only);
+    for (const { drawing, palette } of this.cells)
+      drawing.paint(layer, only ? { ...this.pickedPalette, codes: palette.codes } : palette, only);
     const { context } = layer;
     for (const cell of this.cells) {
       this.stacks(cell, only).forEach((stack, bin) => {

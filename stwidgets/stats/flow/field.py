@@ -75,7 +75,7 @@ def _velocity(field: Floats, x: float, y: float, time: float) -> tuple[float, fl
 
 @vectorized
 def _follow(field: Floats, shifts: Floats, first: int, last: int) -> None:
-    """The midpoint rule, with more steps for faster nodes. A column advances together, which keeps the processor busy."""
+    """The midpoint rule, a column of nodes at a time, in as many steps as its fastest needs."""
     rows = field.shape[1]
     xs, ys = np.empty(rows), np.empty(rows)
     for column in range(first, last):

@@ -14,7 +14,7 @@ _PAIRS_A_TASK = 1 << 24
 
 
 def pair_sums(xy: Floats, groups: Ints, count: int, weight: str) -> Floats:
-    """For each of `count` groups, over its unordered pairs. A coincident pair has no inverse distance, and adds nothing."""
+    """For each of `count` groups, over its unordered pairs. A coincident pair adds no inverse distance."""
     order = np.argsort(groups, kind="stable")
     x, y, groups = xy[order, 0].copy(), xy[order, 1].copy(), groups[order]
     bounds = np.searchsorted(groups, np.arange(count + 1))
@@ -66,6 +66,6 @@ def _longest_edges(x: Floats, y: Floats, bounds: Ints, found: Floats, first: int
             xs[joined], ys[joined], gaps[joined] = xs[left], ys[left], gaps[left]
             for at in range(left):
                 gaps[at] = min(gaps[at], (xs[at] - x0) ** 2 + (ys[at] - y0) ** 2)
-            joined = np.argmin(gaps[:left])
+            joined = int(np.argmin(gaps[:left]))
             longest = max(longest, gaps[joined])
         found[group] = np.sqrt(longest)

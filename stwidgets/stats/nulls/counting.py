@@ -175,4 +175,4 @@ def mend(
             low, high = observed[unit] - tolerance, observed[unit] + tolerance
             tails[0, unit] += int(after >= low) - int(before >= low)
             tails[1, unit] += int(after <= high) - int(before <= high)
-        offset += size
+        offset += sizes[key]

@@ -1,0 +1,40 @@
+site_name: stwidgets
+theme:
+  name: readthedocs
+  highlightjs: false
+nav:
+  - index.md
+  - data.md
+  - views.md
+  - selection.md
+  - time.md
+  - statistics.md
+  - hotspots.md
+  - cartograms.md
+  - spread.md
+  - migrating.md
+  - publishing.md
+  - performance.md
+  - limits.md
+  - troubleshooting.md
+  - api.md
+  - architecture.md
+validation:
+  anchors: warn
+  omitted_files: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options: { warn_missing_types: false }
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            heading_level: 3
+            members_order: source
+            merge_init_into_class: true
+            filters: ["!^_", "!^set_trait$"]

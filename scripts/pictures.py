@@ -1,0 +1,67 @@
+"""Take the manual's pictures from the product, on the example data."""
+
+import io
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from PIL import Image
+
+import stwidgets as stw
+from stwidgets.explorer.layouts import row
+from tests.browser.harness import drag, frames, front_end, open_browser, open_page, show, spot, view
+from tests.support import ROOT
+
+WIDTH = 1100
+
+
+def exported() -> Iterator[tuple[str, Any, list[Any]]]:
+    ex = stw.explore(stw.examples.load("st_louis"), "HR8893")
+    yield "maps", ex, [row(ex.map(scheme="box"), ex.map(scheme="natural", as_points=True))]
+    yield "lisa", ex, [ex.lisa()]
+    ex.selection.where("STATE_NAME = 'Missouri'")
+    yield "matrix", ex, [ex.moran_matrix(["HR8893", "RDAC90", "PE87"])]
+    table = ex.table(["NAME", "STATE_NAME", "HR8893"], selected_first=True)
+    lines = ex.parallel(["HR7984", "HR8488", "HR8893", "RDAC90"])
+    yield "plots", ex, [row(ex.histogram(), ex.box_plot(), ex.scatter("RDAC90", "HR8893")), row(lines, table)]
+    ex = stw.explore(stw.examples.load("us_income"), time=1980)
+    yield "time", ex, [ex.scrubber(), ex.strip(), ex.trajectories()]
+    ex = stw.explore(stw.examples.load("sids"))
+    yield "cartogram", ex, [ex.cartogram("SID74", "BIR74")]
+    ex = stw.explore(stw.simulate_spread(seed=1))
+    yield "spread", ex, [ex.spread(scale=5)]
+    names: dict[str, Any] = {}
+    for cell in nbformat.read(ROOT / "notebooks/shifting_hot_spot.ipynb", 4).cells:
+        if cell.cell_type == "code":
+            exec(cell.source, names)
+    yield "hotspots", names["ex"], [names["view"], names["ex"].calendar()]
+
+
+def save(element: Any, name: str) -> None:
+    picture = Image.open(io.BytesIO(element.screenshot())).convert("RGB")
+    picture.quantize(256, Image.Quantize.FASTOCTREE).save(ROOT / f"docs/pictures/{name}.png", optimize=True)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, open_browser() as browser:
+        os.chdir(folder)
+        with open_page(browser, WIDTH, 1600, device_scale_factor=1.5) as page:
+            for name, explorer, views in exported():
+                show(page, explorer, *views)
+                page.mouse.move(*(spot(view(page, name), 0.6, 0.62) if name == "cartogram" else (0, 0)))
+                frames(page)
+                save(page.locator("body"), name)
+            code = 'stw.explore(stw.examples.load("us_income"), time=1960)'
+            with front_end("voila", Path(folder)) as voila, voila.open(page, code):
+                drag(view(page, "map"), (0.56, 0.42), (0.9, 0.75))
+                page.mouse.move(0, 0)
+                page.evaluate("document.activeElement.blur()")
+                frames(page)
+                save(page.locator(".stw-stack").first, "dashboard")
+
+
+if __name__ == "__main__":
+    main()
