@@ -42,7 +42,7 @@ def exported() -> Iterator[tuple[str, Any, list[Any]]]:
 
 def save(element: Any, name: str) -> None:
     picture = Image.open(io.BytesIO(element.screenshot())).convert("RGB")
-    picture.quantize(256, Image.Quantize.FASTOCTREE).save(ROOT / f"docs/pictures/{name}.png", optimize=True)
+    picture.save(ROOT / f"docs/pictures/{name}.png", optimize=True)
 
 
 def main() -> None:

@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import pickle
+import re
 import signal
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from stwidgets.base.errors import collecting_warnings
 _CELL = "from stwidgets.cli import _served\n_served()"
 _JOB = "job.pickle"
 
+_READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header")
 _EVENT_OPTIONS = ("freq", "x", "y", "crs", "tz", "max_distance")
 _NEEDS = {"on": ("table",), "time": ("on", "events"), **dict.fromkeys(_EVENT_OPTIONS, ("events",))}
 
@@ -33,9 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
                 if arguments.html:
                     explorer.to_html(arguments.html, widget)
             finally:
-                sys.stderr.writelines(f"warning: {message}\n" for message in told)
+                sys.stderr.writelines(f"warning: {_in_flags(message)}\n" for message in told)
     except (stw.InputError, OSError) as error:
-        print(f"stwidgets: error: {error}", file=sys.stderr)
+        print(f"stwidgets: error: {_in_flags(str(error))}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -44,6 +46,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     explorer.close()
     return _serve(job, arguments.port, not arguments.no_browser)
+
+
+def _in_flags(message: str) -> str:
+    """A message that names a keyword argument names its flag instead."""
+    names = "|".join([*_EVENT_OPTIONS, *_READ_OPTIONS, "id", "layer", "time", "dayfirst"])
+    message = message.replace("dayfirst=False", "--no-dayfirst").replace("dayfirst=True", "--dayfirst")
+    message = re.sub(r"(?:read_table\(path|Dataset\(\.\.\.), ([^)]*)\)", r"\1", message)
+    return re.sub(
+        rf"\b({names})=('?)", lambda found: f"--{found[1].replace('_', '-')}{found[2] and ' '}{found[2]}", message
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -90,11 +102,13 @@ def _job(arguments: argparse.Namespace) -> dict[str, Any]:
         if getattr(arguments, option) is not None and all(getattr(arguments, other) is None for other in needed):
             raise stw.InputError(f"--{option.replace('_', '-')} needs --{' or --'.join(needed)}.")
     data = stw.Dataset(arguments.file, arguments.id, layer=arguments.layer)
-    reading = {name: getattr(arguments, name) for name in ("sheet", "encoding", "delimiter", "decimal", "header")}
+    reading = {name: getattr(arguments, name) for name in _READ_OPTIONS}
     if arguments.table:
+        from stwidgets.data.tables import read_keyed  # Not at the top, so that --help is quick.
+
         if arguments.id is None and arguments.on in data:
             data = stw.Dataset(arguments.file, arguments.on, layer=arguments.layer)
-        table = stw.read_table(arguments.table, dayfirst=arguments.dayfirst, **reading)
+        table = read_keyed(arguments.table, arguments.on, dayfirst=arguments.dayfirst, **reading)
         if arguments.on:
             data = data.with_table(
                 table, arguments.on, None if arguments.events else arguments.time, dayfirst=arguments.dayfirst

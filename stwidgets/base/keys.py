@@ -11,7 +11,7 @@ import pandas as pd
 from stwidgets.base.arrays import Ints
 from stwidgets.base.ids import flat
 
-_WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:[.,]0+)?")
+_NUMBER = re.compile(r"0*(\d+?)(?:[.,](\d*?)0*)?")
 
 
 def match_keys(ids: pd.Index, keys: Any, *, repeats: bool = False) -> Ints:
@@ -23,7 +23,8 @@ def match_keys(ids: pd.Index, keys: Any, *, repeats: bool = False) -> Ints:
     codes, distinct = pd.factorize(pd.Series(keys))
     ids = flat(ids)
     found = ids.astype(object).get_indexer(pd.Index(distinct, dtype=object, tupleize_cols=False))
-    for spell in (str, _loosely):
+    # A float has lost its spelling: 1.1 may have been the id "1.10".
+    for spell in (_loosely,) if distinct.dtype.kind == "f" else (str, _loosely):
         unmatched = np.flatnonzero(found < 0)
         if not len(unmatched):
             break
@@ -37,5 +38,5 @@ def match_keys(ids: pd.Index, keys: Any, *, repeats: bool = False) -> Ints:
 
 def _loosely(key: Any) -> str:
     text = "".join(unicodedata.normalize("NFKC", str(key)).casefold().split())
-    number = _WHOLE_NUMBER.fullmatch(text)
-    return number[1] if number else text
+    number = _NUMBER.fullmatch(text)
+    return f"{number[1]}.{number[2] or ''}" if number else text

@@ -39,7 +39,7 @@ class Cells:
 def open_cells(
     path: Path,
     *,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     header: int | None = None,
@@ -85,11 +85,17 @@ def _delimiter(lines: list[str]) -> str:
         return max(Counter(width for width in widths if width > 1).values(), default=0) / max(len(widths), 1)
 
     best = max("\t;|,", key=agreement)  # In a tie the commas are decimal marks.
-    return " " if agreement(best) < 0.5 and agreement(" ") == 1 else best if agreement(best) else ","
+    return (
+        " "
+        if agreement(best) < 0.5 and agreement(" ") >= 1 - 1 / max(len(lines), 1) > 0.6
+        else best
+        if agreement(best)
+        else ","
+    )
 
 
 @contextmanager
-def _open_sheet(path: Path, sheet: str | None) -> Iterator[Iterator[Row]]:
+def _open_sheet(path: Path, sheet: str | int | None) -> Iterator[Iterator[Row]]:
     import openpyxl
 
     def rows_of(name: str) -> Iterator[Row]:
@@ -107,9 +113,11 @@ def _open_sheet(path: Path, sheet: str | None) -> Iterator[Iterator[Row]]:
             if len(tables) > 1:
                 raise InputError(f"{quote(path.name)} has the sheets {listing(tables)}. Choose one with sheet=.")
             sheet = (tables or names)[0]
+        if isinstance(sheet, int) and 0 <= sheet < len(names):
+            sheet = names[sheet]
         if sheet not in names:
             raise unknown("sheet", sheet, names)
-        yield rows_of(sheet)
+        yield rows_of(str(sheet))
 
 
 def _cell_text(value: Any) -> str:

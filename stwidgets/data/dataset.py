@@ -193,7 +193,7 @@ class Dataset:
         >>> int(stw.examples.load("columbus").with_table(visits, on="unit")["visits"].sum())
         147
         """
-        frame = as_table(table)
+        frame = as_table(table, on)
         frame = pd.DataFrame(frame.loc[:, [kind.name != "geometry" for kind in frame.dtypes]])
         if time is None:
             return self._adding(columns=joins.join_rows(self.ids, frame, on))

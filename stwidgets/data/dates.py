@@ -36,6 +36,7 @@ _PERIODS = [
     rf"(?P<month>{_MONTH})-(?P<year>[0-9]{{2}})",  # Excel's mmm-yy.
     r"(?P<year>[0-9]{4})[ \-]?q(?P<quarter>[1-4])",
     r"q(?P<quarter>[1-4])[ /\-]?(?P<year>[0-9]{4})",
+    r"w(?:eek)? ?(?P<week>[0-9]{1,2})[ ,/\-]+(?P<year>[0-9]{4})",
     r"(?P<year>[0-9]{4})[ \-]?w(?P<week>[0-9]{1,2})(?:-(?P<weekday>[1-7]))?",
 ]
 
@@ -76,6 +77,10 @@ def as_times(column: pd.Series, dayfirst: bool | None = None, *, one_zone: bool 
         distinct = others.unique().tolist()
         order = _day_is_first(distinct, dayfirst, column.name)
         iso = iso.fillna(others.map({each: _to_iso(each, order) for each in distinct}).astype(iso.dtype))
+    if len(weeks := text[iso.isna() & text.str.contains("w(?:eek)? ?53")]):
+        raise InputError(
+            f"{quote(column.iloc[weeks.index[0]])} is no ISO week: that year has 52. Give such weeks by their dates."
+        )
     times = _from_iso(iso.str.upper(), column.name, one_zone)
     if (bad := np.flatnonzero(present.to_numpy(dtype=bool) & times.isna())).size:
         raise InputError(

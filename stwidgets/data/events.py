@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 import geopandas as gpd
@@ -160,13 +160,18 @@ def _in_turn(job: Job, chunks: Iterator[pd.DataFrame]) -> Tally:
 def _on_dask(job: Job, events: Any) -> Tally:
     """On whatever scheduler the user has made the default: their cluster, or else local threads."""
     from dask import delayed
+    from dask.callbacks import Callback
 
     shared = delayed(job, traverse=False)
     parts = [delayed(Job.tally)(shared, partition) for partition in events.to_delayed()]
     while True:
         parts = [delayed(Job.merge)(shared, parts[start : start + 8]) for start in range(0, len(parts), 8)]
         if len(parts) == 1:
-            return parts[0].compute()
+            break
+    finished = count(1)
+    # Only local schedulers call back; a cluster has its own dashboard.
+    with progress("Counting events", None) as report, Callback(posttask=lambda *_: report(next(finished))):
+        return parts[0].compute()
 
 
 def _report(job: Job, tally: Tally) -> None:
@@ -180,9 +185,9 @@ def _report(job: Job, tally: Tally) -> None:
     reach = f"{snapper.reach:,.4g}{'' if snapper.crs is None else ' m'}"
     far = f"farther than {reach} from any {snapper.kind}" if snapper.edges else "in no polygon"
     why = ", ".join(
-        f"{count:,} {far if name == 'too far' else name.replace('no ', 'with no ')}"
-        for name, count in tally.reasons.items()
-        if count
+        f"{number:,} {far if name == 'too far' else name.replace('no ', 'with no ')}"
+        for name, number in tally.reasons.items()
+        if number
     )
     if not counted:
         raise InputError(f"No event could be counted: {why or 'there are none'}. Check crs=, x=, y= and max_distance=.")
@@ -218,6 +223,10 @@ def _cube(job: Job, tally: Tally, ids: pd.Index, how: str) -> pd.Series | pd.Dat
     if job.time is None:
         return pd.Series(values[:, 0], ids)
     _warn_of_partial_steps(job.bins, tally, steps)
+    occupied = np.unique(places)
+    if (gaps := np.diff(occupied)).max(initial=0) > max(24, len(steps) / 2):
+        before, after = (quote(steps[occupied[gaps.argmax() + side]]) for side in (0, 1))
+        warn(f"Most steps are empty: there is no event between {before} and {after}. Look for stray dates.")
     return pd.DataFrame(values, ids, steps)
 
 

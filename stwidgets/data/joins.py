@@ -1,5 +1,6 @@
 """Tables joined to units by id: wide, long, or one row a unit."""
 
+from collections import Counter
 from collections.abc import Hashable
 from typing import Any
 
@@ -11,7 +12,7 @@ from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.keys import match_keys
 from stwidgets.data.numbers import TextColumn, as_floats, is_text
-from stwidgets.data.steps import is_step, to_steps
+from stwidgets.data.steps import is_step, stem, to_steps
 from stwidgets.data.tables import find_column
 
 
@@ -58,7 +59,9 @@ def join_wide(ids: pd.Index, table: pd.DataFrame, dayfirst: bool | None) -> pd.D
         if keys is table.index and any(is_text(table[name]) and not TextColumn(table[name]).marks for name in table):
             told.append("No column holds the layer's ids, so the rows were taken in order.")
         names = [name for name in table.columns if name != keys.name]
-        timed = [name for name in names if is_step(name)] or [name for name in names if _is_numeric(table[name])]
+        timed = [name for name in names if is_step(name)] or _alike(
+            [name for name in names if _is_numeric(table[name])]
+        )
         if not timed:
             raise InputError("The table has no column of numbers to make a series from.")
         if len(timed) < len(names):
@@ -127,6 +130,14 @@ def _with_index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
     name = index.name if index.name is not None and index.name not in table.columns else "the index"
     labels = pd.DataFrame({name: index.to_flat_index()})
     return pd.concat([labels, table.reset_index(drop=True)], axis=1)
+
+
+def _alike(names: list[Hashable]) -> list[Hashable]:
+    """The columns named like cases_2019 and cases_2020, if there are such; otherwise all."""
+    stems = [each for each, count in Counter(map(stem, names)).items() if count > 1]
+    if len(stems) > 1:
+        raise InputError(f"The table holds several series: {listing(stems)}. Keep the ids and the columns of one.")
+    return [name for name in names if not stems or stem(name) == stems[0]]
 
 
 def _may_hold_ids(column: pd.Series) -> bool:

@@ -9,7 +9,7 @@ from stwidgets.base.errors import InputError, quote
 
 _SHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
 MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "\\n", "-", "--", "–", "—", ".", "..", *_SHEET_ERRORS]
+    ["", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "\\n", "-", "--", "–", "—", ".", "..", ":", *_SHEET_ERRORS]
 )
 _ACCOUNTING = r"\(([0-9.,]+)\)|([0-9.,]+)-"
 _SPACES = " '’\u00a0\u202f\u2009"

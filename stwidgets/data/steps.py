@@ -11,7 +11,7 @@ import pandas as pd
 
 from stwidgets.base import limits
 from stwidgets.base.arrays import Ints
-from stwidgets.base.errors import InputError, listing, quote
+from stwidgets.base.errors import InputError, listing, quote, warn
 from stwidgets.data.dates import MONTHS, are_serials, as_times, is_date
 from stwidgets.data.numbers import MISSING, as_floats, is_number
 
@@ -19,8 +19,19 @@ from stwidgets.data.numbers import MISSING, as_floats, is_number
 def is_step(label: Any) -> bool:
     """Whether a label says when, as a date, a number or a month does and a column's name does not."""
     if isinstance(label, str):
-        return is_date(label) or is_number(label) or label.strip().lower() in MONTHS
+        return is_date(label) or is_number(label) or _is_season(label) or label.strip().lower() in MONTHS
     return isinstance(label, dt.date | np.datetime64 | pd.Period | Real) and not pd.isna(label)
+
+
+def _is_season(label: str) -> bool:
+    """As 2019-20 or 2019/2020."""
+    years = re.fullmatch(r"([0-9]{4})[-/–]([0-9]{2})?([0-9]{2})", label.strip())
+    return years is not None and int(years[3]) == (int(years[1]) + 1) % 100
+
+
+def stem(label: Any) -> str:
+    """What the labels of one series have in common: all but their digits."""
+    return re.sub("[0-9]+", "#", str(label))
 
 
 def to_steps(labels: pd.Series, dayfirst: bool | None = None) -> tuple[pd.Index, Ints]:
@@ -30,29 +41,55 @@ def to_steps(labels: pd.Series, dayfirst: bool | None = None) -> tuple[pd.Index,
     rows = np.unique(codes, return_index=True)[1][int((codes < 0).any()) :]
     distinct = pd.Series(list(uniques), labels.index[rows], name=labels.name)
     text = pd.Series([str(each).strip() for each in distinct], dtype=object)
-    blank = text.str.lower().isin(MISSING)
-    cells = text[~blank]
-    sort = True
+    text = text.mask(text.str.lower().isin(MISSING))
+    cells = text.dropna().unique().tolist()
     numbered_days = are_serials(distinct) or all(len(cell) == 8 and is_date(cell) for cell in cells)
-    if cells.map(is_number).all() and not numbered_days:
+    if all(map(is_number, cells)) and not numbered_days:
         values = pd.Index(as_floats(distinct))
-    elif numbered_days or cells.map(is_date).any():
+    elif len(cells) > 1 and all(map(_is_season, cells)):  # Before dates, for 2010-11 is a month too.
+        values = pd.Categorical(text, sorted(cells))
+    elif numbered_days or any(map(is_date, cells)):
         values = as_times(distinct, dayfirst)
-    elif cells.str.lower().isin(MONTHS).all():
-        values = pd.Categorical(text.mask(blank), sorted(cells.unique(), key=lambda name: MONTHS[name.lower()]))
-    elif len({re.sub("[0-9]+", "", cell) for cell in cells}) == 1:  # "wave 2" comes before "wave 10".
-        values = pd.Categorical(text.mask(blank), sorted(cells.unique(), key=_numbers_in))
+    elif isinstance(labels.dtype, pd.CategoricalDtype) and labels.dtype.ordered:
+        values = pd.Categorical(text, [str(each).strip() for each in labels.dtype.categories])
     else:
-        values, sort = pd.Index(text.mask(blank)), False
-    places, found = pd.factorize(values, sort=sort)
+        values = pd.Categorical(text, _in_order(cells))
+    places, found = pd.factorize(values, sort=True)
     steps = found if isinstance(found, pd.DatetimeIndex) else pd.Index(list(found))
     if steps.dtype == float and (steps % 1 == 0).all():
         steps = steps.astype(np.int64)
     return steps.rename("time"), np.append(places, -1)[codes]
 
 
-def _numbers_in(label: str) -> list[int]:
-    return [int(digits) for digits in re.findall("[0-9]+", label)]
+def _in_order(names: list[str]) -> list[str]:
+    """Months, and names with one number, are sorted unless they run over the turn of a year or century."""
+    if all(name.lower() in MONTHS for name in names):
+        rising = sorted(names, key=lambda name: MONTHS[name.lower()])
+    elif len(set(map(stem, names))) == 1 and len(re.findall("[0-9]+", names[0])) == 1:
+        rising = sorted(names, key=lambda name: int(re.findall("[0-9]+", name)[0]))
+    else:
+        return names
+    turn = names.index(rising[0])
+    if turn and names[turn:] + names[:turn] == rising:
+        if len(names) > 2 and names != sorted(names):
+            return names
+        warn(f"The steps were put in the order {listing(rising)}. For another, make them an ordered Categorical.")
+    return rising
+
+
+def require_time_order(labels: pd.Index, what: str) -> None:
+    """For a statistic that takes its steps as they stand."""
+    if isinstance(labels, pd.DatetimeIndex) or pd.api.types.is_numeric_dtype(labels):
+        in_order = labels.is_monotonic_increasing
+    else:
+        dated = [isinstance(each, Real) or (is_step(each) and str(each).lower() not in MONTHS) for each in labels]
+        if any(dated) and not all(dated):
+            raise InputError(f"Among the steps of {what} stand {listing(labels[~np.array(dated)])}. Drop them.")
+        in_order = not any(dated) or (np.diff(to_steps(labels.to_series(name="the steps"))[1]) >= 0).all()
+    if not in_order:
+        raise InputError(
+            f"The steps of {what} ({listing(labels, 3)}) are not in order of time. Sort them, oldest first."
+        )
 
 
 def merge_steps(old: pd.Index, new: pd.Index) -> pd.Index:
@@ -85,7 +122,7 @@ def step_labels(steps: pd.Index) -> list[str]:
         return list(wall.strftime("%Y-%m-%d"))
     if (wall.month == 1).all():
         return list(wall.strftime("%Y"))
-    if (wall.month % 3 == 1).all():
+    if (wall.month % 3 == 1).all() and np.diff(12 * wall.year + wall.month).min() == 3:
         return [f"{step.year}Q{step.quarter}" for step in wall]
     return list(wall.strftime("%Y-%m"))
 

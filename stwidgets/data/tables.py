@@ -1,5 +1,6 @@
 """Tables from files, with each column in its type."""
 
+import os
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
@@ -22,7 +23,7 @@ PARQUET = (".parquet", ".geoparquet", ".pq")
 def read_table(
     path: PathLike,
     *,
-    sheet: str | None = None,
+    sheet: str | int | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -37,8 +38,8 @@ def read_table(
     Parameters
     ----------
     path : path
-    sheet : str, optional
-        The sheet of a workbook.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or counted from 0.
     encoding, delimiter : str, optional
     decimal : {".", ","}, optional
     header : int, optional
@@ -60,12 +61,20 @@ def read_table(
     0  01001   1.5
     1  01003   NaN
     """
+    options = {"sheet": sheet, "encoding": encoding, "delimiter": delimiter, "header": header}
+    return read_keyed(path, None, decimal=decimal, dayfirst=dayfirst, **options)
+
+
+def read_keyed(
+    path: PathLike, key: Hashable, *, decimal: str | None = None, dayfirst: bool | None = None, **options: Any
+) -> pd.DataFrame:
+    """As `read_table`, with the column `key` left as it is written: as numbers, the ids 1.1 and 1.10 would be one."""
     file = existing(path)
     checks.one_of("decimal", decimal, (None, ".", ","))
     if file.suffix.lower() in PARQUET:
         with reading_parquet(file):
             return pd.read_parquet(file)
-    with open_cells(file, sheet=sheet, encoding=encoding, delimiter=delimiter, header=header) as cells:
+    with open_cells(file, **options) as cells:
         chunks, size = [], 0
         for chunk in cells.chunks:
             chunks.append(chunk)
@@ -74,13 +83,24 @@ def read_table(
     text = pd.concat(chunks)
     if text.empty:
         raise InputError(f"{quote(file.name)} has a header ({listing(cells.names)}) and no rows below it.")
-    kept = [at for at, name in enumerate(cells.names) if name or text[at].str.strip().ne("").any()]
+    filled = [bool(text[at].str.strip().ne("").any()) for at in text]
+    kept = [at for at, name in enumerate(cells.names) if name or filled[at]]
     names = distinct_names([cells.names[at] or f"column {place + 1}" for place, at in enumerate(kept)])
+    if unnamed := [name for at, name in zip(kept[1:], names[1:], strict=True) if not cells.names[at]]:
+        warn(f"The header has no name for {listing(unnamed)}. If it has two lines, choose one with header=.")
+    if cells.delimiter is None and (blank := [cells.names[at] for at in kept if not filled[at]]):
+        warn(f"The sheet has no values under {listing(blank)}. Formulas have none until a spreadsheet saves them.")
     columns = [TextColumn(text[at].rename(name)) for at, name in zip(kept, names, strict=True)]
-    marks = {column.marks[0] for column in columns if len(column.marks) == 1}
+    keyed = None if key is None else find_column(names, key)
+    marks = {each.marks[0] for each in columns if len(each.marks) == 1 and each.column.name != keyed}
     if decimal is None and len(marks) == 1:
         (decimal,) = marks
-    typed = [_typed(column, decimal, cells.delimiter != ";", dayfirst) for column in columns]
+    typed = [
+        _as_written(each.column)
+        if each.column.name == keyed
+        else _typed(each, decimal, cells.delimiter != ";", dayfirst)
+        for each in columns
+    ]
     return pd.concat(typed, axis=1).reset_index(drop=True)
 
 
@@ -92,8 +112,10 @@ def reading_parquet(file: Path) -> Iterator[None]:
         raise InputError(f"{quote(file.name)} is not a readable Parquet file: {error}") from error
 
 
-def as_table(table: Any) -> pd.DataFrame:
-    frame = table if isinstance(table, pd.DataFrame) else read_table(table)
+def as_table(table: Any, key: Hashable = None) -> pd.DataFrame:
+    if not isinstance(table, pd.DataFrame | str | os.PathLike):
+        raise InputError(f"Expected a DataFrame or the path of a table, not a {type(table).__name__}.")
+    frame = table if isinstance(table, pd.DataFrame) else read_keyed(table, key)
     if frame.empty:
         raise InputError("The table is empty.")
     require_distinct_columns(frame, "The table")
@@ -139,4 +161,9 @@ def _typed(text: TextColumn, decimal: str | None, point_is_usual: bool, dayfirst
     if text.cells.str.lower().isin(["true", "false"]).all():
         truth = column.str.lower().eq("true").astype(bool)
         return truth if text.present.all() else truth.astype(float).mask(column.str.lower().isin(MISSING))
-    return pd.Series(column.mask(column == "").to_numpy(dtype=object, na_value=None), column.index, name=column.name)
+    return _as_written(column)
+
+
+def _as_written(column: pd.Series) -> pd.Series:
+    cells = column.str.strip()
+    return pd.Series(cells.mask(cells == "").to_numpy(dtype=object, na_value=None), column.index, name=column.name)

@@ -34,12 +34,20 @@ def save_frame(frame: pd.DataFrame, path: PathLike) -> None:
         raise InputError(f"Cannot save as {quote(as_path(path).name)}. End the name in {listing(writers)}.")
     names = [unused_name(name or "id", frame.columns) for name in frame.index.names]
     table = frame.rename_axis(names).reset_index().rename(columns=str)
-    for name in table.columns[table.dtypes == "object"]:
-        # Lists and mixed types, as OSMnx makes, fit no format's columns.
-        if pd.api.types.infer_dtype(table[name]).startswith("mixed"):
-            table[name] = table[name].map(str, na_action="ignore")
+    for name, column in table.items():
+        table[name] = _storable(column)
     with replacing(path) as scratch:
         writers[suffix](table, scratch)
+
+
+def _storable(column: pd.Series) -> pd.Series:
+    """As text, what fits no format's columns: intervals, durations, and the lists and mixed types of OSMnx."""
+    if column.dtype == "float16":
+        return column.astype("float32")
+    is_category = isinstance(column.dtype, pd.CategoricalDtype)
+    kind = pd.api.types.infer_dtype(column.cat.categories if is_category else column)
+    as_text = kind.startswith(("mixed", "interval", "period", "timedelta", "complex")) or kind == "time"
+    return column.astype(object).map(str, na_action="ignore") if as_text else column
 
 
 def _without_shapes(table: pd.DataFrame) -> pd.DataFrame:
@@ -82,6 +90,9 @@ def _excel(table: pd.DataFrame, path: Path) -> None:
     table = _without_shapes(table)
     for name in table.select_dtypes("datetimetz"):  # Excel has no time zones.
         table[name] = table[name].map(pd.Timestamp.isoformat, na_action="ignore")
+    for name in table.select_dtypes("integer"):
+        if (table[name].abs() >= 10**15).any():  # Excel keeps 15 digits, which would merge such ids.
+            table[name] = table[name].astype("string")
     with pd.ExcelWriter(path, engine="openpyxl") as writer:
         _with_text(table, escape).to_excel(writer, index=False)
         for row in writer.book.active.iter_rows():

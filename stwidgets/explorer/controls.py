@@ -54,6 +54,8 @@ class Controls(ipywidgets.Box):
             for choice in self._choices:
                 choice.show()
 
+    interrupted = setting_changed
+
     def __repr__(self) -> str:
         return "<controls>"
 

@@ -33,6 +33,7 @@ _CACHED_CELLS = 20_000_000
 
 class Follower(Protocol):
     def setting_changed(self, name: str) -> None: ...
+    def interrupted(self, name: str) -> None: ...
 
 
 class SharedState:
@@ -162,8 +163,14 @@ class SharedState:
     def _setting_changed(self, change: Any) -> None:
         if change.name == "time" and "hub" in self.__dict__ and not self.from_browser:
             self._send("step", echo(self.step))
-        for follower in list(self.followers):
-            follower.setting_changed(change.name)
+        waiting = list(self.followers)
+        try:
+            while waiting:
+                waiting[-1].setting_changed(change.name)
+                waiting.pop()
+        finally:
+            for follower in waiting:  # Or they would go on showing the results of the old setting.
+                follower.interrupted(change.name)
 
     def _received(self, _: Hub, message: Any, buffers: list[Any]) -> None:
         """Take a selection or a step from the browser. Anything malformed is ignored."""

@@ -89,13 +89,14 @@ class Painter:
                     self.view._spec, self.view._error = spec, ""
         except InputError as error:
             self.view._error = str(error)
-        except KeyboardInterrupt:
-            self.view._error = "Interrupted. Change a setting to try again."
-            raise
 
     def setting_changed(self, name: str) -> None:
-        if name in self._read:
+        if name in self._read or (self.view._error and name != "time"):
             self.repaint()
+
+    def interrupted(self, name: str) -> None:
+        if name in self._read:
+            self.view._error = "Interrupted. Change a setting to try again."
 
     def answer(self, view: View, question: Any, _: Any) -> None:
         if not (isinstance(question, dict) and isinstance(question.get("serial"), int) and self.picture.answer):

@@ -96,6 +96,12 @@ class Scheme:
         if self.name in NAMES:
             ranges = [f"under {texts[1]}", *ranges[1:-1], f"over {texts[-2]}"]
             return [f"{name}: {text}" for name, text in zip(NAMES[self.name], ranges, strict=True)]
+        if np.abs(edges).max() < 1e15 and not (np.nan_to_num(values) % 1).any():  # Counts: 0, 1 to 2, 3 to 6.
+            highs = np.floor(edges[1:])
+            lows = np.append(edges[0], highs[:-1] + 1)
+            return [
+                " to ".join(distinct_texts(sorted({a, b}))) * bool(a <= b) for a, b in zip(lows, highs, strict=True)
+            ]
         return [text if at == 0 or edges[at] < edges[at + 1] else "" for at, text in enumerate(ranges)]
 
 

@@ -197,8 +197,9 @@ def emerging_hotspots(
     if len(panel.values) < LEAST_STEPS:
         raise InputError(
             f"Too few steps for a trend: {quote(panel.name)} has {len(panel.values)}, and at least {LEAST_STEPS} are "
-            "needed. Use shorter steps, or local_g for one."
+            "needed. Use shorter steps."
         )
+    panel.require_time_order()
     if not panel.labeled:
         panel = Panel.of(y, links_of(w))
     cube = pd.DataFrame(panel.values.T, panel.ids, panel.steps)

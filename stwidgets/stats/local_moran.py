@@ -64,6 +64,8 @@ def local_moran(
     window, own_past = checks.whole("window", window), checks.flag("own_past", own_past)
     checks.one_of("null", null, NULLS)
     sections = Sections.of(y, w, lag_of)
+    if window > 1:
+        sections.panel.require_time_order()
 
     def step(at: int) -> LocalStep | None:
         if (in_play := sections.in_play(at, window)) is None:

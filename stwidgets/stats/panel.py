@@ -14,7 +14,7 @@ from stwidgets.base.ids import positions, reordering
 from stwidgets.base.links import Links
 from stwidgets.data.joins import check_cube
 from stwidgets.data.numbers import as_floats
-from stwidgets.data.steps import find_step
+from stwidgets.data.steps import find_step, require_time_order
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Panel:
         if len(shape) == 1:
             y = y if labeled else pd.Series(y, name=name)
             name = name if y.name is None else str(y.name)
-            values, steps = as_floats(y)[None].copy(), None
+            values, steps = as_floats(y if y.name is not None else y.rename(name))[None].copy(), None
         else:
             y = y if labeled else pd.DataFrame(y)
             if all(isinstance(kind, np.dtype) and kind.kind in "fiub" for kind in y.dtypes):
@@ -97,6 +97,10 @@ class Panel:
         steps = second.steps if self.steps is None else self.steps
         mine, values = np.broadcast_arrays(self.values, values)
         return replace(self, values=mine, steps=steps), replace(self, values=values, steps=steps, name=second.name)
+
+    def require_time_order(self) -> None:
+        if self.steps is not None:
+            require_time_order(self.steps, quote(self.name))
 
     def ordered(self, array: Array) -> Array:
         """`array[..., unit]` in the user's order."""

@@ -36,6 +36,7 @@ def window_sums(panel: Panel, window: int) -> Panel:
     """Each unit's sum over the `window` steps that end at each step (fewer at the start)."""
     if window == 1:
         return panel
+    panel.require_time_order()
     ends = range(1, len(panel.values) + 1)
     return replace(panel, values=np.array([panel.values[max(0, end - window) : end].sum(axis=0) for end in ends]))
 

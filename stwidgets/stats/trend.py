@@ -9,8 +9,9 @@ from scipy.special import ndtr, ndtri
 from stwidgets.base import checks, limits
 from stwidgets.base.arrays import Floats
 from stwidgets.base.compiled import compiled, vectorized
-from stwidgets.base.errors import InputError
+from stwidgets.base.errors import InputError, quote
 from stwidgets.base.work import run_all, spans
+from stwidgets.data.steps import require_time_order
 from stwidgets.stats.panel import Panel
 
 LEAST_STEPS = 3
@@ -40,6 +41,7 @@ def mann_kendall(y: Any, correction: str | None = "hamed-rao") -> pd.DataFrame:
     """
     corrected = checks.one_of("correction", correction, ("hamed-rao", None)) is not None
     panel = Panel.of(y)
+    require_time_order(panel.ids if panel.steps is None else panel.steps, quote(panel.name))
     if panel.steps is None:
         return trends(panel.values, pd.Index([panel.name]), corrected)
     return trends(panel.values.T, panel.ids, corrected)

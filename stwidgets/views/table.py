@@ -24,7 +24,7 @@ def describe(scope: Scope, variables: list[Any] | None, selected_first: bool, wh
     for each in shown:
         if each.timed:
             columns.append({"name": each.label, "values": compact(frames.of(each.values)), "words": None})
-        elif pd.api.types.is_numeric_dtype(each.data) and not pd.api.types.is_bool_dtype(each.data):
+        elif each.data.dtype.kind == "f" or (each.data.dtype.kind in "iu" and not (each.data.abs() >= 10**15).any()):
             columns.append({"name": each.label, "values": each.data.to_numpy(float, na_value=np.nan), "words": None})
         else:
             columns.append(_words(each.label, each.data))

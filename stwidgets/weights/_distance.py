@@ -161,6 +161,8 @@ def _within(places: Places, reach: float) -> tuple[Ints, Ints, Floats]:
             f"A distance of {reach:,.6g} joins everything to everything. Use a shorter one: the farthest "
             f"two units are {distances.max():,.6g} apart."
         )
+    if not near.any():
+        warn(f"No two units are within {reach:,.6g} of each other. Distances are in meters where there is a CRS.")
     first, second, distances = first[near], second[near], distances[near]
     return np.concatenate([first, second]), np.concatenate([second, first]), np.tile(distances, 2)
 

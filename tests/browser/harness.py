@@ -20,6 +20,7 @@ from scripts.find_chromium import on_path
 from tests.support import ROOT
 
 PATIENCE = 90
+KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
 PRELUDE = """import ipykernel, pathlib, numpy as np, pandas as pd, ipywidgets as W, stwidgets as stw
 from tests import support
 """
@@ -160,8 +161,7 @@ class Notebook:
         self.page, self.front_end, self.client = page, front_end, BlockingKernelClient()
 
     def wait_for_kernel(self):
-        session = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-        self.page.wait_for_function(f"{session}?.status === 'idle'", timeout=PATIENCE * 1000)
+        self.page.wait_for_function(f"{KERNEL}?.status === 'idle'", timeout=PATIENCE * 1000)
 
     def command(self, name, **arguments):
         self.page.evaluate(

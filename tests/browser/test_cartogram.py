@@ -1,5 +1,6 @@
 import re
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
@@ -65,7 +66,7 @@ def test_the_window_s_figures_and_true_outline_are_python_s(page, sids, board, k
         ordinary = view(page, "cartogram_map")
         plane = shapes.crs
         outline = board.cartogram.inverse(shapely.segmentize(window.exterior, half / 20))
-        outline = data.geometry.iloc[:1].set_axis([0]).map(lambda _, outline=outline: outline).to_crs(plane)[0]
+        outline = gpd.GeoSeries([outline], crs=data.geometry.crs).to_crs(plane)[0]
         expected = shapely.transform(outline, camera(ordinary, data.geometry.to_crs(plane))[0])
         drawn = shapely.points(ordinary.locator("canvas").last.evaluate(DARK))
         assert len(drawn) > 30 and shapely.distance(drawn, expected).max() < 3

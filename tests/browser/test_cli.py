@@ -36,7 +36,11 @@ def test_explore_writes_a_page_from_a_long_table(page, files):
 
 @pytest.mark.parametrize(
     ("more", "cause"),
-    [([], "dayfirst"), (["--dayfirst", "--variable", "rat"], "Did you mean 'rate'"), (["--id", "x"], "'x'")],
+    [
+        ([], "Pass --dayfirst or --no-dayfirst"),
+        (["--dayfirst", "--variable", "rat"], "Did you mean 'rate'"),
+        (["--id", "x"], "'x'"),
+    ],
 )
 def test_mistakes_are_one_line_in_the_terminal(files, more, cause, capsys):
     assert main([*files, *more]) == 2

@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import click, count, counts, drag, open_page, pixels, spot, until, view
+from tests.browser.harness import KERNEL, click, count, counts, drag, open_page, pixels, spot, until, view
 from tests.support import ROOT
 
 CELLS = (
@@ -71,12 +71,13 @@ def test_brushing_and_scrubbing_do_not_wait_for_a_busy_kernel(notebook):
         (selected,) = linked_counts(page)
         expect(title(page, "cluster_map")).to_contain_text("2000")
         time.sleep(0.3)
-        # Queued while the kernel is still busy, as the user's next cell would be.
-        notebook.client.execute("seen = len(ex.selection), ex.time")
+        if notebook.front_end != "voila":  # Queued by the page while the kernel is still busy, as a next cell is.
+            page.evaluate(f"void {KERNEL}.requestExecute({{code: 'seen = len(ex.selection), ex.time'}})")
     finally:
         Path(flag).touch()
-    assert selected > 0 and notebook.value("seen") == (selected, 2000)
-    assert linked_counts(page) == {selected}
+    seen = "(len(ex.selection), ex.time)" if notebook.front_end == "voila" else "globals().get('seen')"
+    until(lambda: notebook.value(seen), (selected, 2000))
+    assert linked_counts(page) == {selected} != {0}
 
 
 def test_the_next_cell_sees_the_selection(notebook):

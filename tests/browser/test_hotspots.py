@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
+from scipy.spatial.distance import pdist
 
 import stwidgets as stw
 from stwidgets.cli import main
 from stwidgets.views.calendar import cycles
+from stwidgets.views.hotspots import COLORS, TEXTURES
 from tests import support
 from tests.browser.harness import click, count, counts, drag, pixels, selected, show, view
 
@@ -78,3 +80,18 @@ def test_the_calendar_has_the_fast_cycle_down(freq, row, column):
     (rows, row_names), (columns, column_names) = cycles(pd.date_range("2021-03-03", periods=60, freq=freq))
     assert (row_names[rows[30]], column_names[columns[30]]) == (row, column)
     assert len(set(zip(rows, columns, strict=True))) == 60
+
+
+# Machado, Oliveira and Fernandes (2009), for protanopia and deuteranopia, on linear RGB.
+DICHROMATS = [
+    [[0.152286, 1.052583, -0.204868], [0.114503, 0.786281, 0.099216], [-0.003882, -0.048116, 1.051998]],
+    [[0.367322, 0.860646, -0.227968], [0.280085, 0.672501, 0.047413], [-0.011820, 0.042940, 0.968881]],
+]
+
+
+@pytest.mark.parametrize("eye", DICHROMATS)
+def test_patterns_of_one_texture_differ_in_color_to_a_color_blind_eye(eye):
+    linear = (np.array([list(bytes.fromhex(color[1:])) for color in COLORS[:16]]) / 255) ** 2.2
+    seen = 255 * (linear @ np.transpose(eye)).clip(0, 1) ** (1 / 2.2)
+    alike = pdist(np.array(TEXTURES[:16])[:, None]) == 0
+    assert pdist(seen)[alike].min() > 50

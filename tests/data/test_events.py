@@ -128,7 +128,7 @@ def test_breaks_distinct_values_and_fiscal_years():
     assert one_street(days, ["2020-01-01", "2020-01-10", "2020-03-01"]) == {"2020-01-01": 1, "2020-01-10": 2}
     assert one_street([3, 9.5, 12], [0, 10, 20]) == {"0": 2, "10": 1}
     assert one_street([2021, 2019, 2021], None) == {"2019": 1, "2021": 2}
-    assert one_street(["2020-06-30", "2020-07-01"], "Y-JUN") == {"2019Q3": 1, "2020Q3": 1}
+    assert one_street(["2020-06-30", "2020-07-01"], "Y-JUN") == {"2019-07": 1, "2020-07": 1}
 
 
 def test_daylight_saving():
@@ -185,6 +185,12 @@ def test_a_partly_covered_step_is_told(streets, events):
 def test_bad_events(streets, events, spoil, options, cause):
     with pytest.raises(stw.InputError, match=cause):
         streets.with_events(spoil(events), **{"time": "time", "freq": "M", **options})
+
+
+def test_a_stray_date_is_told(streets, events):
+    with pytest.warns(stw.DataWarning, match="no event between 1900-01-01 and 2020-01-01|only partly") as caught:
+        streets.with_events(events.assign(time=events.time.mask(events.index == 0, pd.Timestamp("1900"))), "time", "M")
+    assert "stray dates" in str(caught[-1].message)
 
 
 def test_a_layer_without_a_crs_refuses_events_with_one(events):

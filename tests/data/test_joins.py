@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -69,11 +71,12 @@ def test_missing_unit_steps_are_missing_and_series_share_one_axis():
         (["10", "9"], ["9", "10"]),
         ([20200201, 20200115], ["2020-01-15", "2020-02-01"]),
         (["2020-W10", "2020-W05"], ["2020-01-27", "2020-03-02"]),
-        (["2020Q2", "Q4 2019"], ["2019Q4", "2020Q2"]),
+        (["2020Q1", "Q4 2019"], ["2019Q4", "2020Q1"]),
+        (["W01 2020", "Week 52, 2019"], ["2019-12-23", "2019-12-30"]),
+        (["2011/12", "2010/11"], ["2010/11", "2011/12"]),
         (["April 2020", "Feb 2020"], ["2020-02", "2020-04"]),
         (["3 Apr 2020", "February 5th, 2020"], ["2020-02-05", "2020-04-03"]),
-        (["April", "February"], ["February", "April"]),
-        (["wave 10", "wave 2"], ["wave 2", "wave 10"]),
+        (pd.Categorical(["Jan", "Dec"], ["Dec", "Jan"], ordered=True), ["Dec", "Jan"]),
         (["2020-06-01T00:00:00+02:00", "2020-01-01T00:00:00+01:00"], ["2020-01", "2020-06"]),
         (["2020-01-01T08:00-05:00", "2020-01-01T10:00Z"], ["2020-01-01 10:00", "2020-01-01 13:00"]),
         (["1/13/2020 1:30 PM", "1/13/2020 12:05 AM"], ["2020-01-13 00:05", "2020-01-13 13:30"]),
@@ -85,6 +88,37 @@ def test_steps_sort_by_time_and_can_be_named_by_their_labels(times, labels):
     assert step_labels(data.times) == labels
     assert data["v"].iloc[0].tolist() == [1, 0]
     assert stw.explore(data, time=labels[1]).time == data.times[1]
+
+
+@pytest.mark.parametrize(
+    ("labels", "order"),
+    [
+        (["Apr", "Aug", "Feb", "Jan"], [3, 2, 0, 1]),
+        (["wave 1", "wave 10", "wave 2"], [0, 2, 1]),
+        (["Nov", "Dec", "Jan"], [0, 1, 2]),
+        (["HR80", "HR90", "HR00", "HR10"], [0, 1, 2, 3]),
+        (["X12.30.19", "X1.6.20", "X1.13.20"], [0, 1, 2]),
+        (["2010-11", "2011-12", "2012-13"], [0, 1, 2]),
+    ],
+)
+def test_names_are_sorted_by_time_and_never_across_a_turn_of_the_year(labels, order):
+    wide = layer().with_series("v", pd.DataFrame(1, FIPS, labels))
+    assert wide.times.tolist() == long(labels).times.tolist() == [labels[at] for at in order]
+
+
+def test_a_doubtful_order_and_columns_unlike_the_steps_are_told():
+    with pytest.warns(stw.DataWarning, match="order 'February', 'April'"):
+        long(["April", "February"])
+    with pytest.warns(stw.DataWarning, match="not time steps: 'area', 'Total'"):
+        assert len(layer().with_series("v", pd.DataFrame(1, FIPS, ["area", "n_2019", "n_2020", "Total"])).times) == 2
+
+
+def test_ids_that_look_like_decimals():
+    Path("t.csv").write_text("k,x\n1.10,1\n1.20,2\n1.1,3\n")
+    assert layer(["1.1", "1.10", "1.20"]).with_table("t.csv", "k")["x"].tolist() == [3, 1, 2]
+    floats = pd.DataFrame({"k": [1.1, 1.2], "x": [1, 2]})
+    with pytest.warns(stw.DataWarning, match="lacks: 1.1"):
+        np.testing.assert_array_equal(layer(["1.1", "1.10", "1.20"]).with_table(floats, "k")["x"], [np.nan, np.nan, 2])
 
 
 def test_a_spreadsheet_s_day_numbers_are_dates_if_the_column_says_so():
@@ -107,6 +141,8 @@ def test_an_order_of_day_and_month_that_nothing_settles_is_an_error():
         (lambda: long(["2020-01-01", "soon"]), "'soon'.*not a date"),
         (lambda: long(["2020-01-01", "2020-02-30"]), "2020-02-30"),
         (lambda: long(["2020-01-01 10:00", "2020-01-01 11:00Z"]), "with a zone"),
+        (lambda: long(["2014-W52", "2014-W53"]), "no ISO week"),
+        (lambda: layer().with_series("v", pd.DataFrame(1, FIPS, ["a1", "a2", "b1", "b2"])), "several series"),
         (lambda: long([2000, "2000"]), "more than one row for 'a' at '2000'"),
         (lambda: long(["2020-01-01"]).with_series("w", pd.DataFrame({1: [1]}, index=["a"])), "one time axis"),
         (lambda: layer().with_table(pd.DataFrame({"id": ["1001", "1001.0"], "v": 1}), "id"), "duplicate id"),

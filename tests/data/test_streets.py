@@ -59,7 +59,7 @@ def test_network_distances_are_scipy_s_dijkstra():
     graph = coo_array(
         (np.tile(meters / 2, 2), (np.tile(np.arange(count), 2), np.ravel(ends))), shape=(count + len(nodes),) * 2
     )
-    paths = dijkstra(graph.tocsr(), directed=False)[:count, :count]
+    paths = dijkstra(graph.toarray(), directed=False)[:count, :count]
     near = (paths > 0) & (paths <= 400)
     expected = {
         None: np.ones_like(paths),

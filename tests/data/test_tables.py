@@ -142,3 +142,10 @@ def test_short_lines_and_repeated_names_are_told():
         read("a,b,c\n1,2,3\n4,5\n6,7,8\n")
     with pytest.warns(stw.DataWarning, match="Several columns"):
         assert read("a,a\n1,2\n").columns.tolist() == ["a", "a (2)"]
+
+
+def test_r_s_write_table_and_a_header_of_two_lines():
+    table = read('"id" "v"\n"1" "a b" 1.5\n"2" "c" NA\n"3" "d" 2\n')
+    assert (table.id.tolist(), table.v.sum()) == (["a b", "c", "d"], 3.5)
+    with pytest.warns(stw.DataWarning, match="two lines"):
+        read("id,cases,,deaths,\n,2019,2020,2019,2020\na,1,2,3,4\n")

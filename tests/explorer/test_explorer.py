@@ -155,6 +155,15 @@ def test_no_text_becomes_a_formula(awkward):
     assert [cell.data_type for cell in found] == ["s"] * 3
 
 
+@pytest.mark.parametrize("suffix", ["gpkg", "parquet", "geojson", "xlsx", "csv"])
+def test_unusual_columns_and_long_ids_are_saved(suffix):
+    ids = 617_700_169_958_293_503 + np.arange(4)
+    odd = {"cut": pd.cut(range(4), 2), "wait": pd.to_timedelta(range(4), "D"), "half": np.float16([1, 2, 3, 5])}
+    stw.explore(stw.Dataset(support.grid(2, crs=4326, h3=ids, **odd), id="h3")).save(name := f"out.{suffix}")
+    back = (gpd.read_file if suffix in ("gpkg", "geojson") else stw.read_table)(name)
+    assert list(map(int, back.h3)) == list(ids) and back.wait[1].startswith("1 days") and back.half[3] == 5
+
+
 def test_a_failed_save_leaves_the_old_file(ex, monkeypatch):
     def fail(_, path, **__):
         Path(path).write_text("half")

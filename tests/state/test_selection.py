@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import stwidgets as stw
@@ -58,6 +59,8 @@ def test_bad_selections_change_nothing(ex, x, cause):
         ("WHERE \"STATE_NAME\" LIKE 'New %' -- four", lambda f: f.index.str.startswith("New ")),
         ("income > (SELECT avg(income) FROM data)", lambda f: f.income > f.income.mean()),
         ("cluster = 'High-High' OR p < 0.01", lambda f: (f.cluster == "High-High") | (f.p < 0.01)),
+        ("income / length(STATE_ABBR) / 100000 > 0.2", lambda f: f.income > 40_000),
+        ("(income > 40000) = (p < 0.05)", lambda f: (f.income > 40_000) == (f.p < 0.05)),
         ("STATE_ABBR IN ('OH', 'income;)')", lambda f: f.STATE_ABBR == "OH"),
     ],
 )
@@ -81,6 +84,8 @@ def test_where_with_awkward_names_and_missing_values():
         ("incme > 3", "Did you mean 'income'"),
         ('"incme" > 3', "Did you mean 'income'"),
         ("", "Write an SQL condition"),
+        ("income > 3 & p < 1", "Write AND"),
+        ("1 < income < 4", "does not chain"),
         ("income >", "syntax error"),
         ("1; ATTACH 'made.db' AS x", "one condition"),
         ("1) UNION SELECT (99", "one condition"),
@@ -95,3 +100,15 @@ def test_where_refuses(ex, sql, cause, monkeypatch):
     with pytest.raises(stw.InputError, match=cause):
         ex.selection.where(sql)
     assert not list(Path().iterdir())
+
+
+def test_where_divides_whole_numbers_and_reads_dates_by_the_clock():
+    days = pd.date_range("2020-01-01", periods=4, tz="Asia/Tokyo")
+    selection = stw.explore(
+        support.grid(2, cases=[1, 2, 3, 9], pop=[10] * 4, day=days, **{"2019": [1, 0, 0, 0]})
+    ).selection
+    for sql, ids in {"cases/pop > 0.25": [2, 3], "day <= '2020-01-02'": [0, 1], '"2019" > 0': [0]}.items():
+        selection.where(sql)
+        assert selection.ids.tolist() == ids
+    with pytest.raises(stw.InputError, match="is a number"):
+        selection.where("2019 > 0")

@@ -59,6 +59,27 @@ def test_a_view_is_resent_only_for_settings_that_it_uses(ex):
     assert changed == ["free"]
 
 
+def test_after_an_interrupt_no_view_shows_stale_results(ex, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    values, tests = ex.map(), [ex.cluster_map(), ex.moran_scatter()]
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(scope, "local_moran", interrupt)
+        ex.permutations = 999
+    assert not values._error and all("Interrupted" in view._error for view in tests)
+    ex.seed = 1
+    assert [(view._error, view.result.settings["permutations"]) for view in tests] == [("", 999)] * 2
+
+
+def test_settings_can_be_changed_together(ex):
+    view, sent = ex.cluster_map(), []
+    view.observe(sent.append, "_spec")
+    with ex.hold_trait_notifications():
+        ex.alpha, ex.window = 0.01, 3
+    assert len(sent) == 1 and view.result.settings["window"] == 3
+
+
 def test_a_large_series_is_sent_a_step_at_a_time(ex, monkeypatch):
     monkeypatch.setattr(scope, "CELLS_AT_ONCE", 100)
     view = ex.map()

@@ -31,6 +31,11 @@ def test_every_value_gets_a_labeled_class_despite_ties(name, values):
     assert name != "box" or not (codes == 0).any()
 
 
+def test_classes_of_counts_do_not_overlap():
+    values, scheme = np.array([0.0] * 5 + [1, 2, 3, 5, 6]), Scheme.of("quantile", 5)
+    assert scheme.labels(values, scheme.breaks(values)) == ["0", "", "1", "2 to 3", "4 to 6"]
+
+
 def test_labels_have_the_digits_that_tell_breaks_apart():
     assert distinct_texts([1.0001, 1.0002, 1234567, -0.5]) == ["1.0001", "1.0002", "1,234,567", "−0.5"]
 

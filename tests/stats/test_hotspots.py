@@ -179,3 +179,19 @@ def test_bad_settings(noise, bad):
 def test_too_few_steps(noise):
     with pytest.raises(stw.InputError, match="Too few steps for a trend"):
         stw.emerging_hotspots(noise[0][:, :3], noise[1])
+
+
+@pytest.mark.parametrize(
+    "analyze",
+    [
+        stw.emerging_hotspots,
+        lambda y, _: stw.mann_kendall(y),
+        lambda y, _: stw.mann_kendall(y.iloc[0]),
+        lambda y, w: stw.local_moran(y, w, window=2),
+        lambda y, w: stw.local_g(y, w, window=2),
+    ],
+)
+def test_steps_out_of_order_or_mixed_with_other_columns_are_refused(noise, analyze):
+    for steps in (range(2008, 2000, -1), [f"2020-0{9 - at}" for at in range(8)], [*range(2001, 2008), "Total"]):
+        with pytest.raises(stw.InputError, match="not in order of time|'Total'"):
+            analyze(pd.DataFrame(noise[0], columns=steps), noise[1])

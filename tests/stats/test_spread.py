@@ -69,7 +69,7 @@ def test_simulated_events_nest_and_their_parents_are_recovered(seed):
     radii = np.sqrt(discs["area"] / np.pi) / 5.0 ** (discs.step.astype(int) - 1)
     xy, children = events.get_coordinates().to_numpy(), events.parent.dropna().astype(int)
     assert (np.hypot(*(xy[children.index] - xy[children]).T) <= radii[children].to_numpy()).all()
-    for _, family in events.loc[discs.index].groupby("parent", dropna=False):
+    for _, family in events.loc[list(discs.index)].groupby("parent", dropna=False):
         apart = squareform(pdist(xy[family.index])) + 9 * np.eye(len(family))
         assert (np.add.outer(*[radii[family.index].to_numpy()] * 2) <= apart * (1 + 1e-9)).all()
     assert result.descendants.sum().tolist() == events.step.value_counts(sort=False).tolist()[1:]
@@ -78,8 +78,11 @@ def test_simulated_events_nest_and_their_parents_are_recovered(seed):
 def test_estimates_center_on_lambda_times_the_step():
     with collecting_warnings():
         runs = [stw.simulate_spread(6, 3, seed=seed) for seed in range(200)]
-        estimates = pd.DataFrame([stw.spread(each, scale=5).intensity.estimate for each in runs if len(each)])
-    assert estimates[1].std() == approx(stw.spread(runs[0], scale=5).intensity.poisson_se[1], rel=0.3)
+        tables = [stw.spread(each, scale=5).intensity for each in runs if len(each)]
+    estimates = pd.DataFrame([table.estimate for table in tables])
+    assert np.std(
+        [(table.estimate[2] - 12) / table.poisson_se[2] for table in tables if table.points.get(2, 0) > 9]
+    ) == approx(1, abs=0.2)
     assert (np.abs(estimates.mean() - [6, 12, 18]) < 3 * estimates.sem()).all()
 
 

@@ -68,7 +68,8 @@ def test_degrees_give_true_meters_across_the_antimeridian_and_the_pole():
 def test_feet_are_converted():
     layer = support.points([(0, 0), (1000, 0), (5000, 0)], "EPSG:2263")
     assert stw.weights.band(layer, 305).n_edges == 2
-    assert stw.weights.band(layer, 304).n_edges == 0
+    with pytest.warns(stw.DataWarning, match="No two units are within 304"):
+        assert stw.weights.band(layer, 304).n_edges == 0
 
 
 def test_coincident_points_and_ties_do_not_depend_on_row_order():
