@@ -17,7 +17,9 @@ def reference(draws: Floats, observed: float, p: float, title: str) -> Any:
     import bqplot as bq
 
     counts, edges = np.histogram(draws, bins=50)
-    scales = {"x": bq.LinearScale(), "y": bq.LinearScale(min=0)}
+    low, high = float(min(edges[0], observed)), float(max(edges[-1], observed))
+    across = bq.LinearScale(min=low - (high - low) / 30, max=high + (high - low) / 30)
+    scales = {"x": across, "y": bq.LinearScale(min=0)}
     outline = {"x": np.repeat(edges, 2), "y": np.concatenate([[0], np.repeat(counts, 2), [0]]).astype(float)}
     histogram = bq.Lines(**outline, scales=scales, colors=[_PLAIN], fill="inside", fill_colors=[_PLAIN])
     marker = bq.Lines(x=[observed] * 2, y=[0.0, counts.max()], scales=scales, colors=[_MARKED])
@@ -59,7 +61,7 @@ def _figure(marks: list[Any], title: str, x_label: str, y_label: str) -> Any:
 
     scales = marks[0].scales
     axes = [
-        bq.Axis(scale=scales["x"], label=x_label, grid_lines="none", num_ticks=7),
+        bq.Axis(scale=scales["x"], label=x_label, grid_lines="none"),
         bq.Axis(scale=scales["y"], label=y_label, side="left", label_offset="45px"),
     ]
     return bq.Figure(marks=marks, axes=axes, title=title, layout={"height": "360px"})

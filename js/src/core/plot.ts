@@ -167,6 +167,7 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
       }
       if (region) {
         const { context } = layer;
+        stroke(context, theme.paper, 1, () => region.trace(context));
         stroke(context, theme.ink, 1, () => region.trace(context), [4, 3]);
         context.fillStyle = "rgba(128,140,160,0.1)";
         context.fill();
