@@ -17,6 +17,7 @@ TIE = 1e-10  # Of the largest value: sums this close differ by rounding alone.
 
 _DRAWN_AT_ONCE = 1 << 20  # Cells in a block of draws.
 _SUMMED_AT_ONCE = 1 << 18  # Cells in a block of sums, which should stay in the processor's cache.
+_BLAS_ALONE = 200_000  # Multiplications; OpenBLAS uses threads past 262,144.
 _WORK_A_TASK = 1 << 25  # In comparisons of one draw with one unit: a few milliseconds.
 _DEALING, _LOOKING = 24, 50  # The same for dealing a draw into a bucket, and for a unit's look at its bucket.
 
@@ -169,7 +170,21 @@ class _Block:
         if self.keys.equal:
             sums = self.drawn.take(sizes - 1, axis=1)
         else:
-            sums = self.keys.rows(first, last) @ self.drawn[:, : sizes[-1]]
+            sums = _product(self.keys.rows(first, last), self.drawn[:, : sizes[-1]])
         if self.own is not None:
             sums += self.keys.own[first:last, None] * self.own[:, sizes]
         return sums
+
+
+def _product(weights: Floats, drawn: Floats) -> Floats:
+    """`weights @ drawn`, in tiles so small that BLAS starts no threads of its own to fight with ours."""
+    rows, tile = drawn.shape[2], max(64, _BLAS_ALONE // weights.size)
+    sums, whole = np.empty((len(drawn), len(weights), rows)), rows - rows % tile
+
+    def tiles(array: Floats) -> Floats:
+        return array[..., :whole].reshape(*array.shape[:2], -1, tile).swapaxes(1, 2)
+
+    if whole:
+        np.matmul(weights, tiles(drawn), out=tiles(sums))
+    np.matmul(weights, drawn[..., whole:], out=sums[..., whole:])
+    return sums
