@@ -173,13 +173,15 @@ class SharedState:
                 follower.interrupted(change.name)
 
     def _received(self, _: Hub, message: Any, buffers: list[Any]) -> None:
-        """Take a selection or a step from the browser. Anything malformed is ignored."""
+        """Take a message from the browser. Anything malformed is ignored."""
         match message, buffers:
             case {"type": "selection", "page": str(page), "serial": int(serial)}, [bits]:
                 if memoryview(bits).nbytes == (len(self.data) + 7) // 8:
                     mask = np.unpackbits(np.frombuffer(bits, np.uint8), count=len(self.data), bitorder="little")
                     with self._answering("selection", (page, serial)):
                         self.selection.set(mask.view(bool))
+            case {"type": "neighbors"}, _:
+                self.selection.add_neighbors()
             case {"type": "step", "page": str(page), "serial": int(serial), "step": int(step)}, _:
                 if 0 <= step < len(self.times):
                     with self._answering("step", (page, serial)):

@@ -72,6 +72,12 @@ def band(g: Any, distance: float | None = None, power: float = 0) -> Graph:
     places = Places.of(geometry)
     reach = _reach(places, 1) if distance is None else checks.positive("distance", distance)
     first, second, distances = _within(places, reach)
+    count = len(places.rows)
+    if not power and count > 10 and len(first) == count * (count - 1):
+        raise InputError(
+            f"A distance of {reach:,.6g} joins everything to everything, which leaves no pattern to find. Use a "
+            f"shorter one, or a power: the farthest two units are {distances.max():,.6g} apart."
+        )
     weights = apart(distances) ** -power if power else np.ones(len(first))
     return _graph(geometry.index, places, first, second, weights)
 
@@ -153,14 +159,8 @@ def _within(places: Places, reach: float) -> tuple[Ints, Ints, Floats]:
     each = tree.query_ball_point(sample, reach, return_length=True).mean() - 1
     limits.LINKS.check(each * len(places.points), f"Use a distance shorter than {reach:,.6g}, or weights.knn.")
     first, second = tree.query_pairs(reach * (1 + 1e-9), output_type="ndarray").T
-    count = len(places.points)
     distances = places.distances(first, second)
     near = distances <= reach
-    if count > 100 and near.sum() == count * (count - 1) // 2:
-        raise InputError(
-            f"A distance of {reach:,.6g} joins everything to everything. Use a shorter one: the farthest "
-            f"two units are {distances.max():,.6g} apart."
-        )
     if not near.any():
         warn(f"No two units are within {reach:,.6g} of each other. Distances are in meters where there is a CRS.")
     first, second, distances = first[near], second[near], distances[near]

@@ -113,11 +113,16 @@ def test_controls_drive_python_and_show_their_errors(notebook):
     expect(view(page, "cluster_map")).to_contain_text("α = 0.05")
 
 
-def test_shift_adds_and_escape_clears(notebook):
+def test_shift_adds_a_button_adds_neighbors_and_escape_clears(notebook):
     target = view(notebook.page, "map")
     click(target, 0.35, 0.3)
     click(target, 0.5, 0.5, key="Shift")
     until(lambda: len(notebook.selected()), 2)
+    grown = notebook.value(
+        "len({*ex.selection.ids, *(n for id in ex.selection.ids for n in ex.weights.neighbors[id])})"
+    )
+    target.get_by_label("neighbors").click()
+    until(lambda: linked_counts(notebook.page), {grown})
     notebook.page.keyboard.press("Escape")
     until(notebook.selected, [])
 
@@ -157,7 +162,7 @@ def test_the_voila_notebook_has_a_working_layout_of_its_own(page, servers):
     cells = nbformat.read(ROOT / "notebooks/voila_dashboard.ipynb", 4).cells
     with servers("voila").open(page, cells[1].source):
         click(view(page, "map"), 0.35, 0.3)
-        page.get_by_role("button", name="Add neighbors").click()
+        page.get_by_role("button", name="Add neighbors", exact=True).click()
         until(lambda: count(view(page, "trajectories")) > 1)
         page.get_by_role("button", name="Gi*").click()
         expect(title(page, "cluster_map")).to_have_text("Gi* clusters: gdp · 1940")

@@ -99,7 +99,7 @@ def test_a_unit_without_geometry_is_an_island():
         (lambda: stw.weights.queen(support.points([(0, 0), (1, 1)])), "holds points"),
         (lambda: stw.weights.knn(support.grid(2), 4), "Too few units"),
         (lambda: stw.weights.knn(support.grid(2), 1.5), "whole number"),
-        (lambda: stw.weights.band(support.grid(20), 100), "everything to everything"),
+        (lambda: stw.weights.band(support.grid(4), 100), "everything to everything"),
         (lambda: stw.weights.band(support.grid(150), 1e6), "limit is 50,000,000"),
         (lambda: stw.weights.band(support.grid(2), -1), "positive"),
         (lambda: stw.weights.kernel(support.grid(3), 1, k=2), "either"),

@@ -26,6 +26,7 @@ const ICONS = {
   zoomOut: "M3 8h10",
   reset: "M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10",
   invert: "M2.5 2.5h11v11h-11zM2.5 13.5l11-11M7 13.5l6.5-6.5M11 13.5l2.5-2.5",
+  neighbors: "M6 6h4v4H6zM2.5 5V2.5H5M11 2.5h2.5V5M13.5 11v2.5H11M5 13.5H2.5V11M8 2v1M8 13v1M2 8h1M13 8h1",
   reference: "M1.5 13c4 0 3.5-10 6.5-10s2.5 10 6.5 10",
   download: "M8 2v8M4.5 7L8 10.5 11.5 7M3 13.5h10",
   play: "M4.5 2.5v11l9-5.5z",

@@ -1,4 +1,5 @@
 import type { Tool } from "./brush";
+import { iconButton } from "./dom";
 import { Drawing } from "./drawing";
 import { type Box, type Context, type Layer, stroke } from "./layer";
 import { LeafletHost } from "./leaflet";
@@ -28,6 +29,8 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
   constructor(mount: Mount, tools: Tool[] = SHAPE_TOOLS) {
     super(mount, [...tools, "pan"]);
     const { host, link } = this.spec;
+    const grow = iconButton("neighbors", "Add the selection's neighbors", () => this.hub.addNeighbors());
+    if (this.hub.hasKernel) this.tools.lastChild?.before(grow);
     this.navigation = host ? new LeafletHost(this, this.model, host) : new PanZoom(this, link);
   }
 

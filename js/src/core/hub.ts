@@ -82,6 +82,12 @@ export class Hub {
     for (const outbox of Object.values(this.outboxes)) outbox.flush();
   }
 
+  /** The kernel has the weights, so it does this. */
+  addNeighbors(): void {
+    this.settle();
+    this.model.send?.({ type: "neighbors" });
+  }
+
   name(unit: number): string {
     return (this.model.get("names") as string[])[unit] ?? String(unit);
   }
