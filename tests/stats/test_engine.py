@@ -1,6 +1,6 @@
 import _thread
+import signal
 import threading
-import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -207,13 +207,20 @@ def test_memory_does_not_grow_with_the_permutations(field):
     assert peak < 250e6  # The draws alone would take 700 MB.
 
 
-def test_long_work_shows_progress_and_can_be_interrupted(field, capsys):
+@pytest.fixture
+def interruptible():
+    """A process that was started in the background ignores interrupts."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_long_work_shows_progress_and_can_be_interrupted(field, capsys, interruptible):
     y, queen, _ = field
     stw.local_geary(y.a, queen, permutations=9)
     threading.Timer(1.5, _thread.interrupt_main).start()
-    started = time.monotonic()
     with pytest.raises(KeyboardInterrupt):
         stw.local_geary(np.tile(y, 40) + np.arange(120), queen, permutations=10_000_000)
-    assert time.monotonic() - started < 30  # Left alone it takes many minutes.
-    assert "Local Geary" in capsys.readouterr().err
+    shown = capsys.readouterr().err
+    assert "Local Geary" in shown and "120/120" not in shown
     assert not [each for each in threading.enumerate() if each.name.startswith("stwidgets")]
