@@ -1,8 +1,7 @@
-"""GAL and GWT files, as GeoDa writes them."""
+"""Reading and writing GAL and GWT files."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,58 +9,54 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from stwidgets.base.arrays import Ints
-from stwidgets.base.errors import InputError, listing, quote, warn
+from stwidgets.base.arrays import Floats, Mask
+from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.files import PathLike, as_path, existing, replacing
 from stwidgets.base.ids import require_unique
-from stwidgets.base.keys import match_keys
 from stwidgets.base.links import graph_of, links_of
 from stwidgets.base.text import open_text
+from stwidgets.weights._formats import OUR_LAYER, Header, as_word, gal_links, gwt_links, lines_of
+from stwidgets.weights._matching import Units, link_rows
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
 
-Line = tuple[int, list[str]]
-Link = tuple[str, str, float]
-
 
 def read(path: PathLike, ids: Any, *, encoding: str | None = None) -> Graph:
-    """Read a GAL or GWT file.
+    """Read a GAL, GWT or KWT file.
 
     Parameters
     ----------
     path : path
-    ids : sequence
-        The units' ids, such as `data.ids`; the Graph has these, in this order. A file whose header names
-        no id column may number its units from 0 or 1 instead, and is then taken in the order of `ids`.
+    ids : Dataset, DataFrame or sequence
+        The units; the Graph has their ids, in their order. Given a Dataset or a frame, the file may use any of
+        its columns. A file whose header names no column may also number the rows, from 0 or from 1.
     encoding : str, optional
 
     Notes
     -----
     The third column of a GWT file is used as the weight. GeoDa writes distances there unless it was
     asked for inverse distance or a kernel; `.transform("B")` gives the equal weights that GeoDa uses.
+    Two units at distance 0 stay neighbors, with half the least other weight.
     """
     file = existing(path)
-    parse = _gal_links if _is_gal(file) else _gwt_links
-    if np.ndim(ids) == 0:
-        raise InputError("ids must list the units' ids, as data.ids does.")
-    ids = ids if isinstance(ids, pd.Index) else pd.Index(ids)
-    require_unique(ids, "ids")
+    is_gal, units = _is_gal(file), Units.of(ids)
+    count = len(units.ids)
     with open_text(file, encoding) as text:
-        lines = ((number, line.split()) for number, line in enumerate(text, 1) if line.strip())
-        _, header = next(lines, (1, []))
-        count = header[1] if len(header) > 1 else "".join(header)
-        if not count.isdecimal():
-            raise InputError(f"The first line of {quote(file.name)} should give the number of units.")
-        if int(count) != len(ids):
-            raise InputError(f"{quote(file.name)} is for {int(count):,} units, and there are {len(ids):,} ids.")
-        links = pd.DataFrame(parse(lines, len(ids)), columns=["focal", "neighbor", "weight"])
-    ends = _positions(ids, pd.concat([links.focal, links.neighbor]), header).reshape(2, -1)
+        lines = lines_of(text)
+        header = Header.of(file.name, next(lines, (1, []))[1])
+        if header.count != count:
+            raise InputError(f"{quote(file.name)} is for {header.count:,} units, and there are {count:,} ids.")
+        parsed = gal_links(lines, count) if is_gal else gwt_links(lines)
+        links = pd.DataFrame(parsed, columns=["focal", "neighbor", "weight"])
+    ends = link_rows(links, header, units)
     weights = links.weight.to_numpy(dtype=float)
+    if file.suffix.lower() == ".gwt":  # In a KWT file a zero is the kernel's weight at its edge.
+        weights = _without_zeros(weights, ends[0] != ends[1], file)
     repeated = pd.DataFrame(ends.T[weights != 0]).duplicated().to_numpy()
     if repeated.any():
         raise InputError(f"A neighbor is listed twice for {listing(links.focal[weights != 0][repeated])}.")
-    return graph_of(sparse.coo_array((weights, tuple(ends)), shape=(len(ids), len(ids))), ids)
+    return graph_of(sparse.coo_array((weights, tuple(ends)), shape=(count, count)), units.ids)
 
 
 def write(graph: Any, path: PathLike) -> None:
@@ -78,13 +73,14 @@ def write(graph: Any, path: PathLike) -> None:
     """
     links, gal = links_of(graph), _is_gal(as_path(path))
     matrix = links.matrix
-    names = _words(pd.RangeIndex(matrix.shape[0]) if links.ids is None else links.ids)
+    ids = pd.RangeIndex(matrix.shape[0]) if links.ids is None else links.ids
+    names = pd.Index([as_word(each) for each in ids], dtype=object)
     require_unique(names, "With underscores for spaces, the graph")
     if gal and len(np.unique(matrix.data)) > 1:
         warn("A GAL file holds neighbors but not their weights. Write a .gwt file to keep them.")
     words = names.to_numpy()
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
-        file.write(f"0 {len(names)} layer {'_'.join(str(names.name or 'id').split())}\n")
+        file.write(f"0 {len(names)} {OUR_LAYER} {as_word(ids.name or 'id')}\n")
         for name, start, stop in zip(words, matrix.indptr[:-1], matrix.indptr[1:], strict=True):
             neighbors = words[matrix.indices[start:stop]]
             if gal:
@@ -100,42 +96,15 @@ def _is_gal(path: Path) -> bool:
     return path.suffix.lower() == ".gal"
 
 
-def _words(ids: pd.Index) -> pd.Index:
-    return pd.Index(["_".join(str(each).split()) for each in ids], name=ids.name, dtype=object)
-
-
-def _gal_links(lines: Iterator[Line], count: int) -> Iterator[Link]:
-    seen = set()
-    for number, words in lines:
-        if len(words) != 2 or not words[1].isdecimal():
-            raise InputError(f"Line {number} of the GAL file should hold an id and its number of neighbors.")
-        unit, expected = words[0], int(words[1])
-        neighbors = next(lines, (0, []))[1] if expected else []
-        if len(neighbors) != expected:
-            raise InputError(f"Line {number} of the GAL file promises {expected} neighbors; {len(neighbors)} follow.")
-        seen.add(unit)
-        yield unit, unit, 0.0  # So that an island's id is checked too.
-        yield from ((unit, neighbor, 1.0) for neighbor in neighbors)
-    if len(seen) != count:
-        raise InputError(f"The GAL file promises {count:,} units and describes {len(seen):,}.")
-
-
-def _gwt_links(lines: Iterator[Line], _: int) -> Iterator[Link]:
-    for number, words in lines:
-        try:
-            unit, neighbor, weight = words
-            yield unit, neighbor, float(weight.replace(",", "."))
-        except ValueError:
-            raise InputError(f"Line {number} of the GWT file should hold two ids and a weight.") from None
-
-
-def _positions(ids: pd.Index, keys: pd.Series, header: list[str]) -> Ints:
-    found = match_keys(_words(ids), keys, repeats=True)
-    if (found >= 0).all():
-        return found
-    if len(header) == 1 and keys.str.isdecimal().all():
-        numbers = keys.astype(int).to_numpy()
-        if numbers.min() <= 1 and numbers.max() - numbers.min() == len(ids) - 1:
-            return numbers - numbers.min()
-    column = f" The file uses the column {quote(header[-1])}." if len(header) > 3 else ""
-    raise InputError(f"The weights file has ids that the data lacks: {listing(keys[found < 0].unique())}.{column}")
+def _without_zeros(weights: Floats, is_pair: Mask, file: Path) -> Floats:
+    """A Graph takes a weight of zero for no link. Only a unit's link to itself, the mark of an island, stays so."""
+    coincident = is_pair & (weights == 0)
+    if not coincident.any():
+        return weights
+    positive = weights[weights > 0]
+    floor = positive.min() / 2 if len(positive) else 1.0
+    warn(
+        f"{quote(file.name)} has {plural(int(coincident.sum()), 'link')} at distance 0. They stay neighbors, with "
+        f'the weight {floor:.4g}; .transform("B") makes all weights equal.'
+    )
+    return np.where(coincident, floor, weights)
