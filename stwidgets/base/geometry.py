@@ -17,7 +17,7 @@ KINDS: tuple[Kind, ...] = ("point", "line", "polygon")
 
 
 def geometry_of(g: Any) -> gpd.GeoSeries:
-    """The shapes, by id, of a GeoDataFrame, a GeoSeries or a Dataset."""
+    """The shapes, by id, of a GeoDataFrame, a GeoSeries or a Dataset. Collections keep their main parts."""
     geometry = g if isinstance(g, gpd.GeoSeries) else getattr(g, "geometry", None)
     if not isinstance(geometry, gpd.GeoSeries):
         raise InputError(f"Expected a GeoDataFrame, GeoSeries or Dataset, not a {type(g).__name__}.")
@@ -25,7 +25,9 @@ def geometry_of(g: Any) -> gpd.GeoSeries:
         raise InputError("The layer is empty: it has no rows.")
     limits.UNITS.check(len(geometry), "Work on a part of the layer.")
     require_unique(geometry.index, "The layer's index", "Use reset_index(), or name an id column.")
-    return geometry
+    shapes = shapes_of(geometry)
+    kept = main_parts(shapes)
+    return geometry if kept is shapes else gpd.GeoSeries(kept, geometry.index, geometry.crs, name=geometry.name)
 
 
 def shapes_of(geometry: gpd.GeoSeries) -> Array:
@@ -63,6 +65,29 @@ def single_parts(shapes: Array) -> tuple[Array, Ints]:
         rows = rows[parents]
     kept = has_shape(parts)
     return parts[kept], rows[kept]
+
+
+def main_parts(shapes: Array) -> Array:
+    """The shapes, with each geometry collection cut down to its parts of the layer's main dimension.
+
+    Clipping and repairing leave such collections: a polygon with a stray line. One that has no part of the
+    main dimension stays as it is. Without any collection, the very same array is returned.
+    """
+    is_collection = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    if not is_collection.any():
+        return shapes
+    present = has_shape(shapes)
+    plain = present & ~is_collection
+    counts = np.bincount(shapely.get_dimensions(shapes[plain if plain.any() else present]), minlength=3)
+    dimension = np.flatnonzero(counts == counts.max())[-1]
+    gather = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[dimension]
+    kept = shapes.copy()
+    for row in np.flatnonzero(is_collection):
+        parts, _ = single_parts(shapes[row : row + 1])
+        parts = parts[shapely.get_dimensions(parts) == dimension]
+        if len(parts):
+            kept[row] = parts[0] if len(parts) == 1 else gather(parts)
+    return kept
 
 
 def paths_of(shapes: Array) -> tuple[Floats, Ints, Ints]:

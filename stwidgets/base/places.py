@@ -7,13 +7,13 @@ import numpy as np
 from pyproj import CRS, Geod
 
 from stwidgets.base.arrays import Floats, Ints
+from stwidgets.base.distortion import distorts
 from stwidgets.base.geometry import centers_of, kind_of, shapes_of
 from stwidgets.base.projection import (
     LONLAT,
+    equal_area_plane,
     in_plane,
-    is_global,
     meters_per_unit,
-    plane_for,
     reproject,
     require_degrees,
 )
@@ -34,14 +34,15 @@ class Places:
 
     @classmethod
     def of(cls, geometry: gpd.GeoSeries) -> "Places":
-        on_globe = is_global(geometry.crs)
+        on_globe = distorts(geometry.crs, geometry, "length")
         if on_globe and kind_of(geometry) == "point":
             require_degrees(geometry)
             centers = reproject(centers_of(shapes_of(geometry)), geometry.crs, LONLAT)
+        elif on_globe:
+            plane = equal_area_plane(geometry)
+            centers = reproject(centers_of(in_plane(geometry, plane)) / meters_per_unit(plane), plane, LONLAT)
         else:
-            plane = plane_for(geometry)
-            centers = centers_of(in_plane(geometry, plane))
-            centers = reproject(centers, plane, LONLAT) if on_globe else centers
+            centers = centers_of(in_plane(geometry, geometry.crs))
         rows = np.flatnonzero(np.isfinite(centers).all(axis=1))
         rows = rows[np.lexsort(centers[rows].T)]
         if (np.diff(centers[rows], axis=0) == 0).all(axis=1).any():
@@ -65,7 +66,7 @@ def _in_space(lonlat: Floats) -> Floats:
 
 def edge_lengths(starts: Floats, ends: Floats, crs: CRS | None) -> Floats:
     """The true length between each pair of points."""
-    if not is_global(crs):
+    if not distorts(crs, np.concatenate([starts, ends]), "length"):
         return np.hypot(*(ends - starts).T) * meters_per_unit(crs)
     return _on_earth(reproject(starts, crs, LONLAT), reproject(ends, crs, LONLAT))
 

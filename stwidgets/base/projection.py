@@ -8,18 +8,11 @@ import shapely
 from pyproj import CRS, Transformer
 
 from stwidgets.base.arrays import Array, Floats
+from stwidgets.base.distortion import distorts, horizontal, is_never_true
 from stwidgets.base.errors import InputError
 from stwidgets.base.geometry import has_shape, shapes_of
 
 LONLAT = "EPSG:4326"
-
-
-def is_global(crs: CRS | None) -> bool:
-    """Whether coordinates are no measure of length: degrees, or Mercator's inflated meters."""
-    if crs is None:
-        return False
-    method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
-    return bool(crs.is_geographic) or "Pseudo Mercator" in method or method.startswith("Mercator")
 
 
 def meters_per_unit(crs: CRS | None) -> float:
@@ -39,7 +32,8 @@ def require_degrees(geometry: gpd.GeoSeries) -> None:
     """Refuse a layer whose CRS says degrees and whose coordinates cannot be."""
     if geometry.crs is not None and geometry.crs.is_geographic:
         west, south, east, north = geometry.total_bounds
-        if max(-south, north) > 90.001 or max(-west, east) > 360.001:
+        degrees = np.degrees(geometry.crs.axis_info[0].unit_conversion_factor)  # A grad is 0.9 of one.
+        if max(-south, north) * degrees > 90.001 or max(-west, east) * degrees > 360.001:
             raise InputError(
                 f"The layer's CRS is in degrees, but x runs from {west:.6g} to {east:.6g} and y from "
                 f"{south:.6g} to {north:.6g}. Longitude and latitude may be swapped, or the CRS is wrong: "
@@ -48,11 +42,20 @@ def require_degrees(geometry: gpd.GeoSeries) -> None:
 
 
 def plane_for(geometry: gpd.GeoSeries, projection: str = "laea") -> CRS | None:
-    """The layer's own CRS if that is a plane; otherwise an azimuthal projection centered on the data."""
-    if not is_global(geometry.crs):
-        return geometry.crs
+    """The layer's own CRS if lengths are true in it; otherwise an azimuthal projection centered on the data."""
+    return _fitted(geometry, projection) if distorts(geometry.crs, geometry, "length") else geometry.crs
+
+
+def equal_area_plane(geometry: gpd.GeoSeries) -> CRS | None:
+    """The layer's own CRS if areas are true in it, whatever it does to lengths; otherwise one fitted to the data."""
+    return _fitted(geometry, "laea") if distorts(geometry.crs, geometry, "area") else geometry.crs
+
+
+def _fitted(geometry: gpd.GeoSeries, projection: str) -> CRS:
     require_degrees(geometry)
     shapes = shapes_of(geometry)
+    if not is_never_true(geometry.crs) and not _is_on_globe(shapely.get_coordinates(shapes), geometry.crs):
+        return geometry.crs
     shapes = shapes[has_shape(shapes)]
     xy = shapely.get_coordinates(shapes[:: max(1, len(shapes) // 5000)])
     lon, lat = np.radians(reproject(xy[:: max(1, len(xy) // 50_000)], geometry.crs, LONLAT)).T
@@ -60,9 +63,27 @@ def plane_for(geometry: gpd.GeoSeries, projection: str = "laea") -> CRS | None:
     directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     x, y, z = middle = directions.mean(axis=0)
     if (directions @ middle).min() <= -0.2 * np.linalg.norm(middle):  # More than a hemisphere.
-        return CRS("+proj=eqearth +datum=WGS84")
+        return _world_plane(geometry)
     lon_0, lat_0 = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
     return CRS(f"+proj={projection} +lon_0={lon_0:.3f} +lat_0={lat_0:.3f} +datum=WGS84")
+
+
+def _is_on_globe(xy: Floats, crs: CRS) -> bool:
+    """On the rim of a world map a vertex may have no longitude, or that of the far side, which tears its shape."""
+    back = reproject(reproject(xy, crs, LONLAT), LONLAT, crs)
+    return bool((np.abs(back - xy) * meters_per_unit(crs) < 10_000).all())
+
+
+def _world_plane(geometry: gpd.GeoSeries) -> CRS:
+    """Equal Earth, cut at the meridian where the layer is cut already. No plane keeps the whole world's lengths."""
+    if not distorts(geometry.crs, geometry, "area"):
+        return geometry.crs
+    operation = horizontal(geometry.crs).coordinate_operation
+    for parameter in operation.params if operation and geometry.crs.is_projected else []:
+        if parameter.name == "Longitude of natural origin" and parameter.value:
+            middle = np.degrees(float(parameter.value) * parameter.unit_conversion_factor)
+            return CRS(f"+proj=eqearth +lon_0={middle:.9f} +datum=WGS84")
+    return CRS("+proj=eqearth +datum=WGS84")
 
 
 def in_plane(geometry: gpd.GeoSeries, plane: CRS | None) -> Array:
@@ -74,7 +95,7 @@ def in_plane(geometry: gpd.GeoSeries, plane: CRS | None) -> Array:
 
 
 def equal_area(geometry: gpd.GeoSeries) -> Array:
-    return in_plane(geometry, plane_for(geometry))
+    return in_plane(geometry, equal_area_plane(geometry))
 
 
 def in_meters(geometry: gpd.GeoSeries) -> Array:

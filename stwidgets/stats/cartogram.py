@@ -12,7 +12,7 @@ from stwidgets.base import checks, limits
 from stwidgets.base.arrays import Array, Floats
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.geometry import edges_of, geometry_of, paths_of, require_kind, shapes_of
-from stwidgets.base.projection import plane_for, reproject
+from stwidgets.base.projection import equal_area_plane, reproject
 from stwidgets.stats.flow.outline import through
 from stwidgets.stats.flow.solve import equalize, misplaced
 from stwidgets.stats.panel import Panel
@@ -25,7 +25,7 @@ class Cartogram:
     Attributes
     ----------
     geometry : GeoSeries
-        By id, with the original's total area. Longitude and latitude are first put in an equal-area projection.
+        By id, with the original's total area. A CRS that distorts areas gives way to an equal-area projection.
     error : float
         The share of the population in the wrong unit: half the summed differences of area and population shares.
     area_ratio : Series
@@ -35,7 +35,7 @@ class Cartogram:
 
     def __init__(self, geometry: gpd.GeoSeries, population: Floats, tolerance: float) -> None:
         self.settings = {"tolerance": tolerance}
-        self._crs, self._plane = geometry.crs, plane_for(geometry)
+        self._crs, self._plane = geometry.crs, equal_area_plane(geometry)
         flat = shapely.transform(shapes_of(geometry), lambda xy: reproject(xy, self._crs, self._plane))
         flat = _valid(flat)
         solid = shapely.area(flat) > 0

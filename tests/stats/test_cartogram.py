@@ -94,3 +94,19 @@ def test_a_missed_tolerance_and_a_unit_without_area_are_told(monkeypatch):
 def test_bad_input(layer, population, cause):
     with pytest.raises(stw.InputError, match=cause):
         stw.cartogram(layer, population)
+
+
+def test_a_geometry_collection_counts_as_its_polygons():
+    clean = support.grid(2, people=[10, 20, 30, 40])
+    layer = clean.copy()
+    layer.loc[0, "geometry"] = shapely.GeometryCollection([clean.geometry[0], shapely.LineString([(0, 0), (-3, 0)])])
+    assert stw.cartogram(layer, "people").geometry.equals(stw.cartogram(clean, "people").geometry)
+
+
+@pytest.mark.parametrize(("crs", "is_kept"), [(6933, True), (3035, True), (4087, False), ("EPSG:3857+5703", False)])
+def test_the_total_area_is_true_in_any_crs(crs, is_kept):
+    lonlat = support.grid(2, crs=4326).translate(10, 59)
+    layer = lonlat.to_crs(crs)
+    made = stw.cartogram(layer, [10, 20, 30, 40]).geometry
+    assert made.area.sum() == pytest.approx(lonlat.to_crs(6933).area.sum(), rel=1e-3)
+    assert (made.crs == layer.crs) == is_kept
