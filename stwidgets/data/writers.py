@@ -1,6 +1,8 @@
 """Tables and layers saved in standard formats, whole or not at all."""
 
+import io
 import re
+import zipfile
 from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from typing import Any
@@ -9,9 +11,11 @@ import geopandas as gpd
 import pandas as pd
 
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
-from stwidgets.base.files import PathLike, as_path, replacing
+from stwidgets.base.files import PathLike, as_path, replacing, writable
+from stwidgets.data.geopackage import save_layer
 from stwidgets.data.numbers import is_number
 
+_SHEET = "Sheet1"
 _SHEET_ROWS = 1_048_575
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
@@ -24,20 +28,32 @@ def unused_name(name: Hashable, taken: Iterable[Hashable]) -> Hashable:
     return name
 
 
-def save_frame(frame: pd.DataFrame, path: PathLike) -> None:
+def save_frame(frame: pd.DataFrame, path: PathLike, *, layer: str | None = None) -> None:
     """Write the frame, its index included, in the format that the name's ending says."""
-    is_layer = isinstance(frame, gpd.GeoDataFrame)
-    writers = {".csv": _csv, ".xlsx": _excel, ".parquet": _parquet}
-    writers |= {".gpkg": _geopackage, ".geojson": _geojson} if is_layer else {}
-    suffix = as_path(path).suffix.lower()
-    if suffix not in writers:
-        raise InputError(f"Cannot save as {quote(as_path(path).name)}. End the name in {listing(writers)}.")
+    file = as_path(path)
+    suffix = file.suffix.lower()
+    endings = [".csv", ".xlsx", ".parquet", ".gpkg"] + ([".geojson"] if isinstance(frame, gpd.GeoDataFrame) else [])
+    if suffix not in endings:
+        raise InputError(f"Cannot save as {quote(file.name)}. End the name in {listing(endings)}.")
+    if layer is not None and suffix != ".gpkg":
+        raise InputError(f"Only a GeoPackage has layers. End the name in '.gpkg', or name no layer for {suffix}.")
+    if layer is not None and not (isinstance(layer, str) and layer.strip()):
+        raise InputError(f"layer must be a name, not {quote(layer)}.")
+    target = writable(file)
     names = [unused_name(name or "id", frame.columns) for name in frame.index.names]
     table = frame.rename_axis(names).reset_index().rename(columns=str)
     for name, column in table.items():
         table[name] = _storable(column)
-    with replacing(path) as scratch:
-        writers[suffix](table, scratch)
+    if suffix == ".gpkg":
+        _geopackage(table, target, layer or file.stem, is_named=layer is not None)
+        return
+    if suffix == ".xlsx":
+        _refuse_other_sheets(target)
+    with replacing(target) as scratch:
+        if suffix == ".geojson":
+            _geojson(table, scratch, file.stem)
+        else:
+            {".csv": _csv, ".xlsx": _excel, ".parquet": _parquet}[suffix](table, scratch)
 
 
 def _storable(column: pd.Series) -> pd.Series:
@@ -75,6 +91,21 @@ def _csv(table: pd.DataFrame, path: Path) -> None:
         warn(f"{plural(len(guarded), 'cell')} got a leading ' so that no spreadsheet runs them: {listing(guarded, 3)}.")
 
 
+def _refuse_other_sheets(target: Path) -> None:
+    """They cannot be kept: openpyxl would write them back without their drawings or their formulas' values."""
+    from openpyxl import load_workbook
+
+    try:
+        book = load_workbook(io.BytesIO(target.read_bytes()), read_only=True)
+    except (FileNotFoundError, zipfile.BadZipFile, KeyError):  # No workbook, so no sheets to lose.
+        return
+    if others := [name for name in book.sheetnames if name != _SHEET]:
+        raise InputError(
+            f"Saving would lose {plural(len(others), 'sheet')} of {quote(target.name)}: {listing(others)}. "
+            "Save under another name, or delete the file first."
+        )
+
+
 def _excel(table: pd.DataFrame, path: Path) -> None:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
@@ -94,7 +125,7 @@ def _excel(table: pd.DataFrame, path: Path) -> None:
         if (table[name].abs() >= 10**15).any():  # Excel keeps 15 digits, which would merge such ids.
             table[name] = table[name].astype("string")
     with pd.ExcelWriter(path, engine="openpyxl") as writer:
-        _with_text(table, escape).to_excel(writer, index=False)
+        _with_text(table, escape).to_excel(writer, sheet_name=_SHEET, index=False)
         for row in writer.book.active.iter_rows():
             for cell in row:
                 if cell.data_type in ("f", "e"):
@@ -105,20 +136,24 @@ def _parquet(table: pd.DataFrame, path: Path) -> None:
     table.to_parquet(path, index=False)
 
 
-def _geopackage(table: gpd.GeoDataFrame, path: Path) -> None:
+def _geopackage(table: pd.DataFrame, target: Path, layer: str, is_named: bool) -> None:
     names: list[Hashable] = []
     for name in table.columns:
         names.append(unused_name(name, names))
     if renamed := [new for old, new in zip(table.columns, names, strict=True) if old != new]:
         warn(f"A GeoPackage ignores case in names, so these columns got an underscore: {listing(renamed)}.")
-    geometry = names[list(table.columns).index(table.active_geometry_name)]
-    table = gpd.GeoDataFrame(pd.DataFrame(table).set_axis(names, axis=1), geometry=geometry)
+    plain = pd.DataFrame(table).set_axis(names, axis=1)
+    if isinstance(table, gpd.GeoDataFrame):
+        geometry = names[list(table.columns).index(table.active_geometry_name)]
+        plain = _one_geometry(gpd.GeoDataFrame(plain, geometry=geometry))
     own = {"FID": unused_name("fid", names), "GEOMETRY_NAME": unused_name("geom", names)}
-    _one_geometry(table).to_file(path, driver="GPKG", layer_options=own)
+    save_layer(plain, target, layer, own, may_replace=is_named)
 
 
-def _geojson(table: gpd.GeoDataFrame, path: Path) -> None:
-    _one_geometry(table if table.crs is None else table.to_crs(4326)).to_file(path, driver="GeoJSON")
+def _geojson(table: gpd.GeoDataFrame, path: Path, name: str) -> None:
+    text = io.BytesIO()  # Not the path, in which GDAL would take a "!" for the way into an archive.
+    _one_geometry(table if table.crs is None else table.to_crs(4326)).to_file(text, driver="GeoJSON", layer=name)
+    path.write_bytes(text.getbuffer())
 
 
 def _one_geometry(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -408,9 +408,16 @@ class Explorer(traitlets.HasTraits):
             frame[unused_name(name, [*frame.columns, *frame.index.names])] = values
         return frame
 
-    def save(self, path: PathLike) -> None:
-        """Write `results()` as .gpkg, .parquet or .geojson or, without the shapes, as .csv or .xlsx."""
-        save_frame(self.results(), path)
+    def save(self, path: PathLike, *, layer: str | None = None) -> None:
+        """Write `results()` as .gpkg, .parquet or .geojson or, without the shapes, as .csv or .xlsx.
+
+        Parameters
+        ----------
+        path : path
+        layer : str, optional
+            The layer of a GeoPackage to add or replace; by default the file's stem. Other layers are kept.
+        """
+        save_frame(self.results(), path, layer=layer)
 
     def to_html(self, path: PathLike, views: Any = None) -> None:
         """Write views (by default the dashboard) as one page that brushes and scrubs with no kernel or network."""

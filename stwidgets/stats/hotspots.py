@@ -120,9 +120,16 @@ class HotspotResult:
             hot_steps=hot, cold_steps=cold, last_level=analysis.tests.levels[-1], **last, **trend
         )
 
-    def save(self, path: PathLike) -> None:
-        """Write the pattern table as .csv, .xlsx or .parquet."""
-        save_frame(self.to_frame(), path)
+    def save(self, path: PathLike, *, layer: str | None = None) -> None:
+        """Write the pattern table as .csv, .xlsx, .parquet or, as a table without shapes, .gpkg.
+
+        Parameters
+        ----------
+        path : path
+        layer : str, optional
+            The table of a GeoPackage to add or replace; by default the file's stem. Other layers are kept.
+        """
+        save_frame(self.to_frame(), path, layer=layer)
 
     def plot(self) -> Any:
         """A bqplot Figure of how many units are hot and cold at each step."""
