@@ -11,7 +11,7 @@ from stwidgets.base.arrays import Mask
 from stwidgets.base.errors import listing, plural
 from stwidgets.base.ids import mask_of
 from stwidgets.base.links import links_of
-from stwidgets.state import query
+from stwidgets.data import query
 
 if TYPE_CHECKING:
     from stwidgets.data.dataset import Dataset

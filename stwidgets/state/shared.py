@@ -15,11 +15,11 @@ import traitlets
 from stwidgets.base.cache import BoundedCache
 from stwidgets.base.errors import InputError, warning_once
 from stwidgets.data.dataset import Dataset, layer_of
+from stwidgets.data.query import Columns
 from stwidgets.data.steps import step_labels
 from stwidgets.data.writers import unused_name
 from stwidgets.state.hub import Hub, Origin, echo
 from stwidgets.state.packing import Packed, pack
-from stwidgets.state.query import Columns
 from stwidgets.state.scope import Scope
 from stwidgets.state.selection import Selection
 from stwidgets.state.shapes import plane_shapes

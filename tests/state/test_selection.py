@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import stwidgets as stw
-from stwidgets.state import query
+from stwidgets.data import query
 from tests import support
 
 

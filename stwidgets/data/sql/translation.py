@@ -11,11 +11,11 @@ from dataclasses import replace
 import pandas as pd
 
 from stwidgets.base.errors import InputError, unknown
-from stwidgets.state.sql import comparisons
-from stwidgets.state.sql.calls import called, shared_kind
-from stwidgets.state.sql.functions import Functions
-from stwidgets.state.sql.operands import Operand, column_operand, text_operand
-from stwidgets.state.sql.tokens import Token, tokens_of
+from stwidgets.data.sql import comparisons
+from stwidgets.data.sql.calls import called, shared_kind
+from stwidgets.data.sql.functions import Functions
+from stwidgets.data.sql.operands import Operand, column_operand, text_operand
+from stwidgets.data.sql.tokens import Token, tokens_of
 
 Columns = Mapping[Hashable, Callable[[], pd.Series]]
 Part = Operand | str  # An expression, or a keyword or comma between two.

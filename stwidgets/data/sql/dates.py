@@ -8,8 +8,8 @@ import pandas as pd
 
 from stwidgets.base.errors import InputError, quote
 from stwidgets.data.dates import as_times, is_day
-from stwidgets.state.sql.functions import Functions
-from stwidgets.state.sql.operands import Operand, date_text
+from stwidgets.data.sql.functions import Functions
+from stwidgets.data.sql.operands import Operand, date_text
 
 YEAR, MONTH, DAY = len("2020"), len("2020-01"), len("2020-01-31")
 

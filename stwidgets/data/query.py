@@ -9,8 +9,8 @@ import numpy as np
 
 from stwidgets.base.arrays import Mask
 from stwidgets.base.errors import InputError, unknown
-from stwidgets.state.sql.translation import Columns as Columns
-from stwidgets.state.sql.translation import Translation
+from stwidgets.data.sql.translation import Columns as Columns
+from stwidgets.data.sql.translation import Translation
 
 SECONDS = 5.0
 _LONGEST = 100_000

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from stwidgets.base.errors import InputError
-from stwidgets.state.sql.dates import DAY, as_date, needs_iso
-from stwidgets.state.sql.functions import Functions
-from stwidgets.state.sql.operands import Kind, Operand
+from stwidgets.data.sql.dates import DAY, as_date, needs_iso
+from stwidgets.data.sql.functions import Functions
+from stwidgets.data.sql.operands import Kind, Operand
 
 _NEED_NUMBERS = {"abs", "avg", "round", "sum", "total"}
 _GIVE_NUMBERS = _NEED_NUMBERS | {"count", "instr", "julianday", "length", "unixepoch"}

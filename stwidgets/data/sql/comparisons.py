@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from stwidgets.base.errors import InputError, listing, unknown
-from stwidgets.state.sql.dates import date_sides, is_about_dates
-from stwidgets.state.sql.functions import Functions
-from stwidgets.state.sql.operands import Operand
+from stwidgets.data.sql.dates import date_sides, is_about_dates
+from stwidgets.data.sql.functions import Functions
+from stwidgets.data.sql.operands import Operand
 
 _ORDERINGS = ("<", "<=", ">", ">=")
 

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from stwidgets.base.errors import InputError, quote
-from stwidgets.state.sql.operands import Operand
+from stwidgets.data.sql.operands import Operand
 
 _WHOLE = re.compile(r"[+-]?[0-9]{1,18}")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
