@@ -1,8 +1,9 @@
 """The one error and the one warning that bad data causes, and the phrases they are built from."""
 
 import difflib
+import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from inspect import currentframe
@@ -20,10 +21,18 @@ class DataWarning(UserWarning):
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 _told: ContextVar[set[str] | None] = ContextVar("told", default=None)
+_rewordings: ContextVar[tuple[Callable[[str], str], ...]] = ContextVar("rewordings", default=())
+
+# A keyword as advice names it: `layer=`, or `decimal=','`. Quoted text is matched too, so that it can be passed over.
+ADVICE = re.compile(
+    r"""(?<!\w)'[^']*'|"[^"]*"|\w+\([^()]*\)|\b(?P<keyword>[a-z_]+)=(?P<value>'[^']*'|\[[^]]*\]|-?\w*)"""
+)
 
 
 def warn(message: str) -> None:
     """Issue a DataWarning that points at the user's line, however deep in the package it arose."""
+    for reword in reversed(_rewordings.get()):
+        message = reword(message)
     if (collected := _collected.get()) is not None:
         if message not in collected:
             collected.append(message)
@@ -57,6 +66,30 @@ def warning_once(told: set[str]) -> Iterator[None]:
         yield
     finally:
         _told.reset(token)
+
+
+@contextmanager
+def rewording(reword: Callable[[str], str]) -> Iterator[None]:
+    """Pass the errors and warnings of a block through a function."""
+    token = _rewordings.set((*_rewordings.get(), reword))
+    try:
+        yield
+    except InputError as error:
+        error.args = (reword(str(error)),)
+        raise
+    finally:
+        _rewordings.reset(token)
+
+
+@contextmanager
+def advice_is_for(call: str, own: Collection[str] = ()) -> Iterator[None]:
+    """For work on behalf of a call that lacks its keywords, but for `own`: `layer=` becomes `call(..., layer=)`."""
+
+    def qualified(found: re.Match[str]) -> str:
+        return found[0] if found["keyword"] in (None, *own) else f"{call}(..., {found[0]})"
+
+    with rewording(lambda message: ADVICE.sub(qualified, message)):
+        yield
 
 
 def quote(value: Any) -> str:

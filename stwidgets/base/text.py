@@ -15,14 +15,21 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_ASCII = bytes(range(128))
 # Western text has an accent here and there; whole words of high bytes are another alphabet.
 _OTHER_ALPHABET = re.compile(rb"[\x80-\xff]{4}")
+# In Windows-1252, a word's last letter and the punctuation after it can happen to be valid UTF-8.
+_PUNCTUATION = rb"[\x84\x85\x91-\x94\x96\x97\xa0\xab\xbb]"
+_WORD_END = re.compile(rb"(?<![\x80-\xff])(?:[\xc4-\xdf]%s+|[\xe0-\xe1\xe4-\xef]%s{2,})" % (_PUNCTUATION, _PUNCTUATION))
+_OPENING = re.compile(rb"\xab\xa0")
+# Of those, the ones that as UTF-8 would be a phonetic or N'Ko sign at the end of a Latin word.
+_NEVER_UTF8 = re.compile(rb"(?<=[A-Za-z])[\xc9\xdf](?:\xa0|\x93|\xbb)(?![A-Za-z\x80-\xff])")
 
 
 @contextmanager
 def open_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
     try:
-        encoding = codecs.lookup(encoding or _detect(path)).name
+        encoding = codecs.lookup(encoding or detect_encoding(path)).name
     except LookupError:
         raise InputError(f"There is no encoding {quote(encoding)}. Try 'utf-8' or 'cp1252'.") from None
     except OSError as error:
@@ -34,7 +41,7 @@ def open_text(path: Path, encoding: str | None = None) -> Iterator[TextIO]:
         raise InputError(f"{quote(path.name)} is not {encoding} text. Name its encoding with encoding=.") from error
 
 
-def _detect(path: Path) -> str:
+def detect_encoding(path: Path) -> str:
     with path.open("rb") as file:
         block = file.read(1 << 20)
         for mark, encoding in _MARKS.items():
@@ -45,6 +52,8 @@ def _detect(path: Path) -> str:
                 return encoding
         if 0 in block:
             raise InputError(f"{quote(path.name)} is not a text file. Save it as CSV, .xlsx or Parquet.")
+        if 0 < len(block.translate(None, _ASCII)) < 200 and _NEVER_UTF8.sub(b"", block).isascii():
+            return "cp1252"
         decoder = codecs.getincrementaldecoder("utf-8")()
         try:
             while block:
@@ -52,11 +61,12 @@ def _detect(path: Path) -> str:
                 block = file.read(1 << 20)
             decoder.decode(b"", final=True)
         except UnicodeDecodeError:
+            rest = _WORD_END.sub(b" ", _OPENING.sub(b" ", block))
             # Some valid UTF-8 means a file of mixed encodings, which no one choice reads correctly.
-            if _OTHER_ALPHABET.search(block) or not block.decode("utf-8", "ignore").isascii():
+            if _OTHER_ALPHABET.search(rest) or not rest.decode("utf-8", "ignore").isascii():
                 raise InputError(
                     f"{quote(path.name)} is neither UTF-8 nor Western European text. Name its encoding, "
-                    "as in read_table(path, encoding='cp1251')."
+                    "as in encoding='cp1251'."
                 ) from None
             return "cp1252"
     return "utf-8"
