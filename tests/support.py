@@ -82,3 +82,22 @@ def neighbors(graph):
     for focal, neighbor in links:
         found[focal].add(neighbor)
     return found
+
+
+FIPS = ["01001", "01003", "01005", "01007"]
+
+
+def counties(ids=FIPS, id="fips", **columns):
+    """Squares of one degree in a row."""
+    return stw.Dataset(grid(len(ids), 1, crs=4326, fips=list(ids), **columns), id=id)
+
+
+def saved(text, name="table.csv", encoding="utf-8"):
+    Path(name).write_bytes(text.encode(encoding))
+    return name
+
+
+def told(work):
+    """The result, and all that was told along the way."""
+    with collecting_warnings() as messages:
+        return work(), " ".join(messages)

@@ -37,7 +37,7 @@ def require_degrees(geometry: gpd.GeoSeries) -> None:
             raise InputError(
                 f"The layer's CRS is in degrees, but x runs from {west:.6g} to {east:.6g} and y from "
                 f"{south:.6g} to {north:.6g}. Longitude and latitude may be swapped, or the CRS is wrong: "
-                "correct it with set_crs(..., allow_override=True)."
+                "correct it with Dataset(..., crs=)."
             )
 
 

@@ -17,7 +17,7 @@ from pandas.tseries.frequencies import to_offset
 from stwidgets.base import limits
 from stwidgets.base.arrays import Array, Ints
 from stwidgets.base.errors import InputError, quote
-from stwidgets.data.dates import as_times
+from stwidgets.data.dates import Calendar, as_times
 from stwidgets.data.numbers import MISSING, as_floats
 from stwidgets.data.steps import to_steps
 
@@ -29,23 +29,24 @@ _MONTHS_IN = {
     **dict.fromkeys((offsets.YearBegin, offsets.YearEnd), 12),
 }
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
+PRECISIONS = {1: ("day", 23 * _HOUR), 2: ("month", 27 * _DAY), 3: ("year", 364 * _DAY)}  # With their least lengths.
 
 
 @dataclass(frozen=True)
-class Clock:
+class Clock(Calendar):
     """How a column is read as times."""
 
     tz: Any = None
-    dayfirst: bool | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         try:
             pd.Timestamp(0, tz=self.tz)
         except (KeyError, ValueError, TypeError):
             raise InputError(f"There is no time zone {quote(self.tz)}. Name one like 'Europe/Madrid'.") from None
 
     def read(self, column: pd.Series) -> pd.DatetimeIndex:
-        times = as_times(column, self.dayfirst, one_zone=self.tz is None)
+        times = as_times(column, self, one_zone=self.tz is None)
         if self.tz is None:
             return times
         return localized(times, self.tz) if times.tz is None else times.tz_convert(self.tz)
@@ -54,6 +55,15 @@ class Clock:
 def localized(wall: pd.DatetimeIndex, tz: Any) -> pd.DatetimeIndex:
     """Of an hour that the clock shows twice, the first; for one that it skips, the next."""
     return wall.tz_localize(tz, ambiguous=np.ones(len(wall), dtype=bool), nonexistent="shift_forward")
+
+
+def precision_of(times: pd.Index) -> int:
+    """A key of `PRECISIONS` if all times are the start of a day, month or year; otherwise 0."""
+    if times.empty:
+        return max(PRECISIONS)
+    if not isinstance(times, pd.DatetimeIndex) or not times.is_normalized:
+        return 0
+    return 1 if (times.day != 1).any() else 2 if (times.month != 1).any() else 3
 
 
 class Bins:
@@ -74,7 +84,10 @@ class Bins:
 
     def steps(self, keys: pd.Index, tz: Any) -> tuple[pd.Index, Ints]:
         """The steps, and the place among them of each of some distinct keys."""
-        steps, places = to_steps(keys.to_series(name="the time column"), self.clock.dayfirst)
+        # The order in which events happen to come says nothing of the order of numbers.
+        order = np.argsort(pd.to_numeric(keys.astype(str), errors="coerce").to_numpy(dtype=float), kind="stable")
+        steps, found = to_steps(keys[order].to_series(name="the time column"), self.clock)
+        places = found[np.argsort(order)]
         if isinstance(steps, pd.DatetimeIndex) and (steps.minute.any() or steps.second.any()):
             raise InputError(
                 "The events have times of day. Say how long a step is with freq=, such as 'D', 'W' or 'M'."

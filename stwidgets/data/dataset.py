@@ -3,51 +3,78 @@
 from __future__ import annotations
 
 import copy
-import re
-from collections.abc import Hashable, Mapping
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Self
+import os
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from stwidgets import weights as builders
-from stwidgets.base.errors import InputError, listing, plural, quote, unknown, warn
+from stwidgets.base import checks
+from stwidgets.base.arrays import Mask
+from stwidgets.base.errors import InputError, advice_is_for, listing, plural, quote, unknown, warn, warning_once
 from stwidgets.base.geometry import has_shape, kind_of, shapes_of
-from stwidgets.base.ids import flat, reordering, require_unique
+from stwidgets.base.ids import flat, mask_of, reordering, require_unique
 from stwidgets.base.links import graph_of, links_of
-from stwidgets.data import joins
-from stwidgets.data.binning import Clock, bins_for
-from stwidgets.data.layers import as_layer, repair
-from stwidgets.data.numbers import TextColumn, as_floats, is_text
-from stwidgets.data.steps import merge_steps, step_labels
-from stwidgets.data.tables import as_table, find_column
+from stwidgets.data import axes, joins, query
+from stwidgets.data.assigning import as_variable
+from stwidgets.data.binning import Clock
+from stwidgets.data.columns import variable as read_variable
+from stwidgets.data.cube import check_cube, series_of
+from stwidgets.data.cumulative import looks_cumulative
+from stwidgets.data.dates import Calendar, Weeks
+from stwidgets.data.decimals import Convention
+from stwidgets.data.labels import label_columns, labels_of
+from stwidgets.data.layers import Opening, open_layer, repair
+from stwidgets.data.matching import Units
+from stwidgets.data.names import find_column
+from stwidgets.data.notes import tell
+from stwidgets.data.numbers import as_floats
+from stwidgets.data.rate_parts import RateParts
+from stwidgets.data.reading import LayerOptions, Reading, TableOptions
+from stwidgets.data.resampling import How, Resampling, own_steps
+from stwidgets.data.steps import step_labels, steps_between
+from stwidgets.data.tables import Table
+from stwidgets.data.time_columns import Time
+from stwidgets.data.wide import block_of_numbers, join_wide
+from stwidgets.data.writers import unused_name
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
 
 _NEAREST = 6
-_NAMES_A_CODE = re.compile(r"(?i:fips|geoid|zip|code|key$|(^|[_ ])id($|[_ ]))|ID$")
 
 
 class Dataset:
     """Polygons, lines or points with their attributes, time series and spatial weights.
 
-    A Dataset never changes: each `with_` method returns a new one. Rows keep their order and ids.
+    A Dataset never changes: each method that adds or cuts returns a new one. Rows keep their order and ids.
 
     Parameters
     ----------
-    source : GeoDataFrame or path
-        Any file that geopandas reads, GeoParquet and zipped shapefiles included.
+    source : GeoDataFrame, DataFrame or path
+        Any file that geopandas reads, GeoParquet and zipped shapefiles included; or a table with columns of
+        coordinates or of WKT.
     id : str, optional
         The column that names the units. By default the frame's index.
-    weights : Graph, optional
+    weights : Graph or the path of a GAL or GWT file, optional
         By default queen contiguity for polygons, shared end points for lines, six nearest for points.
     layer : str, optional
         Which layer of a file that holds several.
     encoding : str, optional
         Of a shapefile that does not declare one, and is neither UTF-8 nor Western European.
+    crs : optional
+        Declares the coordinate system, or overrides the one declared. Nothing is reprojected.
+    x, y : str, optional
+        A table's coordinate columns, if their names do not tell.
+    label : str or list of str, optional
+        The columns that name a unit. By default a name column, with a second that tells repeated names apart.
+    **reading
+        Options of `read_table`.
 
     Examples
     --------
@@ -64,22 +91,34 @@ class Dataset:
         *,
         layer: str | None = None,
         encoding: str | None = None,
+        crs: Any = None,
+        x: Hashable | None = None,
+        y: Hashable | None = None,
+        label: Hashable | Sequence[Hashable] | None = None,
+        **reading: Unpack[LayerOptions],
     ) -> None:
-        frame = as_layer(source, layer, encoding)
+        self._reading = Reading.of(reading, encoding=encoding)
+        frame, self._feature_ids = open_layer(source, Opening(id, layer, crs, x, y, self._reading))
         if id is not None and (id != frame.index.name or id in frame.columns):
             frame = frame.set_index(find_column(frame.columns, id))
         what = "The index" if id is None else f"The id column {quote(id)}"
         if (blank := flat(frame.index).isna()).any():
             raise InputError(f"{what} is blank in rows {listing(np.flatnonzero(blank))}. Every unit needs an id.")
+        if frame.index.dtype == object and not all(isinstance(each, Hashable) for each in frame.index):
+            raise InputError(f"{what} holds lists. Choose a column of single values with id=, or none.")
         require_unique(frame.index, what, "Choose a column of distinct values with id=.")
         repair(frame)
         self._frame = frame
         self._series: dict[Hashable, pd.DataFrame] = {}
         self._times = pd.Index([], name="time")
         self._left_out: dict[Hashable, pd.DataFrame] = {}
-        self._given_weights = None if weights is None else aligned_graph(weights, frame.index)
+        self._rates: dict[Hashable, RateParts] = {}
+        self._label = None if label is None else labels_of(frame, label_columns(frame, label))
+        self._added: set[Hashable] = set()
+        self._told: set[str] = set()
         # A list, so that datasets derived from this one share the graph whichever of them builds it.
         self._default_weights: list[Graph] = []
+        self._given_weights = None if weights is None else self._aligned(weights)
 
     @property
     def ids(self) -> pd.Index:
@@ -123,20 +162,20 @@ class Dataset:
         """A Series by id or, for a series, a DataFrame of ids by steps. Numbers stored as text are numbers."""
         if not isinstance(name, Hashable):
             raise InputError(f"A variable is one name, not a {type(name).__name__}.")
-        if name in self._series:
-            series = self._series[name].copy()
-            series.attrs["name"] = str(name)  # A DataFrame has no name of its own for results to show.
-            return series
         if name not in self:
             if name is not None and name in self.ids.names:
                 return pd.Series(self.ids.get_level_values(name), self.ids)
             raise unknown("variable", name, self.variables)
-        column = pd.Series(self._frame[name], copy=True)
-        if is_text(column) and not _NAMES_A_CODE.search(str(name)):
-            text = TextColumn(column)
-            with suppress(InputError):
-                return column if text.holds_codes else text.numbers(None)
-        return column
+        if name in self._series:
+            values = self._series[name].copy()
+            values.attrs["name"] = str(name)  # A DataFrame has no name of its own for results to show.
+        else:
+            values, notes = read_variable(pd.Series(self._frame[name], copy=True), self._reading_of(name))
+            with warning_once(self._told), advice_is_for("Dataset"):
+                tell(notes)
+        if name in self._rates:
+            values.attrs["per"] = self._rates[name].per
+        return values
 
     def __repr__(self) -> str:
         steps = step_labels(self._times)
@@ -144,7 +183,25 @@ class Dataset:
         names = listing(self.variables, 8) or "no variables"
         return f"<Dataset: {plural(len(self), kind_of(self.geometry))}{when}; {names}>"
 
-    def with_series(self, name: Hashable, values: Any, *, dayfirst: bool | None = None) -> Self:
+    def frame(self) -> gpd.GeoDataFrame:
+        """The layer: its shapes, and the columns that are not series, as they were given.
+
+        Examples
+        --------
+        >>> stw.examples.load("us_income").frame().columns.tolist()
+        ['STATE_ABBR', 'STATE_FIPS', 'SUB_REGION', 'geometry']
+        """
+        return self._frame.copy()
+
+    def with_series(
+        self,
+        name: Hashable,
+        values: Any,
+        *,
+        dayfirst: bool | None = None,
+        weeks: Weeks = "iso",
+        **reading: Unpack[TableOptions],
+    ) -> Self:
         """Add a variable that changes through time.
 
         Parameters
@@ -155,6 +212,10 @@ class Dataset:
             of the layer itself.
         dayfirst : bool, optional
             For dates such as 01/02/2020 that do not settle it themselves.
+        weeks : {"iso", "mmwr"}
+            Whether numbered weeks start on Monday or, as the CDC's do, on Sunday.
+        **reading
+            Options of `read_table`.
 
         Examples
         --------
@@ -162,17 +223,26 @@ class Dataset:
         >>> sids.times.tolist()
         [1974, 1979]
         """
+        options, calendar = Reading.of(reading, dayfirst=dayfirst), Calendar(dayfirst, weeks)
         if not isinstance(values, Mapping):
-            return self._adding(series={name: joins.join_wide(self.ids, as_table(values), dayfirst)})
+            return self._joining({name: join_wide(self._units(), Table.of(values, options), name, calendar)})
         if not values or any(self[column].ndim > 1 for column in values.values()):
             raise InputError("with_series needs {step: column} with at least one step, and columns of the layer.")
-        joins.check_cube(len(self), len(values))
-        cube = np.column_stack([as_floats(self[column]) for column in values.values()])
-        labels = pd.Series(list(values), name="the steps")
-        return self._adding(series={name: joins.series_of(self.ids, cube, labels, dayfirst)})
+        check_cube(len(self), len(values))
+        block = pd.concat([self[column] for column in values.values()], axis=1)
+        cube = block_of_numbers(block, name, options, Convention(options.decimal))
+        return self._adding({name: series_of(self.ids, cube, pd.Series(list(values), name="the steps"), calendar)})
 
     def with_table(
-        self, table: Any, on: Hashable, time: Hashable | None = None, *, dayfirst: bool | None = None
+        self,
+        table: Any,
+        on: Hashable,
+        time: Time | None = None,
+        *,
+        dayfirst: bool | None = None,
+        how: Literal["sum", "mean"] | None = None,
+        weeks: Weeks = "iso",
+        **reading: Unpack[TableOptions],
     ) -> Self:
         """Join a table by id.
 
@@ -180,11 +250,15 @@ class Dataset:
         ----------
         table : DataFrame or path
         on : str
-            The table's id column. `01001`, `1001` and `1001.0` match, as do names that differ in case or spaces.
-        time : str, optional
-            The time column of a long table. Each numeric column then becomes a series, with missing values
-            (not zeros) where a unit has no row.
-        dayfirst : bool, optional
+            The table's id column. It is matched to the layer's column of that name, or else to its ids. `01001`,
+            `1001` and `0500000US01001` match, as do names that differ in case or spaces.
+        time : str or list of str, optional
+            The time column of a long table, or columns such as `["YEAR", "WEEK"]`. Each numeric column then
+            becomes a series, with missing values (not zeros) where a unit has no row.
+        how : {"sum", "mean"}, optional
+            Joins the rows that repeat a unit, or a unit and step. A sum that lacks a part is missing.
+        dayfirst, weeks, **reading
+            As for `with_series`.
 
         Examples
         --------
@@ -193,16 +267,18 @@ class Dataset:
         >>> int(stw.examples.load("columbus").with_table(visits, on="unit")["visits"].sum())
         147
         """
-        frame = as_table(table, on)
-        frame = pd.DataFrame(frame.loc[:, [kind.name != "geometry" for kind in frame.dtypes]])
+        checks.one_of("how", how, (None, "sum", "mean"))
+        calendar, source = Calendar(dayfirst, weeks), Table.of(table, Reading.of(reading, dayfirst=dayfirst))
         if time is None:
-            return self._adding(columns=joins.join_rows(self.ids, frame, on))
-        return self._adding(series=joins.join_long(self.ids, frame, on, time, dayfirst))
+            joined = joins.join_rows(self._units(), source, on, how)
+        else:
+            joined = joins.join_long(self._units(), source, on, time, how, calendar)
+        return self._joining(joined.series, joined.columns)
 
     def with_events(
         self,
         events: Any,
-        time: Hashable | None = None,
+        time: Time | None = None,
         freq: Any = None,
         name: Hashable = "events",
         value: Hashable | None = None,
@@ -215,6 +291,10 @@ class Dataset:
         tz: Any = None,
         dayfirst: bool | None = None,
         read_options: Mapping[str, Any] | None = None,
+        on: Hashable | None = None,
+        layer: str | None = None,
+        weeks: Weeks = "iso",
+        **reading: Unpack[TableOptions],
     ) -> Self:
         """Count point events by unit and time step: each on its nearest line, or in its polygon.
 
@@ -224,8 +304,8 @@ class Dataset:
         ----------
         events : GeoDataFrame, DataFrame, Dask DataFrame, Dataset or path
             A file is read in chunks, and a Dask DataFrame partition by partition on the current scheduler.
-        time : str, optional
-            The time column. Without it the result is one column, not a series.
+        time : str or list of str, optional
+            The time column, or columns such as `["Date", "Time"]`. Without it the result is not a series.
         freq : str or list, optional
             A pandas frequency such as `"M"`, `"W"` or `"6h"`, or the steps' breaks. Without it each
             distinct value of `time` is a step. Steps are named by their start.
@@ -241,9 +321,14 @@ class Dataset:
             Of events that do not carry one.
         tz : str, optional
             The zone whose days and months are meant. Times without a zone are taken to be in it.
-        dayfirst : bool, optional
+        on : str, optional
+            For events that name their unit and need no coordinates: the column of ids, as in `with_table`.
+        layer : str, optional
+            Which layer of a file that holds several.
+        dayfirst, weeks, **reading
+            As for `with_series`.
         read_options : dict, optional
-            For a file: keywords of `read_table`, or `layer`.
+            `layer` and the options of `read_table`, as a dict.
 
         Examples
         --------
@@ -251,22 +336,17 @@ class Dataset:
         >>> int(streets["crimes"].sum())
         287
         """
-        from stwidgets.data.events import count_events  # It loads numba, which a plain Dataset does not need.
+        # These load numba, which a plain Dataset does not need.
+        from stwidgets.data.event_sources import EventSource
+        from stwidgets.data.events import Counting, count_events
 
-        if time is None and freq is not None:
-            raise InputError("freq needs time=, the name of the events' time column.")
-        values, left_out = count_events(
-            self.geometry,
-            layer_of(events) if isinstance(events, Dataset) else events,
-            time=time,
-            bins=bins_for(freq, Clock(tz, dayfirst)),
-            value=value,
-            how=how,
-            max_distance=max_distance,
-            coordinates=(x, y, crs),
-            read_options=read_options or {},
-        )
-        result = self._adding(columns=values.to_frame(name)) if time is None else self._adding(series={name: values})
+        given = {**(read_options or {}), **reading}
+        layer = layer if (also := given.pop("layer", None)) is None else also
+        options = Reading.of(given, dayfirst=dayfirst)
+        source = EventSource(events.frame() if isinstance(events, Dataset) else events, options, layer)
+        counting = Counting(time, freq, Clock(options.dayfirst, weeks, tz), value, how, max_distance, x, y, crs, on)
+        values, left_out = count_events(self.geometry, self._units(), source, counting)
+        result = self._adding({name: values})
         result._left_out = {**self._left_out, name: left_out}
         return result
 
@@ -281,7 +361,7 @@ class Dataset:
         return self._left_out[name].copy()
 
     def with_weights(self, graph: Any) -> Self:
-        """Use other spatial weights: a Graph, a W or a sparse matrix over the same units.
+        """Use other spatial weights: a Graph, a W, a sparse matrix or the path of a GAL or GWT file.
 
         Examples
         --------
@@ -290,27 +370,219 @@ class Dataset:
         200
         """
         result = copy.copy(self)
-        result._given_weights = aligned_graph(graph, self.ids)
+        result._given_weights = self._aligned(graph)
         return result
 
-    def _adding(self, series: dict[Hashable, pd.DataFrame] | None = None, columns: pd.DataFrame | None = None) -> Self:
-        series, columns = series or {}, pd.DataFrame(index=self.ids) if columns is None else columns
-        names = [*series, *columns]
-        if reserved := [name for name in names if name in (self._frame.active_geometry_name, None)]:
+    def subset(self, x: Any) -> Self:
+        """Some of the units, in their order. Default weights are built anew, and given ones are cut down.
+
+        Parameters
+        ----------
+        x : ids, a boolean mask, or an SQL condition on the columns
+
+        Examples
+        --------
+        >>> stw.examples.load("us_income").subset("SUB_REGION = 'Pacific'").ids.tolist()
+        ['Washington', 'Oregon', 'California']
+        """
+        is_condition = isinstance(x, str) and x not in flat(self.ids)
+        kept = self._where(x) if is_condition else mask_of(self.ids, x)
+        if not kept.any():
+            raise InputError(f"No unit meets {quote(x)}." if is_condition else "The subset has no units.")
+        result = self._changing(lambda values: values[kept])
+        result._frame, result._default_weights = self._frame[kept], []
+        result._label = None if self._label is None else self._label[kept]
+        result._feature_ids = None if self._feature_ids is None else self._feature_ids[kept]
+        if self._given_weights is not None:
+            result._given_weights = graph_of(links_of(self._given_weights).matrix[kept][:, kept], result.ids)
+        return result
+
+    def between(self, start: Any = None, end: Any = None) -> Self:
+        """The steps from `start` to `end`, both included. An end such as `"2020-03"` includes all of March.
+
+        Examples
+        --------
+        >>> stw.examples.load("us_income").between(1980, 1982).times.tolist()
+        [1980, 1981, 1982]
+        """
+        kept = steps_between(self._times, start, end)
+        result = self._changing(lambda values: values if values.ndim == 1 else values.loc[:, kept])
+        result._times = self._times[kept]
+        return result
+
+    def assign(self, /, **variables: Any) -> Self:
+        """Add or replace variables, in turn.
+
+        Each is a value for all units, a list or array in row order, a Series by id, a DataFrame of ids by steps,
+        or a function that takes the Dataset and returns one of these.
+
+        Examples
+        --------
+        >>> data = stw.examples.load("us_income").assign(relative=lambda d: d["income"] / d["income"].mean())
+        >>> round(float(data["relative"].loc["Iowa", 2009]), 2)
+        0.97
+        """
+        result = self
+        for name, given in variables.items():
+            values = as_variable(name, given(result) if callable(given) else given, result.ids, result.times)
+            result = result._adding({name: values}, replaces=name)
+        return result
+
+    def with_rate(self, name: Hashable, cases: Any, population: Any, per: float | None = None) -> Self:
+        """Add a rate that remembers its parts: maps show it raw, tests standardize it, and `resample` recomputes it.
+
+        Parameters
+        ----------
+        name : str
+        cases, population : names of variables, or values as for `assign`
+            A column of population serves every step. Where it is zero there is no rate.
+        per : float, optional
+            By default the power of ten that brings the overall rate to 1 or more. `data[name].attrs["per"]` has it.
+
+        Examples
+        --------
+        >>> sids = stw.examples.load("sids").with_rate("deaths", "SID74", "BIR74")
+        >>> round(float(sids["deaths"]["Ashe"]), 3), sids["deaths"].attrs["per"]
+        (0.917, 1000.0)
+        """
+        (count_name, counts), (people_name, people) = self._part("cases", cases), self._part("population", population)
+        parts = RateParts.of(counts, people, per, (count_name, people_name))
+        result = self._adding({name: parts.values()})
+        result._rates = {**result._rates, name: parts}
+        return result
+
+    def with_change(self, name: Hashable, variable: Hashable, steps: int = 1) -> Self:
+        """Add a series' change since so many steps before: new cases from cumulative ones, or differential Moran.
+
+        Examples
+        --------
+        >>> data = stw.examples.load("us_income").with_change("growth", "income", 10)
+        >>> data["growth"].loc["Iowa", [1938, 1939]].tolist()
+        [nan, -106.0]
+        """
+        series = self[variable]
+        if series.ndim == 1:
+            raise InputError(f"{quote(variable)} is not a series, so it has no change. Subtract columns with assign.")
+        own = series.loc[:, own_steps(series)].astype(float)
+        if checks.whole("steps", steps) >= own.shape[1]:
+            raise InputError(f"A change over {plural(steps, 'step')} needs more than the {own.shape[1]:,} there are.")
+        change = own - own.shift(steps, axis=1)
+        if (falls := int((change.to_numpy() < 0).sum())) and looks_cumulative(own):
+            warn(f"{quote(variable)} looks cumulative but falls {plural(falls, 'time')}, to a negative {quote(name)}.")
+        return self._adding({name: change.reindex(columns=self._times)}, replaces=variable)
+
+    def resample(self, freq: Any, how: How | Mapping[Hashable, How] = "sum") -> Self:
+        """Longer steps, each named by its start. A rate is recomputed from its cases and its mean population.
+
+        Parameters
+        ----------
+        freq : str or list
+            A pandas frequency such as `"W"`, `"M"` or `"10Y"`, or the steps' breaks.
+        how : {"sum", "mean", "median", "min", "max", "first", "last"}, or a dict of them by series
+            Series that a dict leaves out are summed. A sum that lacks a step is missing.
+
+        Examples
+        --------
+        >>> stw.examples.load("us_income").between(1990).resample("10Y", "mean").times.tolist()
+        [1990, 2000]
+        """
+        resampling = Resampling(self._times, freq)
+        chosen = dict(how) if isinstance(how, Mapping) else {}
+        for name in chosen.keys() - self._series.keys():
+            raise unknown("series", name, self._series)
+        usual = "sum" if isinstance(how, Mapping) else how
+        # People do not add up over time.
+        ways = {parts.names[1]: "mean" for parts in self._rates.values() if usual == "sum"} | chosen
+
+        def longer(name: Hashable, values: Any, way: str) -> Any:
+            return values if values.ndim == 1 else resampling.of(name, values, way)
+
+        result = copy.copy(self)
+        result._times, result._rates = resampling.steps, {}
+        for name, parts in self._rates.items():
+            if parts.like.ndim == 1 or name not in chosen:
+                cases, people = parts.names
+                result._rates[name] = replace(
+                    parts,
+                    cases=longer(cases, parts.cases, ways.get(cases, usual)),
+                    population=longer(people, parts.population, ways.get(people, usual).replace("sum", "mean")),
+                )
+        result._series = {
+            name: result._rates[name].values() if name in result._rates else longer(name, values, ways.get(name, usual))
+            for name, values in self._series.items()
+        }
+        resampling.report()
+        return result
+
+    def _units(self) -> Units:
+        return Units(self._frame, self._feature_ids)
+
+    def _reading_of(self, name: Hashable) -> Reading:
+        """The options given for the layer are for its own columns."""
+        return Reading() if name in self._added else self._reading
+
+    def _aligned(self, weights: Any) -> Graph:
+        if not isinstance(weights, str | os.PathLike):
+            return aligned_graph(weights, self.ids)
+        with advice_is_for("stw.weights.read"):
+            return builders.read(weights, self)
+
+    def _where(self, condition: str) -> Mask:
+        def column(name: Hashable) -> pd.Series:
+            if name in self._series:
+                raise InputError(f"{quote(name)} is a series. Give a mask of one step, as in data[name][step] > 0.")
+            return self[name]
+
+        return query.evaluate(condition, query_columns(self, column), len(self))
+
+    def _part(self, role: str, given: Any) -> tuple[Hashable, Any]:
+        """The name and the numbers of a variable, or of values."""
+        is_name = isinstance(given, str) or given in self
+        name, values = (given, self[given]) if is_name else (role, as_variable(role, given, self.ids, self._times))
+        if values.ndim == 2:
+            columns = axes.written_like(self._times, values.columns)
+            return name, values.set_axis(columns, axis=1).reindex(columns=axes.merged(self._times, columns))
+        with advice_is_for("Dataset"):
+            return name, pd.Series(as_floats(values), self.ids)
+
+    def _changing(self, change: Callable[[Any], Any]) -> Self:
+        """A copy with the series and the rates' parts changed."""
+        result = copy.copy(self)
+        result._series = {name: change(values) for name, values in self._series.items()}
+        result._rates = {name: parts.changed(change) for name, parts in self._rates.items()}
+        return result
+
+    def _joining(self, series: dict[Hashable, pd.DataFrame], columns: pd.DataFrame | None = None) -> Self:
+        result = self._adding({**series, **({} if columns is None else dict(columns.items()))})
+        if running := [name for name, values in series.items() if looks_cumulative(values)]:
+            warn(
+                f"{listing(running)} all but never {'fall' if running[1:] else 'falls'}, as a cumulative count would. "
+                "with_change gives the new ones of each step."
+            )
+        return result
+
+    def _adding(self, variables: Mapping[Hashable, Any], replaces: Hashable = None) -> Self:
+        """With more columns (Series) and series (DataFrames). Replacing any but `replaces` is told."""
+        if reserved := [name for name in variables if name in (self._frame.active_geometry_name, None)]:
             raise InputError(f"{listing(reserved)} cannot be the name of a variable. Choose another.")
-        if replaced := [name for name in names if name in self]:
-            warn(f"Replaced {plural(len(replaced), 'variable')} of the same name: {listing(replaced)}.")
+        replaced = [name for name in self.variables if name in variables]
+        if surprising := [name for name in replaced if name != replaces]:
+            warn(f"Replaced {plural(len(surprising), 'variable')} of the same name: {listing(surprising)}.")
         result = copy.copy(self)
         result._frame = self._frame.drop(columns=replaced, errors="ignore")
-        if len(columns.columns):
-            result._frame = pd.concat([result._frame, columns], axis=1)
-        series = {**{name: each for name, each in self._series.items() if name not in replaced}, **series}
-        result._times = pd.Index([], name="time")
-        for each in series.values():
-            result._times = merge_steps(result._times, each.columns)
-        joins.check_cube(len(self), len(result._times))
-        result._series = {name: each.reindex(columns=result._times) for name, each in series.items()}
-        return result
+        if columns := [values.rename(name) for name, values in variables.items() if values.ndim == 1]:
+            result._frame = pd.concat([result._frame, *columns], axis=1)
+        result._added = self._added | set(variables)
+        series = {name: values for name, values in self._series.items() if name not in variables}
+        times = self._times if series else pd.Index([], name="time")
+        for name, values in variables.items():
+            if values.ndim == 2:
+                series[name] = values.set_axis(axes.written_like(times, values.columns), axis=1)
+                times = axes.merged(times, series[name].columns)
+        check_cube(len(self), len(times))
+        result._series, result._times = series, times
+        result._rates = {name: parts for name, parts in self._rates.items() if name not in variables}
+        return result._changing(lambda values: values if values.ndim == 1 else values.reindex(columns=times))
 
 
 def default_graph(geometry: gpd.GeoSeries) -> Graph:
@@ -333,9 +605,30 @@ def aligned_graph(w: Any, ids: pd.Index) -> Graph:
     return graph_of(links.matrix[order][:, order], ids)
 
 
-def layer_of(data: Dataset) -> gpd.GeoDataFrame:
-    """The shapes and the columns that are not series, as they were given."""
-    return data._frame.copy()
+def as_dataset(source: Any) -> Dataset:
+    """For a function that takes a path, and none of the options for reading it."""
+    with advice_is_for("Dataset"):
+        return source if isinstance(source, Dataset) else Dataset(source)
+
+
+def query_columns(data: Dataset, column: Callable[[Hashable], pd.Series]) -> dict[Hashable, Callable[[], pd.Series]]:
+    """What a condition may name: the variables and the ids. Each is fetched only if it does."""
+    columns: dict[Hashable, Callable[[], pd.Series]] = {name: partial(column, name) for name in data.variables}
+    for level, name in enumerate(data.ids.names):
+        columns.setdefault(name or unused_name("id", columns), data.ids.get_level_values(level).to_series)
+    return columns
+
+
+def rate_parts(data: Dataset, name: Hashable) -> RateParts | None:
+    return data._rates.get(name)
+
+
+def unit_labels(data: Dataset) -> pd.Series | None:
+    """What the units are called, where that is more than their ids."""
+    if data._label is not None:
+        return data._label
+    columns = label_columns(data._frame, None)
+    return labels_of(data._frame, columns) if columns else None
 
 
 def uses_default_weights(data: Dataset) -> bool:

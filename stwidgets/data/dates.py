@@ -1,64 +1,75 @@
 """Dates and times as people write them."""
 
-import calendar
 import datetime as dt
 import re
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from stwidgets.base import checks
 from stwidgets.base.errors import InputError, quote, warn
+from stwidgets.data.date_forms import COMPACT_STAMP, DAYS, ISO, MONTHS, NUMBERED_WEEK, OFFSET, PERIODS
+from stwidgets.data.day_order import DayOrder, in_doubt
 from stwidgets.data.numbers import MISSING, as_floats
 
-MONTHS = {name.lower(): at for names in (calendar.month_name, calendar.month_abbr) for at, name in enumerate(names)}
-MONTHS = {**{name: at for name, at in MONTHS.items() if name}, "sept": 9}
+Weeks = Literal["iso", "mmwr"]
+Parts = dict[str, str]
 
-_MONTH = "|".join(sorted(MONTHS, key=len, reverse=True))
-_OFFSET = r" ?(?:z|utc|gmt|[+\-][0-9]{2}(?::?[0-9]{2})?)"
-_CLOCK = rf"(?:(?:t|,? +)(?P<clock>[0-9]{{1,2}}:[0-9:.]+(?: ?[ap]m)?(?:{_OFFSET})?))?"
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_DAY, _YEAR = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?", r"(?P<year>[0-9]{4}|[0-9]{2})"
-_ISO = rf"[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}(?:[t ][0-9]{{2}}:[0-9]{{2}}(?::[0-9.]+)?(?:{_OFFSET})?)?"
-_EITHER_ORDER = rf"(?P<first>[0-9]{{1,2}})[/.\-] ?(?P<second>[0-9]{{1,2}})[/.\-] ?{_YEAR}{_CLOCK}"
-_DAYS = [
-    rf"(?P<year>[0-9]{{4}})[/.\-](?P<month>[0-9]{{1,2}})[/.\-]{_DAY}{_CLOCK}",
-    rf"{_WEEKDAY}{_DAY}\.?[ /\-]?(?P<month>{_MONTH})\.?,?[ /\-]?{_YEAR}{_CLOCK}",
-    rf"{_WEEKDAY}(?P<month>{_MONTH})\.? {_DAY},? {_YEAR}{_CLOCK}",
-    _EITHER_ORDER,
-]
-_PERIODS = [
-    r"(?P<year>[0-9]{4})",
-    r"(?P<year>(?:1[6-9]|2[01])[0-9]{2})(?P<month>[01][0-9])(?P<day>[0-3][0-9])",
-    rf"(?P<year>[0-9]{{4}})[/\-m ](?P<month>0?[1-9]|1[0-2]|{_MONTH})",
-    rf"(?P<month>0?[1-9]|1[0-2]|{_MONTH})[/\- ,]+(?P<year>[0-9]{{4}})",
-    rf"(?P<month>{_MONTH})-(?P<year>[0-9]{{2}})",  # Excel's mmm-yy.
-    r"(?P<year>[0-9]{4})[ \-]?q(?P<quarter>[1-4])",
-    r"q(?P<quarter>[1-4])[ /\-]?(?P<year>[0-9]{4})",
-    r"w(?:eek)? ?(?P<week>[0-9]{1,2})[ ,/\-]+(?P<year>[0-9]{4})",
-    r"(?P<year>[0-9]{4})[ \-]?w(?P<week>[0-9]{1,2})(?:-(?P<weekday>[1-7]))?",
-]
+_EPOCH_UNITS = {"seconds": 1, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
+_EPOCH_RANGE = (1e8, 4.2e9)  # In seconds: the years 1973 to 2103.
+_CLOCK = re.compile(r"([0-9]+)([0-9:.]*)(?: ?([ap])\.? ?m\.?)?(.*)")
 
 
-def is_day(text: str) -> bool:
-    return any(re.fullmatch(form, text.strip().lower()) for form in _DAYS)
+@dataclass(frozen=True)
+class Calendar:
+    """What the dates themselves may leave open."""
 
+    dayfirst: bool | None = None
+    weeks: Weeks = "iso"
 
-def is_date(text: str) -> bool:
-    """Whether the text names a day, or a week, month, quarter or year."""
-    return is_day(text) or any(re.fullmatch(form, text.strip().lower()) for form in _PERIODS)
+    def __post_init__(self) -> None:
+        checks.one_of("weeks", self.weeks, ("iso", "mmwr"))
+
+    def week(self, year: int, number: int, day: int = 1) -> dt.date:
+        """An ISO week starts on Monday and the CDC's on Sunday. In both, the first is the one that holds January 4."""
+        if self.weeks == "iso":
+            return dt.date.fromisocalendar(year, number, day)
+        fourth = dt.date(year, 1, 4)
+        start = fourth + dt.timedelta(weeks=number - 1, days=-(fourth.isoweekday() % 7))
+        if number < 1 or (start + dt.timedelta(days=3)).year != year:
+            raise ValueError(f"{year} has no week {number}")
+        return start + dt.timedelta(days=day - 1)
 
 
 def are_serials(column: pd.Series) -> bool:
     """Whether a column that is named as dates holds a spreadsheet's day numbers, of the years 1954 to 2118."""
-    if not re.search("(?i)date|datum|fecha|time", str(column.name)) or column.dtype.kind == "M":
+    if not re.search("(?i)date|datum|fecha|time", str(column.name)):
         return False
-    first = pd.to_numeric(column.dropna().iloc[:100].astype(str), errors="coerce").dropna()
+    first = _first_numbers(column)
     return bool(len(first)) and bool(first.between(20_000, 80_000).all())
 
 
-def as_times(column: pd.Series, dayfirst: bool | None = None, *, one_zone: bool = False) -> pd.DatetimeIndex:
+def epoch_unit(column: pd.Series) -> str | None:
+    """The unit, if the column counts from 1970 and does not spell dates and hours, as 2020013108 does."""
+    first = _first_numbers(column)
+    low, high = _EPOCH_RANGE
+    for unit, factor in _EPOCH_UNITS.items():
+        if len(first) and first.between(low * factor, high * factor).all():
+            return None if all(COMPACT_STAMP.fullmatch(f"{number:.0f}") for number in first) else unit
+    return None
+
+
+def _first_numbers(column: pd.Series) -> pd.Series:
+    if column.dtype.kind not in "iufO":
+        return pd.Series([], dtype=float)
+    cells = column.iloc[:100] if column.iloc[:100].notna().all() else column.dropna().iloc[:100]
+    return pd.to_numeric(cells.astype(str), errors="coerce").dropna()
+
+
+def as_times(column: pd.Series, calendar: Calendar | None = None, *, one_zone: bool = False) -> pd.DatetimeIndex:
     """The column as times, NaT where blank. A period stands for its start. `one_zone` refuses mixed offsets."""
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
@@ -68,19 +79,45 @@ def as_times(column: pd.Series, dayfirst: bool | None = None, *, one_zone: bool 
         warn(f"{quote(column.name)} holds numbers, which are read as a spreadsheet's dates: 43831 is 2020-01-01.")
         seconds = pd.to_timedelta((as_floats(column) * 86_400).round(), unit="s")
         return (pd.Timestamp("1899-12-30") + seconds).as_unit("us")
+    if unit := epoch_unit(column):
+        return _from_epoch(column, unit)
+    return _from_text(column, calendar or Calendar(), one_zone)
+
+
+def period_length(label: Any) -> Any:
+    """How long the day, week, month, quarter or year is that a label names; None for a moment."""
+    if isinstance(label, pd.Period):
+        return label.end_time.ceil("us") - label.start_time
+    part = _parts(str(label).strip().lower(), [*DAYS, *PERIODS])
+    if "clock" in part or "digits" in part or not part:
+        return None
+    if part.keys() & {"day", "first", "weekday"}:
+        return pd.DateOffset(days=1)
+    if "week" in part:
+        return pd.DateOffset(days=7)
+    return pd.DateOffset(months=1 if "month" in part else 3 if "quarter" in part else 12)
+
+
+def _from_epoch(column: pd.Series, unit: str) -> pd.DatetimeIndex:
+    seconds = as_floats(column) / _EPOCH_UNITS[unit]
+    if (stray := np.abs(seconds) > _EPOCH_RANGE[1]).any():
+        raise InputError(f"{quote(column.name)} holds {unit} since 1970, but {quote(column[stray].iloc[0])} cannot be.")
+    warn(f"{quote(column.name)} holds numbers, which are read as {unit} since 1970 in UTC.")
+    return pd.DatetimeIndex(pd.to_datetime((seconds * 1e3).round(), unit="ms", utc=True)).as_unit("us")
+
+
+def _from_text(column: pd.Series, calendar: Calendar, one_zone: bool) -> pd.DatetimeIndex:
     text = column.astype("string[pyarrow]").fillna("").str.strip().str.lower().reset_index(drop=True)
     if pd.api.types.is_float_dtype(column):
         text = text.str.removesuffix(".0")
     present = ~text.isin(MISSING | {"nat"})
-    iso = text.where(present & text.str.fullmatch(_ISO))
+    iso = text.where(present & text.str.fullmatch(ISO))
     if len(others := text[present & iso.isna()]):
-        distinct = others.unique().tolist()
-        order = _day_is_first(distinct, dayfirst, column.name)
-        iso = iso.fillna(others.map({each: _to_iso(each, order) for each in distinct}).astype(iso.dtype))
+        iso = iso.fillna(others.map(_in_iso(others.drop_duplicates().rename(column.name), calendar)).astype(iso.dtype))
     if len(weeks := text[iso.isna() & text.str.contains("w(?:eek)? ?53")]):
-        raise InputError(
-            f"{quote(column.iloc[weeks.index[0]])} is no ISO week: that year has 52. Give such weeks by their dates."
-        )
+        way_out = "For the CDC's weeks pass weeks='mmwr'." if calendar.weeks == "iso" else "Try weeks='iso'."
+        cell = quote(column.iloc[weeks.index[0]])
+        raise InputError(f"{cell} is no {calendar.weeks.upper()} week: that year has 52. {way_out}")
     times = _from_iso(iso.str.upper(), column.name, one_zone)
     if (bad := np.flatnonzero(present.to_numpy(dtype=bool) & times.isna())).size:
         raise InputError(
@@ -90,54 +127,63 @@ def as_times(column: pd.Series, dayfirst: bool | None = None, *, one_zone: bool 
     return times
 
 
-def _day_is_first(cells: list[str], dayfirst: bool | None, name: Any) -> bool:
-    if dayfirst is not None:
-        return dayfirst
-    found = [match for cell in cells if (match := re.fullmatch(_EITHER_ORDER, cell))]
-
-    def example(test: Callable[[int, int], bool]) -> str | None:
-        return next((match[0] for match in found if test(int(match["first"]), int(match["second"]))), None)
-
-    day, month = example(lambda first, _: first > 12), example(lambda _, second: second > 12)
-    if day and month:
-        raise InputError(f"{quote(name)} mixes day-first dates ({day}) with month-first ones ({month}).")
-    if not day and not month and (doubtful := example(lambda first, second: first != second)):
-        raise InputError(
-            f"{quote(doubtful)} in {quote(name)} may have its day or its month first, and no other date "
-            "settles it. Pass dayfirst=True or dayfirst=False."
-        )
-    return bool(day)
+def _in_iso(cells: pd.Series, calendar: Calendar) -> dict[str, str | None]:
+    """For each distinct cell its ISO form, or None if it is no date."""
+    forms = [*DAYS, *([NUMBERED_WEEK] if calendar.weeks == "mmwr" else []), *PERIODS, COMPACT_STAMP]
+    parts = {cell: _parts(cell, forms) for cell in cells.tolist()}
+    dayfirst = DayOrder.of(cells).settled(cells.name) if calendar.dayfirst is None else calendar.dayfirst
+    for cell, part in parts.items():
+        if "first" in part:
+            if dayfirst is None and int(part["first"]) != int(part["second"]):
+                raise in_doubt(cell, cells.name)
+            part["day"], part["month"] = (part["first"], part["second"])[:: 1 if dayfirst else -1]
+    years = full_years({int(part["year"]) for part in parts.values() if len(part.get("year", "")) == 2}, cells.name)
+    return {cell: _to_iso(part, years, calendar) if part else None for cell, part in parts.items()}
 
 
-def _to_iso(text: str, dayfirst: bool) -> str | None:
-    match = next((found for form in _DAYS + _PERIODS if (found := re.fullmatch(form, text))), None)
-    if match is None:
-        return None
-    part = {name: value for name, value in match.groupdict().items() if value}
-    if "first" in part:
-        part["day"], part["month"] = (part["first"], part["second"])[:: 1 if dayfirst else -1]
-    year = int(part["year"])
-    if len(part["year"]) == 2:
-        year += 1900 if year > 68 else 2000
+def _parts(cell: str, forms: list[re.Pattern[str]]) -> Parts:
+    match = next(filter(None, (form.fullmatch(cell) for form in forms)), None)
+    return {name: value for name, value in match.groupdict().items() if value} if match else {}
+
+
+def full_years(short: set[int], name: Hashable) -> dict[int, int]:
+    """Two-digit years run from 1969 to 2068, unless that would send the start of a record into the future."""
+    years = {year: year + (1900 if year > 68 else 2000) for year in short}
+    future = sorted(year for year, full in years.items() if full > dt.date.today().year + 1)
+    if future:
+        moved = years | {year: 1900 + year for year in future}
+        spans = [max(each.values()) - min(each.values()) for each in (moved, years)]
+        if spans[0] < spans[1] or (spans[0] == spans[1] and future[-1] > 50):
+            years = moved
+        warn(f"The two-digit years in {quote(name)} are read as {min(years.values())} to {max(years.values())}.")
+    return years
+
+
+def _to_iso(part: Parts, years: dict[int, int], calendar: Calendar) -> str | None:
+    year = years[int(part["year"])] if len(part["year"]) == 2 else int(part["year"])
     try:
         if "week" in part:
-            return str(dt.date.fromisocalendar(year, int(part["week"]), int(part.get("weekday", 1))))
+            return str(calendar.week(year, int(part["week"]), int(part.get("weekday", 1))))
         month = part.get("month", str(3 * int(part.get("quarter", 1)) - 2))
         day = dt.date(year, MONTHS.get(month) or int(month), int(part.get("day", 1)))
     except ValueError:
         return None
-    clock = re.fullmatch(r"([0-9]+)([0-9:.]+)(?: ?([ap])m)?(.*)", part.get("clock", ""))
-    if clock is None:
+    if "digits" in part:
+        digits = part["digits"].ljust(6, "0")
+        return f"{day} {digits[:2]}:{digits[2:4]}:{digits[4:]}{part.get('zone', '')}"
+    if (clock := _CLOCK.fullmatch(part.get("clock", ""))) is None:
         return str(day)
     hour = int(clock[1]) % 12 + 12 * (clock[3] == "p") if clock[3] else int(clock[1])
-    return f"{day} {hour:02}{clock[2]}{clock[4]}"
+    if hour == 24:  # The end of the day, in hourly records.
+        day, hour = day + dt.timedelta(days=1), 0
+    return f"{day} {hour:02}{clock[2] or ':00'}{clock[4]}"
 
 
 def _from_iso(iso: pd.Series, name: Any, one_zone: bool) -> pd.DatetimeIndex:
     def parse(text: pd.Series, utc: bool = False) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(pd.to_datetime(text, format="ISO8601", errors="coerce", utc=utc)).as_unit("us")
 
-    offset = f"(:[0-9.]+){_OFFSET.upper()}$"
+    offset = f"(:[0-9.]+){OFFSET.upper()}$"
     wall = iso.str.replace(offset, r"\1", regex=True)
     zoned = (wall != iso).dropna()
     if not zoned.any():
@@ -147,7 +193,10 @@ def _from_iso(iso: pd.Series, name: Any, one_zone: bool) -> pd.DatetimeIndex:
             f"{quote(name)} mixes times with a zone ({iso[zoned.idxmax()]}) and without ({iso[zoned.idxmin()]}). "
             "Give all of them one, or none."
         )
-    local, instants = parse(wall), parse(iso.str.replace(" ?(UTC|GMT)$", "Z", regex=True), utc=True)
+    local, instants = (
+        parse(wall),
+        parse(iso.str.replace(" ?(UTC|GMT)$", "Z", regex=True).str.replace("UTC|GMT", "", regex=True), utc=True),
+    )
     shifts = (local - instants.tz_localize(None)).dropna().unique()
     if len(shifts) == 1:
         return instants.tz_convert(dt.timezone(shifts[0].to_pytimedelta()))

@@ -1,60 +1,78 @@
-"""Events a chunk at a time, from a frame or a file of any size, and where in them the places are."""
+"""Events a chunk at a time, from a frame or a file of any size."""
 
 import json
-import re
-from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pyogrio
 import shapely
-from pyproj import CRS
-from pyproj.exceptions import CRSError
 
-from stwidgets.base.arrays import Floats
-from stwidgets.base.errors import InputError, listing, quote, unknown, warn
+from stwidgets.base.errors import InputError, collecting_warnings, quote
 from stwidgets.base.files import existing
-from stwidgets.base.geometry import centers_of, has_shape, shapes_of
 from stwidgets.base.projection import LONLAT
 from stwidgets.base.work import spans
+from stwidgets.data.archives import PARQUET, TEXT, WORKBOOKS, unpacked
 from stwidgets.data.cells import open_cells
-from stwidgets.data.layers import locate
-from stwidgets.data.numbers import as_floats
-from stwidgets.data.tables import PARQUET, distinct_names, find_column, reading_parquet, require_distinct_columns
+from stwidgets.data.layer_files import open_source, shapes_from_wkb
+from stwidgets.data.names import distinct_names, require_distinct_columns
+from stwidgets.data.reading import Reading
+from stwidgets.data.tables import reading_parquet
+
+T = TypeVar("T")
 
 CHUNK_ROWS = 500_000
 
-_TABLES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
-_READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header", "layer")
-_DEGREES = [re.compile(rf"(?i)(^|[\W_])({names})($|[\W_])") for names in ("lon|lng|long|longitude", "lat|latitude")]
-_PLANAR = [re.compile(rf"(?i)^\s*({names})\s*$") for names in ("x|easting|x_coord", "y|northing|y_coord")]
+
+@dataclass(frozen=True)
+class EventSource:
+    events: Any
+    reading: Reading
+    layer: str | None = None
+
+    @property
+    def is_dask(self) -> bool:
+        return hasattr(self.events, "to_delayed")
+
+    def chunks(self) -> Generator[pd.DataFrame, None, None]:
+        """Rows keep their labels; those of a file are numbered from its first row, or by line if it is text."""
+        events = gpd.GeoDataFrame(geometry=self.events) if isinstance(self.events, gpd.GeoSeries) else self.events
+        if isinstance(events, pd.DataFrame):
+            require_distinct_columns(events, "The table of events")
+            yield from (events.iloc[start:stop] for start, stop in spans(len(events), CHUNK_ROWS))
+            return
+        with unpacked(existing(events), self.reading.sheet) as (file, sheet):
+            if file.suffix.lower() in (*TEXT, *WORKBOOKS):
+                yield from _text_chunks(file, replace(self.reading, sheet=sheet))
+                return
+            is_parquet, done = file.suffix.lower() in PARQUET, 0
+            for chunk in (
+                _parquet_chunks(file) if is_parquet else _layer_chunks(file, self.layer, self.reading.encoding)
+            ):
+                yield chunk.set_axis(pd.RangeIndex(done, done := done + len(chunk)))
+
+    def survey(self, name: Any, look: Callable[[pd.Series], T]) -> list[T]:
+        """A pass of its own over one column, for what must be settled before anything is counted."""
+        if self.is_dask:
+            from dask import compute, delayed
+
+            return list(compute(*(delayed(look)(part) for part in self.events[name].to_delayed())))
+        with collecting_warnings(), closing(self.chunks()) as chunks:
+            return [look(chunk[name]) for chunk in chunks]
 
 
-def chunks_of(events: Any, options: Mapping[str, Any]) -> Iterator[pd.DataFrame]:
-    """Rows keep their labels; those of a file are numbered from its first row, or by line if it is text."""
-    for name in options:
-        if name not in _READ_OPTIONS:
-            raise unknown("read option", name, _READ_OPTIONS)
-    if isinstance(events, gpd.GeoSeries):
-        events = gpd.GeoDataFrame(geometry=events)
-    if isinstance(events, pd.DataFrame):
-        require_distinct_columns(events, "The table of events")
-        yield from (events.iloc[start:stop] for start, stop in spans(len(events), CHUNK_ROWS))
-        return
-    file = existing(events)
-    if file.suffix.lower() in _TABLES:
-        with open_cells(file, **{name: options[name] for name in options.keys() - {"decimal", "layer"}}) as cells:
-            names = distinct_names([name or f"column {at + 1}" for at, name in enumerate(cells.names)])
-            yield from (chunk.set_axis(names, axis=1) for chunk in cells.chunks if len(chunk))
-        return
-    done = 0
-    for chunk in _parquet_chunks(file) if file.suffix.lower() in PARQUET else _layer_chunks(file, options):
-        yield chunk.set_axis(pd.RangeIndex(done, done := done + len(chunk)))
+def _text_chunks(file: Path, reading: Reading) -> Iterator[pd.DataFrame]:
+    with open_cells(file, reading) as cells:
+        names = distinct_names([name or f"column {at + 1}" for at, name in enumerate(cells.names)])
+        for chunk in cells.chunks:
+            if len(chunk):
+                chunk.attrs["delimiter"] = cells.delimiter
+                yield chunk.set_axis(names, axis=1)
 
 
 def _parquet_chunks(file: Path) -> Iterator[pd.DataFrame]:
@@ -77,69 +95,16 @@ def _parquet_chunks(file: Path) -> Iterator[pd.DataFrame]:
             yield frame
 
 
-def _layer_chunks(file: Path, options: Mapping[str, Any]) -> Iterator[pd.DataFrame]:
-    source, layer = locate(file, options.get("layer"))
-    settings = {"layer": layer, "encoding": options.get("encoding"), "batch_size": CHUNK_ROWS, "use_pyarrow": True}
-    if settings["encoding"] is None and pyogrio.read_info(source, layer=layer)["encoding"] == "ISO-8859-1":
-        settings["encoding"] = "ISO-8859-1"  # A .dbf with no code page: Arrow would take its bytes for UTF-8.
-    # As dates, times without a zone would come labeled UTC.
-    with pyogrio.open_arrow(source, datetime_as_string=True, **settings) as (about, batches):
-        for batch in batches:
-            frame, name = batch.to_pandas(), about["geometry_name"] or "wkb_geometry"
-            if name in frame:
-                frame = gpd.GeoDataFrame(
-                    frame.drop(columns=name), geometry=shapely.from_wkb(frame[name]), crs=about["crs"]
-                )
-            yield frame
-
-
-@dataclass(frozen=True)
-class Placing:
-    """Where the events' coordinates are: in two columns, or else in their geometry."""
-
-    columns: tuple[Hashable, Hashable] | None
-    crs: CRS | None
-
-    @classmethod
-    def of(cls, frame: pd.DataFrame, x: Hashable, y: Hashable, crs: Any, layer_crs: CRS | None) -> "Placing":
-        try:
-            crs = None if crs is None else CRS.from_user_input(crs)
-        except CRSError:
-            raise InputError(f"{quote(crs)} is no coordinate system. Give one such as 'EPSG:4326'.") from None
-        columns = None
-        if x is None and y is None and isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame:
-            if crs is not None and frame.crs is not None and not crs.equals(frame.crs, ignore_axis_order=True):
-                raise InputError(f"The events are in {frame.crs.name}, which contradicts crs=. Leave it out.")
-            crs = crs or frame.crs
-        else:
-            columns = _coordinate_columns(frame, x, y)
-            if crs is None and layer_crs is not None:
-                if _DEGREES[0].search(str(columns[1])) and _DEGREES[1].search(str(columns[0])):
-                    raise InputError("Longitude and latitude are swapped: x is the longitude, and y the latitude.")
-                in_degrees = _DEGREES[0].search(str(columns[0])) and not layer_crs.is_geographic
-                crs = CRS(LONLAT) if in_degrees else layer_crs
-                if not _DEGREES[0].search(str(columns[0])):
-                    warn(f"{listing(columns)} have no CRS, and are taken to be in the layer's. Say so with crs=.")
-        if crs is None and layer_crs is not None:
-            raise InputError(f"The layer has a CRS ({layer_crs.name}) and the events have none. Give theirs with crs=.")
-        if crs is not None and layer_crs is None:
-            raise InputError(f"The events have a CRS ({crs.name}) and the layer has none. Give it one with set_crs.")
-        return cls(columns, crs)
-
-    def coordinates(self, frame: pd.DataFrame, decimal: str | None) -> Floats:
-        if self.columns is not None:
-            return np.column_stack([as_floats(frame[name], decimal) for name in self.columns])
-        shapes = shapes_of(frame.geometry)
-        if (others := has_shape(shapes) & (shapely.get_num_coordinates(shapes) != 1)).any():
-            raise InputError(f"Events must be single points, and the rows {listing(frame.index[others])} are not.")
-        return centers_of(shapes)
-
-
-def _coordinate_columns(frame: pd.DataFrame, x: Hashable, y: Hashable) -> tuple[Hashable, Hashable]:
-    if x is not None and y is not None:
-        return find_column(frame.columns, x), find_column(frame.columns, y)
-    for patterns in (_DEGREES, _PLANAR) if x is None and y is None else ():
-        across, up = ([name for name in frame.columns if pattern.search(str(name))] for pattern in patterns)
-        if len(across) == len(up) == 1:
-            return across[0], up[0]
-    raise InputError(f"Name the events' coordinate columns with both x= and y=, from {listing(frame.columns, 12)}.")
+def _layer_chunks(file: Path, layer: str | None, encoding: str | None) -> Iterator[pd.DataFrame]:
+    with open_source(file, layer, encoding) as source:
+        if encoding is None and source.info["encoding"] == "ISO-8859-1":
+            encoding = "ISO-8859-1"  # A .dbf with no code page: Arrow would take its bytes for UTF-8.
+        settings = {**source.options, "encoding": encoding, "batch_size": CHUNK_ROWS, "use_pyarrow": True}
+        # As dates, times without a zone would come labeled UTC.
+        with pyogrio.open_arrow(source.path, datetime_as_string=True, **settings) as (about, batches):
+            for batch in batches:
+                frame = batch.rename_columns(distinct_names(batch.schema.names)).to_pandas()
+                if (name := about["geometry_name"] or "wkb_geometry") in frame:
+                    shapes = shapes_from_wkb(frame[name])
+                    frame = gpd.GeoDataFrame(frame.drop(columns=name), geometry=shapes, crs=about["crs"])
+                yield frame

@@ -1,9 +1,8 @@
-"""Events to counts by unit and step: each chunk is tallied alone, and tallies add up in any order."""
+"""Events to counts by unit and step."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, count
 from typing import Any
 
@@ -13,140 +12,128 @@ import pandas as pd
 import shapely
 
 from stwidgets.base import checks
+from stwidgets.base.arrays import Mask
 from stwidgets.base.errors import InputError, plural, quote, warn, warning_once
 from stwidgets.base.geometry import has_shape
 from stwidgets.base.work import progress
-from stwidgets.data.binning import Bins
-from stwidgets.data.event_sources import Placing, chunks_of
-from stwidgets.data.joins import check_cube
-from stwidgets.data.numbers import as_floats
+from stwidgets.data.binning import PRECISIONS, Bins, Clock, bins_for
+from stwidgets.data.coordinates import place_columns
+from stwidgets.data.cube import check_cube
+from stwidgets.data.day_order import DayOrder, DayOrderInDoubt
+from stwidgets.data.event_sources import EventSource
+from stwidgets.data.locating import ById, ByPlace
+from stwidgets.data.matching import Units
+from stwidgets.data.names import find_column
+from stwidgets.data.notes import tell
 from stwidgets.data.snapping import Snapper
 from stwidgets.data.steps import step_labels
-from stwidgets.data.tables import find_column
-from stwidgets.data.writers import unused_name
-
-REASONS = ("no place", "no time", "no value", "outside the breaks", "too far")
-KEPT_ROWS = 1_000_000  # Of those left out. The rest are counted only, so that memory stays bounded.
-_SWAP_SAMPLE = 500
-_TOO_MANY_STEPS = "Use a longer freq, or drop events with stray dates."
+from stwidgets.data.tallies import TOO_MANY_STEPS, Job, Tally
+from stwidgets.data.time_columns import Time, time_names, time_roles
 
 
 @dataclass(frozen=True)
-class Tally:
-    cells: pd.DataFrame  # `count` and `total` by unit and key.
-    left_out: pd.DataFrame
-    reasons: Counter[str]
-    spans: list[tuple[Any, Any]]  # The first and last time of each chunk.
-    if_swapped: float  # About how many of the events that are too far would not be with x and y swapped.
-    whole_days: bool
-    on_keys: bool
+class Counting:
+    """The arguments of `with_events`."""
 
-
-@dataclass(frozen=True)
-class Job:
-    snapper: Snapper
-    placing: Placing
-    bins: Bins
-    time: Hashable | None
+    time: Time | None
+    freq: Any
+    clock: Clock
     value: Hashable | None
-    decimal: str | None
+    how: str
+    max_distance: float | None
+    x: Hashable | None
+    y: Hashable | None
+    crs: Any
+    on: Hashable | None
 
-    def tally(self, chunk: pd.DataFrame) -> Tally:
-        xy = self.placing.coordinates(chunk, self.decimal)
-        times = pd.Index(np.zeros(len(chunk))) if self.time is None else self.bins.read(chunk[self.time])
-        values = np.ones(len(chunk)) if self.value is None else as_floats(chunk[self.value], self.decimal)
-        reason = np.select([~np.isfinite(xy).all(axis=1), times.isna(), ~np.isfinite(values)], [0, 1, 2], -1)
-        rows = np.flatnonzero(reason < 0)
-        keys = self.bins.keys(times[rows])
-        reason[rows[keys.isna()]] = 3
-        rows, keys = rows[keys.notna()], keys[keys.notna()]
-        units = self.snapper.units(xy[rows], self.placing.crs)
-        far, rows, keys, units = rows[units < 0], rows[units >= 0], keys[units >= 0], units[units >= 0]
-        reason[far] = 4
-        swapped = self.snapper.units(xy[far[:_SWAP_SAMPLE], ::-1], self.placing.crs) >= 0
-        counted, gone = times[rows], np.flatnonzero(reason >= 0)
-        are_dates = isinstance(counted, pd.DatetimeIndex) and isinstance(keys, pd.DatetimeIndex)
-        left_out = chunk.iloc[gone].copy()
-        left_out[unused_name("reason", chunk.columns)] = pd.Categorical.from_codes(reason[gone], REASONS)
-        return Tally(
-            pd.DataFrame({"unit": units, "key": keys, "count": 1, "total": values[rows]})
-            .groupby(["unit", "key"], sort=False, observed=True)
-            .sum()
-            .reset_index(),
-            left_out,
-            Counter(dict(zip(REASONS, np.bincount(reason[gone], minlength=len(REASONS)).tolist(), strict=True))),
-            [(counted.min(), counted.max())] if len(rows) and isinstance(counted, pd.DatetimeIndex) else [],
-            swapped.mean() * len(far) if len(far) else 0,
-            whole_days=are_dates and counted.is_normalized,
-            on_keys=are_dates and counted.tz_localize(None).equals(keys.tz_localize(None)),
-        )
-
-    def merge(self, tallies: Sequence[Tally]) -> Tally:
-        spans = [span for each in tallies for span in each.spans]
-        if len({str(first.tz) for first, _ in spans}) > 1:
-            raise InputError("The events' times are in several zones. Name the one to count days in with tz=.")
-        if spans:
-            first, last = min(span[0] for span in spans), max(span[1] for span in spans)
-            spans = [(first, last)]
-            way_out = f"The events run from {quote(first)} to {quote(last)}. {_TOO_MANY_STEPS}"
-            check_cube(len(self.snapper.shapes), int(self.bins.count(first, last)), way_out)
-        cells = _stacked([each.cells for each in tallies])
-        return Tally(
-            cells.groupby(["unit", "key"], sort=False, observed=True).sum().reset_index(),
-            _stacked([each.left_out for each in tallies]).iloc[:KEPT_ROWS],
-            sum((each.reasons for each in tallies), Counter()),
-            spans,
-            sum(each.if_swapped for each in tallies),
-            all(each.whole_days for each in tallies),
-            all(each.on_keys for each in tallies),
-        )
-
-
-def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([frame for frame in frames if len(frame)] or frames[:1])
+    def __post_init__(self) -> None:
+        if self.time is None and self.freq is not None:
+            raise InputError("freq needs time=, the name of the events' time column.")
+        if (checks.one_of("how", self.how, ("count", "sum", "mean")) == "count") != (self.value is None):
+            raise InputError("value= names the column to sum or average, and goes with how='sum' or how='mean'.")
+        if self.max_distance is not None and self.max_distance != np.inf:
+            checks.positive("max_distance", self.max_distance, or_zero=True)
+        if self.on is not None and any(each is not None for each in (self.x, self.y, self.crs, self.max_distance)):
+            raise InputError("With on= the events name their unit, so x=, y=, crs= and max_distance= do not apply.")
 
 
 def count_events(
-    geometry: gpd.GeoSeries,
-    events: Any,
-    *,
-    time: Hashable | None,
-    bins: Bins,
-    value: Hashable | None,
-    how: str,
-    max_distance: float | None,
-    coordinates: tuple[Hashable, Hashable, Any],
-    read_options: Mapping[str, Any],
+    geometry: gpd.GeoSeries, units: Units, source: EventSource, counting: Counting
 ) -> tuple[pd.Series | pd.DataFrame, pd.DataFrame]:
     """The values by unit, or by unit and step; and the events left out."""
-    if (checks.one_of("how", how, ("count", "sum", "mean")) == "count") != (value is None):
-        raise InputError("value= names the column to sum or average, and goes with how='sum' or how='mean'.")
-    if max_distance is not None and max_distance != np.inf:
-        checks.positive("max_distance", max_distance, or_zero=True)
-    decimal = checks.one_of("decimal", read_options.get("decimal"), (None, ".", ","))
+    with warning_once(set()):
+        try:
+            job, tally = _tallied(geometry, units, source, counting)
+        except DayOrderInDoubt:
+            if (dayfirst := _day_order(source, counting)) is None:
+                raise
+            counting = replace(counting, clock=replace(counting.clock, dayfirst=dayfirst))
+            job, tally = _tallied(geometry, units, source, counting)
+    told = _report(job, tally)
+    values = _cube(job, tally, geometry.index, counting.how)
+    if isinstance(job.locator, ByPlace) and (twins := _twins(job.locator.snapper)).any():
+        values = values.astype(float)
+        values.iloc[twins] = np.nan
+        told.append(
+            f"{plural(int(twins.sum()), 'line')} repeat an earlier one, as the two directions of a street do. The "
+            "earlier has the events, and the repeat is missing, so that each street is tested once."
+        )
+    if told:
+        warn(" ".join(told))
+    return values, tally.left_out
 
+
+def _tallied(geometry: gpd.GeoSeries, units: Units, source: EventSource, counting: Counting) -> tuple[Job, Tally]:
     def job_for(sample: pd.DataFrame) -> Job:
-        columns = [None if name is None else find_column(sample.columns, name) for name in (time, value)]
-        placing = Placing.of(sample, *coordinates, geometry.crs)
-        return Job(Snapper(geometry, max_distance), placing, bins, columns[0], columns[1], decimal)
+        time = [] if counting.time is None else time_names(sample.columns, counting.time)
+        value = None if counting.value is None else find_column(sample.columns, counting.value)
+        locator: ByPlace | ById
+        if counting.on is None:
+            snapper = Snapper(geometry, counting.max_distance)
+            locator = ByPlace.of(snapper, sample, counting.x, counting.y, counting.crs, source.reading.decimal)
+        else:
+            keys = source.survey(find_column(sample.columns, counting.on), pd.Series.drop_duplicates)
+            locator = ById.of(units, pd.concat(keys))
+        roles = time_roles(sample, time) if len(time) > 1 else None
+        return Job(locator, len(geometry), bins_for(counting.freq, counting.clock), time, roles, value, source.reading)
 
-    if hasattr(events, "to_delayed"):
-        job = job_for(events._meta)
-        tally = _on_dask(job, events)
+    if source.is_dask:
+        job = job_for(_sample_of(source.events, counting))
+        return job, _on_dask(job, source.events)
+    with closing(source.chunks()) as chunks:
+        if (first := next(chunks, None)) is None:
+            raise InputError("There are no events: the table is empty.")
+        job = job_for(first)
+        return job, _in_turn(job, chain([first], chunks))
+
+
+def _sample_of(events: Any, counting: Counting) -> pd.DataFrame:
+    """The columns alone, unless it takes some rows to tell what they hold."""
+    meta = events._meta
+    is_placed = (
+        counting.on is not None or isinstance(meta, gpd.GeoDataFrame) or place_columns(meta, counting.x, counting.y)
+    )
+    if is_placed and not isinstance(counting.time, list | tuple):
+        return meta
+    return next((rows for part in events.partitions if len(rows := part.compute())), meta)
+
+
+def _day_order(source: EventSource, counting: Counting) -> bool | None:
+    """As the whole source shows it."""
+    if source.is_dask:
+        columns = source.events.columns
     else:
-        with closing(chunks_of(events, read_options)) as chunks:  # type: ignore[type-var]
-            if (first := next(chunks, None)) is None:
-                raise InputError("There are no events: the table is empty.")
-            job = job_for(first)
-            tally = _in_turn(job, chain([first], chunks))
-    _report(job, tally)
-    return _cube(job, tally, geometry.index, how), tally.left_out
+        with closing(source.chunks()) as chunks:
+            columns = next(chunks).columns
+    names = [] if counting.time is None else time_names(columns, counting.time)
+    order = sum((each for name in names for each in source.survey(name, DayOrder.of)), DayOrder())
+    return order.settled(" and ".join(map(str, names)))
 
 
 def _in_turn(job: Job, chunks: Iterator[pd.DataFrame]) -> Tally:
     tallies: list[Tally] = []
     done = 0
-    with progress("Counting events", None) as report, warning_once(set()):
+    with progress("Counting events", None) as report:
         for chunk in chunks:
             tallies.append(job.tally(chunk))
             # Merged only when the new parts outweigh the old, which keeps the time linear in the events.
@@ -174,43 +161,44 @@ def _on_dask(job: Job, events: Any) -> Tally:
         return parts[0].compute()
 
 
-def _report(job: Job, tally: Tally) -> None:
-    snapper = job.snapper
+def _report(job: Job, tally: Tally) -> list[str]:
     counted, left_out = int(tally.cells["count"].sum()), tally.reasons.total()
     if tally.if_swapped > 2 * counted:
         raise InputError(
             f"Only {counted:,} of {counted + left_out:,} events lie on the layer, and most would with x and y swapped. "
             "x is the longitude or easting, y the latitude or northing."
         )
-    reach = f"{snapper.reach:,.4g}{'' if snapper.crs is None else ' m'}"
-    far = f"farther than {reach} from any {snapper.kind}" if snapper.edges else "in no polygon"
     why = ", ".join(
-        f"{number:,} {far if name == 'too far' else name.replace('no ', 'with no ')}"
+        f"{number:,} {job.locator.missed if name == job.locator.reason else name.replace('no ', 'with no ')}"
         for name, number in tally.reasons.items()
         if number
     )
     if not counted:
-        raise InputError(f"No event could be counted: {why or 'there are none'}. Check crs=, x=, y= and max_distance=.")
-    told = [
-        f"Left out {left_out:,} of {plural(counted + left_out, 'event')}: {why}. The dataset's left_out() has the rows."
-    ] * bool(left_out)
+        raise InputError(f"No event could be counted: {why or 'there are none'}. {job.locator.way_out}")
+    for message in tally.told:
+        warn(message)
+    tell(tally.notes)
+    if not left_out:
+        return []
+    total = plural(counted + left_out, "event")
+    return [f"Left out {left_out:,} of {total}: {why}. The dataset's left_out() has the rows."]
+
+
+def _twins(snapper: Snapper) -> Mask:
+    """The lines that repeat an earlier one. With a count of zero they would make their street look quiet."""
+    twins = np.zeros(len(snapper.shapes), dtype=bool)
     if snapper.kind == "line":
-        lines = snapper.shapes[has_shape(snapper.shapes)]
-        alike = lines[pd.Series(shapely.length(lines).astype(np.float32)).duplicated(keep=False)]
-        if twins := int(pd.Series(shapely.to_wkb(shapely.normalize(alike))).duplicated().sum()):
-            told.append(
-                f"{plural(twins, 'line')} repeat an earlier one, as the two directions of a street do. Events go to "
-                "the earlier; drop the repeats to give each street the same weight."
-            )
-    if told:
-        warn(" ".join(told))
+        rows = np.flatnonzero(has_shape(snapper.shapes))
+        rows = rows[pd.Series(shapely.length(snapper.shapes[rows]).astype(np.float32)).duplicated(keep=False)]
+        twins[rows] = pd.Series(shapely.to_wkb(shapely.normalize(snapper.shapes[rows]))).duplicated()
+    return twins
 
 
 def _cube(job: Job, tally: Tally, ids: pd.Index, how: str) -> pd.Series | pd.DataFrame:
     cells = tally.cells
     codes, keys = pd.factorize(cells["key"])
     steps, places = job.bins.steps(keys, tally.spans[0][0].tz if tally.spans else None)
-    check_cube(len(ids), len(steps), _TOO_MANY_STEPS)
+    check_cube(len(ids), len(steps), TOO_MANY_STEPS)
     where = cells["unit"].to_numpy() * len(steps) + places[codes]
 
     def summed(column: str) -> Any:
@@ -220,14 +208,29 @@ def _cube(job: Job, tally: Tally, ids: pd.Index, how: str) -> pd.Series | pd.Dat
     if how == "mean":
         with np.errstate(invalid="ignore"):
             values /= summed("count")
-    if job.time is None:
+    if not job.time:
         return pd.Series(values[:, 0], ids)
+    if _warn_of_fine_steps(tally, steps):
+        return pd.DataFrame(values, ids, steps)
     _warn_of_partial_steps(job.bins, tally, steps)
     occupied = np.unique(places)
     if (gaps := np.diff(occupied)).max(initial=0) > max(24, len(steps) / 2):
         before, after = (quote(steps[occupied[gaps.argmax() + side]]) for side in (0, 1))
         warn(f"Most steps are empty: there is no event between {before} and {after}. Look for stray dates.")
     return pd.DataFrame(values, ids, steps)
+
+
+def _warn_of_fine_steps(tally: Tally, steps: pd.Index) -> bool:
+    """Events that are dated by month all land in each month's first week."""
+    if not tally.precision or not tally.spans or len(steps) < 2 or not isinstance(steps, pd.DatetimeIndex):
+        return False
+    name, shortest = PRECISIONS[tally.precision]
+    if is_finer := (steps[1:] - steps[:-1]).median() < shortest:
+        warn(
+            f"The events are dated by the {name}, and the steps are shorter, so all land in one step of each {name}. "
+            "Use a longer freq=, or a time that says more."
+        )
+    return is_finer
 
 
 def _warn_of_partial_steps(bins: Bins, tally: Tally, steps: pd.Index) -> None:
@@ -239,7 +242,7 @@ def _warn_of_partial_steps(bins: Bins, tally: Tally, steps: pd.Index) -> None:
     labels, told = step_labels(steps), []
     if first - steps[0] > allowed:
         told.append(f"the first step ({labels[0]}) has no event before {quote(first)}")
-    if end - last - pd.Timedelta(days=int(tally.whole_days)) > allowed:
+    if end - last - pd.Timedelta(days=int(tally.precision > 0)) > allowed:
         told.append(f"the last step ({labels[-1]}) has none after {quote(last)}")
     if told:
         warn(

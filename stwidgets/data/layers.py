@@ -1,60 +1,91 @@
-"""Layers from files and frames, with geometry that every later step can rely on."""
+"""Layers from files, frames and tables, with geometry that every later step can rely on."""
 
-import zipfile
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pyarrow.parquet as pq
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from stwidgets.base import limits
-from stwidgets.base.errors import InputError, listing, plural, quote, unknown, warn
+from stwidgets.base.errors import InputError, advice_is_for, listing, plural, warn
 from stwidgets.base.files import existing
-from stwidgets.base.geometry import has_shape, kind_of, shapes_of
-from stwidgets.base.projection import require_degrees
-from stwidgets.data.tables import PARQUET, reading_parquet, require_distinct_columns
+from stwidgets.base.geometry import has_shape, kind_of, main_parts, shapes_of
+from stwidgets.base.projection import LONLAT, require_degrees
+from stwidgets.data.archives import PARQUET, TEXT, WORKBOOKS, unpacked
+from stwidgets.data.coordinates import are_degrees, as_crs, declared_crs, place_columns, read_shapes
+from stwidgets.data.layer_files import read_layer
+from stwidgets.data.names import column_like, distinct_names
+from stwidgets.data.numbers import as_floats
+from stwidgets.data.reading import Reading
+from stwidgets.data.tables import Table, reading_parquet
 
 
-def as_layer(source: Any, layer: str | None = None, encoding: str | None = None) -> gpd.GeoDataFrame:
-    """A GeoDataFrame of our own, from a frame, a GeoSeries or a file."""
+@dataclass(frozen=True)
+class Opening:
+    """How a source becomes a layer."""
+
+    id: Hashable | None = None
+    layer: str | None = None
+    crs: Any = None
+    x: Hashable | None = None
+    y: Hashable | None = None
+    reading: Reading = field(default_factory=Reading)
+
+
+def as_layer(source: Any) -> gpd.GeoDataFrame:
+    """For a function that takes a path, and none of the options for reading it."""
+    with advice_is_for("Dataset"):
+        return open_layer(source, Opening())[0]
+
+
+def open_layer(source: Any, how: Opening) -> tuple[gpd.GeoDataFrame, pd.Index | None]:
+    """A GeoDataFrame of our own, and the ids that a file gives its features apart from their attributes."""
+    crs, feature_ids = as_crs(how.crs), None
     if isinstance(source, gpd.GeoSeries):
         frame = gpd.GeoDataFrame(geometry=source)
     elif hasattr(source, "columns"):
         frame = source
     else:
-        frame = _read(existing(source), layer, encoding)
+        with unpacked(existing(source), how.reading.sheet) as (file, sheet):
+            frame, feature_ids = _read(file, replace(how, reading=replace(how.reading, sheet=sheet)))
     if not len(frame):
         raise InputError("The layer is empty: it has no rows.")
-    require_distinct_columns(frame, "The layer")
-    if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name not in frame:
-        raise InputError(
-            "This is a table without geometry. Open a layer of shapes and join the table with with_table, "
-            "or make points with geopandas.points_from_xy."
-        )
     limits.UNITS.check(len(frame), "Work on a part of the layer.")
+    frame = frame.copy()
+    if not frame.columns.is_unique:
+        frame.columns = distinct_names(list(frame.columns))
+    has_shapes = isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame
+    if not has_shapes or how.x is not None or how.y is not None:
+        frame = _with_shapes(frame, how)
     limits.VERTICES.check(shapely.get_num_coordinates(shapes_of(frame.geometry)).sum(), "Simplify the shapes.")
-    return frame.copy()
+    return frame if crs is None else frame.set_crs(crs, allow_override=True), feature_ids
 
 
 def repair(frame: gpd.GeoDataFrame) -> None:
-    """Mend invalid polygons in place, and report them and the units without a shape."""
-    shapes = shapes_of(frame.geometry).copy()
+    """Mend invalid polygons and collections in place, and report them and the units without a shape."""
+    given = shapes_of(frame.geometry)
+    shapes, told = main_parts(given).copy(), []
+    collections = np.flatnonzero(shapely.get_type_id(given) == shapely.GeometryType.GEOMETRYCOLLECTION)
+    lost = shapely.get_num_coordinates(shapes[collections]) < shapely.get_num_coordinates(given[collections])
+    if lost.any():
+        units = frame.index[collections[lost]]
+        told.append(f"Dropped the stray lines or points of {plural(len(units), 'unit')} ({listing(units)}).")
     suspect = np.flatnonzero(has_shape(shapes) & ~shapely.is_valid(shapes))
     xy, owners = shapely.get_coordinates(shapes[suspect], return_index=True)
     shapes[suspect[owners[~np.isfinite(xy).all(axis=1)]]] = None
     invalid = suspect[shapely.get_dimensions(shapes[suspect]) == 2]
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-    if len(suspect):
+    if len(suspect) or len(collections):
         frame[frame.active_geometry_name] = gpd.array.from_shapely(shapes, frame.crs)
     kind_of(frame.geometry)
     require_degrees(frame.geometry)
-    told = [f"Repaired {plural(len(invalid), 'invalid polygon')} ({listing(frame.index[invalid])})."] * bool(
-        len(invalid)
-    )
+    if len(invalid):
+        told.append(f"Repaired {plural(len(invalid), 'invalid polygon')} ({listing(frame.index[invalid])}).")
     if len(absent := frame.index[~has_shape(shapes)]):
         told.append(
             f"{plural(len(absent), 'unit')} without geometry ({listing(absent)}): kept, but not drawn or linked."
@@ -63,64 +94,40 @@ def repair(frame: gpd.GeoDataFrame) -> None:
         warn(" ".join(told))
 
 
-def locate(file: Path, layer: str | None) -> tuple[str, str]:
-    """The path that GDAL opens, and the name of the one layer meant."""
-    try:
-        sources = [str(file)]
-        if file.suffix.lower() == ".zip":
-            with zipfile.ZipFile(file) as archive:
-                inside = [name for name in archive.namelist() if "__MACOSX" not in name]
-            endings = (".shp", ".gpkg", ".geojson")
-            sources = [f"/vsizip/{{{file}}}/{name}" for name in inside if name.lower().endswith(endings)] or sources
-        found = [(source, name, kind) for source in sources for name, kind in pyogrio.list_layers(source)]
-    except (DataSourceError, zipfile.BadZipFile) as error:
-        raise InputError(f"{quote(file.name)} cannot be read as a layer: {error}") from error
-    found = [each for each in found if each[2]] or found
-    chosen = [each for each in found if layer in (None, each[1])]
-    if not chosen:
-        raise unknown("layer", layer, [name for _, name, _ in found])
-    if len(chosen) > 1:
-        names = listing([name for _, name, _ in chosen], 12)
-        raise InputError(f"{quote(file.name)} holds the layers {names}. Choose one with layer=.")
-    return chosen[0][:2]
-
-
-def _read(file: Path, layer: str | None, encoding: str | None) -> Any:
+def _read(file: Path, how: Opening) -> tuple[Any, pd.Index | None]:
     if file.suffix.lower() in PARQUET:
         with reading_parquet(file):
             about = pq.read_metadata(file)
             limits.UNITS.check(about.num_rows, "Work on a part of the layer.")
-            return gpd.read_parquet(file) if b"geo" in (about.metadata or {}) else pq.read_table(file).to_pandas()
-    source, layer = locate(file, layer)
-    try:
-        info = pyogrio.read_info(source, layer=layer)
-        limits.UNITS.check(info["features"], "Work on a part of the layer.")
-        frame = pyogrio.read_dataframe(source, layer=layer, encoding=encoding)
-    except (
-        DataSourceError,
-        DataLayerError,
-        UnicodeError,
-        LookupError,
-        shapely.errors.GEOSException,
-    ) as error:
-        way_out = " Name its encoding with encoding=." if isinstance(error, UnicodeError) else ""
-        raise InputError(f"{quote(file.name)} cannot be read as a layer: {error}.{way_out}") from error
-    if encoding is None and info["encoding"] == "ISO-8859-1":
-        _redecode(frame)
-    return frame
+            return gpd.read_parquet(file) if b"geo" in (about.metadata or {}) else pq.read_table(file).to_pandas(), None
+    if file.suffix.lower() in (*TEXT, *WORKBOOKS):
+        table = Table.read(file, how.reading)
+        id = None if how.id is None else column_like(table.frame.columns, how.id)
+        # As numbers, the ids 1.1 and 1.10 would be one.
+        keys = [id] if id is not None and not table.frame[id].str.fullmatch(r"\s*[0-9]+\s*").all() else []
+        return table.typed(keys), None
+    return read_layer(file, how.layer, how.reading.encoding, how.id)
 
 
-def _redecode(frame: Any) -> None:
-    """A .dbf with no code page is read as Latin-1. UTF-8 and Windows-1252 are both more likely."""
-    names = [name for name in frame if frame[name].dtype.kind == "O" and name != "geometry"]
-    cells = {cell for name in names for cell in frame[name].unique()} | set(frame.columns)
-    accented = [cell for cell in cells if isinstance(cell, str) and not cell.isascii()]
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            decoded = {cell: cell.encode("latin-1").decode(encoding) for cell in accented}
-        except UnicodeError:
-            continue
-        for name in names if decoded else []:
-            frame[name] = frame[name].map(lambda cell, decoded=decoded: decoded.get(cell, cell))
-        frame.columns = [decoded.get(name, name) for name in frame.columns]
-        return
+def _with_shapes(table: pd.DataFrame, how: Opening) -> gpd.GeoDataFrame:
+    columns = place_columns(table, how.x, how.y)
+    if not columns:
+        raise InputError(
+            "This is a table without geometry. Name its coordinate columns with x= and y=, or open a layer of "
+            f"shapes and join the table with with_table. Its columns are {listing(table.columns, 12)}."
+        )
+    if len(columns) == 1:
+        shapes, crs = read_shapes(table[columns[0]]), declared_crs(table[columns[0]])
+        table = table.drop(columns=list(columns))
+    else:
+        xy = np.column_stack([as_floats(table[name], how.reading.decimal) for name in columns])
+        shapes = shapely.points(xy)
+        shapes[~np.isfinite(xy).all(axis=1)] = None
+        crs = as_crs(LONLAT) if are_degrees(columns) else None
+    if crs is None and how.crs is None and (np.abs(shapely.total_bounds(shapes)) <= [180, 90, 180, 90]).all():
+        warn(
+            f"{listing(columns)} may be in degrees, but the table names no CRS, so distances are taken on a plane. "
+            "For longitude and latitude pass crs=4326."
+        )
+    table = pd.DataFrame(table.drop(columns="geometry", errors="ignore"))
+    return gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely(shapes, crs))

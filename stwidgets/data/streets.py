@@ -16,7 +16,7 @@ from stwidgets.base.errors import InputError, quote
 from stwidgets.base.geometry import edges_of, number_points, paths_of, require_kind, shapes_of
 from stwidgets.base.links import links_of
 from stwidgets.base.places import edge_lengths
-from stwidgets.data.dataset import Dataset, layer_of
+from stwidgets.data.dataset import Dataset
 from stwidgets.data.layers import as_layer
 from stwidgets.data.writers import unused_name
 
@@ -82,7 +82,7 @@ def largest_component(lines: Any) -> gpd.GeoDataFrame:
 
 
 def _lines(source: Any, what: str) -> gpd.GeoDataFrame:
-    frame = layer_of(source) if isinstance(source, Dataset) else as_layer(source)
+    frame = source.frame() if isinstance(source, Dataset) else as_layer(source)
     require_kind(frame.geometry, ("line",), what)
     return frame
 

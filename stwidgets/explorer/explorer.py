@@ -11,7 +11,7 @@ from ipywidgets import Widget
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.files import PathLike
-from stwidgets.data.dataset import Dataset
+from stwidgets.data.dataset import Dataset, as_dataset
 from stwidgets.data.writers import save_frame, unused_name
 from stwidgets.explorer.dashboard import dashboard
 from stwidgets.explorer.hotspot_board import hotspot_board
@@ -20,12 +20,12 @@ from stwidgets.explorer.marks import link_mark
 from stwidgets.explorer.spread_board import spread_board
 from stwidgets.explorer.workshop import Workshop
 from stwidgets.state.emerging import FOLLOWED
+from stwidgets.state.opening import first_variable
 from stwidgets.state.rate_map import RateMap
 from stwidgets.state.scope import Scope
 from stwidgets.state.selection import Selection
 from stwidgets.state.settings import SETTINGS, checked, require_known
 from stwidgets.state.shared import SharedState
-from stwidgets.state.variables import first_testable
 from stwidgets.stats.classify import Scheme
 from stwidgets.stats.spread import spread
 from stwidgets.views import (
@@ -57,7 +57,7 @@ def explore(source: Any, variable: Any = None, **settings: Any) -> "Explorer":
     ----------
     source : Dataset, GeoDataFrame or path
     variable : str or (str, step), optional
-        By default the first series, or else the first numeric column.
+        By default the first series, or else the first numeric column that is no id, code or coordinate.
     **settings
         First values for the Explorer's traits, such as `window=3` or `correction="fdr"`.
 
@@ -119,11 +119,11 @@ class Explorer(traitlets.HasTraits):
     def __init__(self, source: Any, variable: Any = None, **settings: Any) -> None:
         require_known(settings, SETTINGS)
         super().__init__()
-        data = source if isinstance(source, Dataset) else Dataset(source)
+        data = as_dataset(source)
         self._state = SharedState(data, self)
         self._shop = Workshop(self._state)
         first = {
-            "variable": first_testable(data) if variable is None else variable,
+            "variable": first_variable(data) if variable is None else variable,
             "time": next(iter(data.times), None),
         }
         for name, value in (first | settings).items():

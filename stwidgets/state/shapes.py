@@ -23,7 +23,9 @@ def plane_shapes(geometry: gpd.GeoSeries) -> dict[str, Any]:
 def mercator_shapes(geometry: gpd.GeoSeries) -> dict[str, Any]:
     """In the projection of web maps, with longitudes unwrapped so that the layer is whole."""
     if geometry.crs is None:
-        raise InputError("A basemap needs to know where the data is, and it has no CRS. Give it one with set_crs.")
+        raise InputError(
+            "A basemap needs to know where the data is, and it has no CRS. Give it one with Dataset(..., crs=)."
+        )
     lonlat = shapely.transform(shapes_of(geometry), lambda xy: reproject(xy, geometry.crs, LONLAT))
     degrees = np.unique(np.floor(shapely.get_coordinates(lonlat)[:, 0]))
     gaps = np.diff(degrees, append=degrees[0] + 360)

@@ -4,7 +4,7 @@ import threading
 import weakref
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 import geopandas as gpd
@@ -14,7 +14,7 @@ import traitlets
 
 from stwidgets.base.cache import BoundedCache
 from stwidgets.base.errors import InputError, warning_once
-from stwidgets.data.dataset import Dataset, layer_of
+from stwidgets.data.dataset import Dataset, query_columns
 from stwidgets.data.query import Columns
 from stwidgets.data.steps import step_labels
 from stwidgets.data.writers import unused_name
@@ -105,7 +105,7 @@ class SharedState:
 
     def frame(self) -> gpd.GeoDataFrame:
         """The layer, with each series at the current step."""
-        frame = layer_of(self.data)
+        frame = self.data.frame()
         for name in self.data.variables:
             if name not in frame:
                 frame[name] = self._column(name)
@@ -123,10 +123,7 @@ class SharedState:
 
     def columns(self) -> Columns:
         """What a query may name. Each is fetched only if it does."""
-        ids = self.data.ids
-        columns: dict[Hashable, Any] = {name: partial(self._column, name) for name in self.data.variables}
-        for level, name in enumerate(ids.names):
-            columns.setdefault(name or unused_name("id", columns), ids.get_level_values(level).to_series)
+        columns: dict[Hashable, Any] = query_columns(self.data, self._column)
         for name in ("statistic", "p", "cluster") if self.setting("variable") is not None else ():
             columns[unused_name(name, columns)] = lambda name=name: self.local_columns()[name]
         return columns

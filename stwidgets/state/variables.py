@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from stwidgets.base.arrays import Floats
-from stwidgets.base.errors import InputError, quote
-from stwidgets.data.dataset import Dataset
+from stwidgets.base.errors import InputError, collecting_warnings, quote
+from stwidgets.data.dataset import Dataset, unit_labels
 from stwidgets.data.steps import find_step, step_labels
 from stwidgets.stats.panel import Panel
 from stwidgets.stats.sections import flaw_of
@@ -24,12 +24,13 @@ class Variable:
     @classmethod
     def of(cls, data: Dataset, name: Any) -> "Variable":
         if not isinstance(name, tuple | list) or len(name) != 2 or name in data:
-            return cls((name, None), str(name), data[name])
+            values = data[name]
+            return cls((name, None), f"{name}{_per(values)}", values)
         series = data[name[0]]
         if series.ndim == 1:
             raise InputError(f"{quote(name[0])} does not change with time, so it has no step {quote(name[1])}.")
         step = find_step(data.times, name[1])
-        label = f"{name[0]} ({step_labels(data.times)[step]})"
+        label = f"{name[0]}{_per(series)} ({step_labels(data.times)[step]})"
         return cls((name[0], step), label, series.iloc[:, step].rename(label))
 
     @property
@@ -47,31 +48,25 @@ class Variable:
             raise InputError(f"{quote(self.label)} {first}.")
 
 
+def _per(values: Any) -> str:
+    return "" if values.attrs.get("per", 1) == 1 else f" per {values.attrs['per']:,.10g}"
+
+
 def numeric_names(data: Dataset) -> list[Hashable]:
     def is_numeric(values: Any) -> bool:
         return values.ndim == 2 or (pd.api.types.is_numeric_dtype(values) and values.notna().any())
 
-    return [name for name in data.variables if is_numeric(data[name])]
-
-
-def first_testable(data: Dataset) -> Hashable | None:
-    for name in numeric_names(data):
-        try:
-            Variable.of(data, name).require_testable()
-        except InputError:
-            continue
-        return name
-    return None
+    with collecting_warnings():  # What is odd in a column is told when it is used.
+        return [name for name in data.variables if is_numeric(data[name])]
 
 
 def unit_names(data: Dataset) -> list[str]:
-    """What tooltips call the units: the id, after the name if a column holds one. Empty for plain row numbers."""
-    columns = [name for name in data.variables if str(name).casefold() in ("name", "areaname", "label")]
-    names = data[columns[0]] if columns else None
-    numbered = data.ids.equals(pd.RangeIndex(len(data)))
-    if names is None or names.ndim > 1:
-        return [] if numbered else [str(id) for id in data.ids]
+    """What tooltips call the units: the id, after the label if there is one. Empty for plain row numbers."""
+    labels = unit_labels(data)
+    if labels is None:
+        return [] if data.ids.equals(pd.RangeIndex(len(data))) else [str(id) for id in data.ids]
+    numbered = data.ids.name is None and data.ids.dtype.kind == "i"
     return [
-        str(id) if absent else str(name) if numbered else f"{name} ({id})"
-        for id, name, absent in zip(data.ids, names, names.isna(), strict=True)
+        str(id) if label is None else label if numbered or str(id) in label.split(", ") else f"{label} ({id})"
+        for id, label in zip(data.ids, labels, strict=True)
     ]

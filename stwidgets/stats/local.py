@@ -118,7 +118,7 @@ class LocalResult:
         unit, at = self._panel.unit(id), self._panel.step(step)
         local = self._definition.step(at)
         if not self._inference.permutations:
-            raise InputError("With permutations=0 nothing is simulated, so there is no reference distribution.")
+            raise InputError("Without permutations nothing is simulated, so there is no reference distribution.")
         if local is None or np.isnan(self._arrays["p"][at, unit]):
             why = self._categories[self._codes[at, unit]]
             raise InputError(f"{quote(id)} was not tested ({why}), so it has no reference distribution.")

@@ -9,10 +9,10 @@ import pandas as pd
 
 from stwidgets.base import limits
 from stwidgets.base.arrays import Array, Floats, Ints
-from stwidgets.base.errors import InputError, listing, quote
+from stwidgets.base.errors import InputError, advice_is_for, listing, quote
 from stwidgets.base.ids import positions, reordering
 from stwidgets.base.links import Links
-from stwidgets.data.joins import check_cube
+from stwidgets.data.cube import check_cube
 from stwidgets.data.numbers import as_floats
 from stwidgets.data.steps import find_step, require_time_order
 
@@ -41,6 +41,7 @@ class Panel:
         return panel if links.ids is None else replace(panel, ids=links.ids)
 
     @classmethod
+    @advice_is_for("read_table")
     def _read(cls, y: Any, name: str) -> "Panel":
         labeled = isinstance(y, pd.Series | pd.DataFrame)
         try:

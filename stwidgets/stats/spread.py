@@ -14,14 +14,14 @@ from scipy.spatial.distance import pdist
 
 from stwidgets.base import checks, limits
 from stwidgets.base.arrays import Array, Floats, Ints
-from stwidgets.base.errors import InputError, listing, plural, warn
+from stwidgets.base.errors import InputError, advice_is_for, listing, plural, warn
 from stwidgets.base.geometry import centers_of, geometry_of, require_kind
 from stwidgets.base.projection import in_plane, meters_per_unit, plane_for, reproject
 from stwidgets.data.binning import Clock, bins_for
-from stwidgets.data.dataset import Dataset, layer_of
+from stwidgets.data.dataset import Dataset
 from stwidgets.data.layers import as_layer
+from stwidgets.data.names import find_column
 from stwidgets.data.steps import step_labels
-from stwidgets.data.tables import find_column
 from stwidgets.stats import figures
 from stwidgets.stats.nesting.areas import Cells, Scale, magnifications
 from stwidgets.stats.nesting.pairs import WEIGHTS
@@ -179,12 +179,13 @@ def spread(
     """
     checks.one_of("weight", weight, WEIGHTS)
     voronoi = checks.one_of("subareas", subareas, ("disc", "voronoi")) == "voronoi"
-    frame = layer_of(events) if isinstance(events, Dataset) else as_layer(events)
+    frame = events.frame() if isinstance(events, Dataset) else as_layer(events)
     geometry = geometry_of(frame)
     require_kind(geometry, ("point",), "spread")
     plane = plane_for(geometry)
     xy = centers_of(in_plane(geometry, plane))
-    steps, places = _steps_of(frame[find_column(frame.columns, step)], freq, Clock(tz, dayfirst))
+    with advice_is_for("with_events", own=("freq", "tz", "dayfirst")):
+        steps, places = _steps_of(frame[find_column(frame.columns, step)], freq, Clock(dayfirst, tz=tz))
     usable = np.isfinite(xy).all(axis=1) & (places >= 0)
     area = _window(frame.attrs.get("window") if window is None else window, geometry, plane, xy[usable])
     inside = usable & shapely.intersects_xy(area, *xy.T)

@@ -78,7 +78,8 @@ def test_a_last_unit_without_values_is_no_note():
 
 
 def test_a_first_row_with_text_among_numbers_is_no_header():
-    assert read("id,v\na,<5\nb,2\nc,7\n").v.tolist() == ["<5", "2", "7"]
+    with pytest.warns(stw.DataWarning, match="'<5'"):
+        np.testing.assert_array_equal(read("id,v\na,<5\nb,2\nc,7\n").v, [np.nan, 2, 7])
 
 
 def test_a_title_with_a_comma_above_two_columns():

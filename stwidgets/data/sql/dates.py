@@ -7,7 +7,8 @@ from functools import partial
 import pandas as pd
 
 from stwidgets.base.errors import InputError, quote
-from stwidgets.data.dates import as_times, is_day
+from stwidgets.data.date_forms import is_day
+from stwidgets.data.dates import as_times
 from stwidgets.data.sql.functions import Functions
 from stwidgets.data.sql.operands import Operand, date_text
 

@@ -1,0 +1,35 @@
+"""The command line: serve a dashboard with Voila, or write it as a page."""
+
+import sys
+from collections.abc import Sequence
+
+import stwidgets as stw
+from stwidgets.base.errors import collecting_warnings
+from stwidgets.cli.arguments import check, in_flags
+from stwidgets.cli.arguments import make_parser as _parser
+from stwidgets.cli.loading import load
+from stwidgets.cli.serving import serve
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        with collecting_warnings() as told:
+            try:
+                check(arguments)
+                job = load(arguments)
+                explorer, widget = job.build()  # Here first, so that a mistake is reported in the terminal.
+                if arguments.html:
+                    explorer.to_html(arguments.html, widget)
+            finally:
+                sys.stderr.writelines(f"warning: {in_flags(message)}\n" for message in told)
+    except (stw.InputError, OSError) as error:
+        print(f"stwidgets: error: {in_flags(str(error))}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    if arguments.html:
+        print(f"Wrote {arguments.html}")
+        return 0
+    explorer.close()
+    return serve(job, arguments.port, not arguments.no_browser)

@@ -1,0 +1,86 @@
+"""The flags, and messages that name them in place of keywords."""
+
+import argparse
+import re
+from collections.abc import Mapping
+
+import stwidgets as stw
+from stwidgets.base.errors import ADVICE
+
+READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header", "missing", "dayfirst")
+
+_KEYWORDS = (*READ_OPTIONS, "id", "layer", "on", "time", "how", "weeks", "freq", "x", "y", "crs", "tz", "max_distance")
+_FLAGS = {keyword: f"--{keyword.replace('_', '-')}" for keyword in _KEYWORDS}
+_NEEDS = {
+    "on": ("table", "events"),
+    "time": ("on", "events"),
+    "how": ("on",),
+    **dict.fromkeys(("events_layer", "freq", "tz", "max_distance"), ("events",)),
+}
+
+
+def make_parser() -> argparse.ArgumentParser:
+    output = argparse.ArgumentParser(add_help=False)
+    output.add_argument("--port", type=int, help="serve on this port (default: 8866, or the next free one)")
+    output.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    output.add_argument("--html", metavar="OUT", help="write one self-contained page instead of serving")
+    parser = argparse.ArgumentParser(prog="stwidgets", description="Explore data in space and time.")
+    parser.add_argument("--version", action="version", version=stw.__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("demo", parents=[output], help="explore US state incomes, 1929-2009")
+    explore = commands.add_parser("explore", parents=[output], help="explore a layer of your own")
+    explore.add_argument("file", help="polygons, lines or points, or a table with coordinates")
+    explore.add_argument("--variable", metavar="V", help="the variable to start with")
+    explore.add_argument("--id", metavar="COLUMN", help="the layer's id column")
+    explore.add_argument("--layer", help="which layer of a file that holds several")
+    explore.add_argument("--layer-crs", metavar="CRS", help="declare or override the layer's coordinate system")
+    explore.add_argument("--table", metavar="FILE", help="a table to join; without --on, a wide table of one series")
+    explore.add_argument("--on", metavar="COLUMN", help="the id column of the table, or else of the events")
+    explore.add_argument(
+        "--time", metavar="COLUMN", action="append", help="of a long table or of the events; repeat it for several"
+    )
+    explore.add_argument("--how", choices=["sum", "mean"], help="join the table's repeated rows")
+    events = explore.add_argument_group("emerging hot spots from events")
+    events.add_argument("--events", metavar="FILE", help="points to count on the layer's streets or in its polygons")
+    events.add_argument("--events-layer", metavar="LAYER", help="which layer of that file")
+    events.add_argument("--freq", help="the length of a step, such as D, W or M; or breaks with commas between")
+    events.add_argument("--x", metavar="COLUMN", help="the longitude or easting")
+    events.add_argument("--y", metavar="COLUMN", help="the latitude or northing")
+    events.add_argument("--crs", help="of events that do not carry one")
+    events.add_argument("--tz", help="the time zone whose days are meant")
+    events.add_argument("--max-distance", type=float, metavar="METERS", help="leave out events farther than this")
+    reading = explore.add_argument_group("for a file that leaves these open")
+    reading.add_argument("--sheet")
+    reading.add_argument("--encoding")
+    reading.add_argument("--delimiter")
+    reading.add_argument("--decimal", choices=[".", ","], metavar="MARK")
+    reading.add_argument("--header", type=int, metavar="LINE")
+    reading.add_argument("--dayfirst", action=argparse.BooleanOptionalAction)
+    reading.add_argument("--weeks", choices=["iso", "mmwr"], help="mmwr for the CDC's weeks")
+    reading.add_argument("--missing", metavar="MARK", action="append", help="a further mark or code for no value")
+    return parser
+
+
+def check(arguments: argparse.Namespace) -> None:
+    if arguments.port is not None and not 0 < arguments.port < 65536:
+        raise stw.InputError(f"--port must be from 1 to 65535, not {arguments.port}.")
+    for option, needed in _NEEDS.items() if arguments.command == "explore" else ():
+        if getattr(arguments, option) is not None and all(getattr(arguments, other) is None for other in needed):
+            raise stw.InputError(f"--{option.replace('_', '-')} needs --{' or --'.join(needed)}.")
+
+
+def in_flags(message: str, renamed: Mapping[str, str] | None = None) -> str:
+    """`decimal=','` becomes `--decimal ','`. `renamed` has the flags that differ for the file at hand."""
+
+    def flag(found: re.Match[str]) -> str:
+        if call := re.fullmatch(r"(Dataset|with_table|read_table)\(\.\.\., (.*)\)", found[0]):
+            named = in_flags(call[2], {"crs": "--layer-crs"} if call[1] == "Dataset" else None)
+            return f"--on and {named}" if call[1] == "with_table" else named
+        name, value = {**_FLAGS, **(renamed or {})}.get(found["keyword"]), found["value"]
+        if name is None:
+            return found[0]
+        if value in ("True", "False"):
+            return name if value == "True" else f"--no-{name[2:]}"
+        return f"{name} {value}".strip()
+
+    return ADVICE.sub(flag, message)

@@ -1,0 +1,82 @@
+"""From the flags to a Dataset, and to the views of it."""
+
+import argparse
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import stwidgets as stw
+from stwidgets.base.errors import ADVICE, rewording
+from stwidgets.cli.arguments import READ_OPTIONS, in_flags
+
+
+@dataclass(frozen=True)
+class Job:
+    data: Any
+    variable: str | None
+    hotspots: bool = False
+
+    def build(self) -> tuple[Any, Any]:
+        """The Explorer, and the widget to show."""
+        from stwidgets.state.opening import first_full_step  # Not at the top, so that --help is quick.
+
+        explorer = stw.explore(self.data, self.variable)
+        if explorer.variable is not None and (values := self.data[explorer.variable]).ndim == 2:
+            explorer.time = self.data.times[first_full_step(values.to_numpy(dtype=float).T)]
+        return explorer, explorer.hotspots() if self.hotspots else explorer.dashboard()
+
+
+def load(arguments: argparse.Namespace) -> Job:
+    if arguments.command == "demo":
+        return Job(stw.examples.load("us_income"), "income")
+    data, variable = _layer(arguments), arguments.variable
+    time = arguments.time[0] if arguments.time and len(arguments.time) == 1 else arguments.time
+    reading = _given(arguments, *READ_OPTIONS, "weeks")
+    if arguments.table and arguments.on:
+        data = data.with_table(
+            arguments.table, arguments.on, None if arguments.events else time, how=arguments.how, **reading
+        )
+    elif arguments.table:
+        data = data.with_series(variable or Path(arguments.table).name.partition(".")[0], arguments.table, **reading)
+    if not arguments.events:
+        return Job(data, variable)
+    options = _given(arguments, "freq", "x", "y", "crs", "tz", "max_distance", *([] if arguments.table else ["on"]))
+    if "," in options.get("freq", ""):
+        options["freq"] = options["freq"].split(",")
+    with rewording(partial(in_flags, renamed={"layer": "--events-layer"})):
+        data = data.with_events(arguments.events, time, layer=arguments.events_layer, **options, **reading)
+    return Job(data, variable or "events", hotspots=variable in (None, "events") and time is not None)
+
+
+def _layer(arguments: argparse.Namespace) -> Any:
+    """The flags for reading are for the table or the events. The layer has them if it is alone, or asks for them."""
+    options = _given(arguments, "layer") | ({} if arguments.events else _given(arguments, "x", "y", "crs"))
+    options |= {"crs": arguments.layer_crs} if arguments.layer_crs else {}
+    spare = _given(arguments, *READ_OPTIONS)
+    if not (arguments.table or arguments.events):
+        options, spare = options | spare, {}
+    with rewording(partial(in_flags, renamed={"crs": "--layer-crs"})):
+        while True:
+            try:
+                return _with_id(arguments, options)
+            except stw.InputError as error:
+                if not (
+                    asked := [found["keyword"] for found in ADVICE.finditer(str(error)) if found["keyword"] in spare]
+                ):
+                    raise
+                options |= {name: spare.pop(name) for name in set(asked)}
+
+
+def _with_id(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
+    """Without --id, the column that the table is joined on names the units, if it can."""
+    data = stw.Dataset(arguments.file, arguments.id, **options)
+    if arguments.id is None and arguments.on in data:
+        keys = data.frame()[arguments.on]
+        if keys.notna().all() and keys.astype(str).is_unique:
+            return stw.Dataset(arguments.file, arguments.on, **options)
+    return data
+
+
+def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
