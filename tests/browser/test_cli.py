@@ -46,3 +46,13 @@ def test_mistakes_are_one_line_in_the_terminal(files, more, cause, capsys):
     assert main([*files, *more]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line and not Path("out.html").exists()
+
+
+def test_a_page_starts_at_a_step_worth_seeing(page):
+    support.grid(3, key=range(9)).to_parquet("layer.parquet")
+    rows = [f"{unit},2020,{week},{unit * (week > 2 or unit == week)}" for unit in range(9) for week in (1, 2, 3, 4)]
+    Path("weeks.csv").write_text("\n".join(["key,year,week,cases", *rows]))
+    table = ["--table", "weeks.csv", "--on", "key", "--time", "year", "--time", "week", "--weeks", "mmwr"]
+    assert main(["explore", "layer.parquet", *table, "--html", "out.html"]) == 0
+    page.goto(Path("out.html").resolve().as_uri())
+    expect(view(page, "map")).to_contain_text("cases · 2020-01-12")
