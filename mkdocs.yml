@@ -5,6 +5,7 @@ theme:
 nav:
   - index.md
   - data.md
+  - files.md
   - views.md
   - selection.md
   - time.md
