@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -99,7 +100,26 @@ def link_rows(links: pd.DataFrame, header: Header, units: Units) -> Ints:
     listed = links.focal[links.focal != links.neighbor].drop_duplicates()
     codes, words = pd.factorize(pd.concat([listed, links.focal, links.neighbor]))
     keys = Keys(pd.Index([_plain(word) for word in words], dtype=object), len(listed))
-    return _rows(keys, header, units)[codes[len(listed) :]].reshape(2, -1)
+    ends = _rows(keys, header, units)[codes[len(listed) :]].reshape(2, -1)
+    is_by_count = not (header.names_column or header.is_ours) and keys.as_counts(header.count) is not None
+    if is_by_count and _are_scattered(ends, units):
+        warn(
+            f"The neighbors in {quote(header.file)} lie about as far apart as any two units. It names no id column, "
+            f"and may number the units in another order than the layer's. {_naming(header)}"
+        )
+    return ends
+
+
+def _are_scattered(ends: Ints, units: Units) -> bool:
+    """Whether links are hardly shorter than random pairs. That says nothing of a small or a densely linked layer."""
+    geometry, count = getattr(units.table, "geometry", None), len(units.ids)
+    focal, neighbor = ends[:, ends[0] != ends[1]]
+    if not isinstance(geometry, gpd.GeoSeries) or count < 30 or not count <= len(focal) <= count**2 / 5:
+        return False
+    centers = geometry.bounds.to_numpy().reshape(-1, 2, 2).mean(axis=1)
+    linked = np.hypot(*(centers[focal] - centers[neighbor]).T)
+    by_chance = np.hypot(*(centers[focal] - centers[np.random.default_rng(0).permutation(neighbor)]).T)
+    return bool(np.nansum(linked) > 0.75 * np.nansum(by_chance))
 
 
 def _rows(keys: Keys, header: Header, units: Units) -> Ints:

@@ -242,6 +242,13 @@ def test_geodas_files_give_the_neighbors_of_their_layers(layer, file, build):
     assert neighbors(stw.weights.read(EXAMPLES / file, frame)) == neighbors(build(frame))
 
 
+def test_row_numbers_of_another_order_are_told():
+    file, states = EXAMPLES / "us_income/states48.gal", stw.examples.load("us_income").geometry.to_frame()
+    with pytest.warns(stw.DataWarning, match="another order"):
+        stw.weights.read(file, states)
+    assert neighbors(stw.weights.read(file, states.sort_index()))["Maine"] == {"New Hampshire"}
+
+
 def test_geodas_kernel_file():
     graph = stw.weights.read(EXAMPLES / "baltim/baltim.tri.k12.kwt", stw.examples.load("baltimore"))
     assert graph.adjacency[1, 16] == 0.361123
