@@ -7,6 +7,7 @@ on first use, so a script that wants a statistic never loads the widgets.
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from stwidgets.base.imports import import_quickly as _import
+from stwidgets.base.version import VERSION as _VERSION
 
 if _TYPE_CHECKING:
     from stwidgets import weights
@@ -29,7 +30,7 @@ if _TYPE_CHECKING:
     from stwidgets.stats.spread import spread
     from stwidgets.stats.trend import mann_kendall
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 
 __all__ = [
     "DataWarning",

@@ -9,9 +9,10 @@ import pandas as pd
 from scipy import sparse
 
 from stwidgets.base import limits
-from stwidgets.base.errors import InputError, listing
+from stwidgets.base.errors import InputError, listing, plural
 from stwidgets.base.ids import flat
 from stwidgets.base.imports import import_quickly
+from stwidgets.base.origin import Origin
 
 
 @dataclass(frozen=True, eq=False, weakref_slot=True, slots=True)
@@ -20,7 +21,16 @@ class Links:
 
     matrix: sparse.csr_array
     ids: pd.Index | None
+    origin: Origin = field(default_factory=Origin)
     derived: dict[str, Any] = field(default_factory=dict)  # What higher layers work out from these links.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Links, (self.matrix, self.ids, self.origin)
+
+    def describe(self) -> str:
+        sizes = np.diff(self.matrix.indptr)
+        islands = f", {plural(int((sizes == 0).sum()), 'island')}" if (sizes == 0).any() else ""
+        return f"{self.origin.name}: {sizes.mean():.3g} neighbors on average{islands}"
 
 
 # A Graph is immutable but unhashable, so its links are kept by identity for as long as it lives.

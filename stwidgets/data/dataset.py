@@ -28,7 +28,7 @@ from stwidgets.data.cube import check_cube, series_of
 from stwidgets.data.cumulative import looks_cumulative
 from stwidgets.data.dates import Calendar, Weeks
 from stwidgets.data.decimals import Convention
-from stwidgets.data.labels import label_columns, labels_of
+from stwidgets.data.labels import default_labels, label_columns, labels_of
 from stwidgets.data.layers import Opening, open_layer, repair
 from stwidgets.data.matching import Units
 from stwidgets.data.names import find_column
@@ -149,7 +149,7 @@ class Dataset:
         if self._given_weights is not None:
             return self._given_weights
         if not self._default_weights:
-            self._default_weights.append(default_graph(self.geometry))
+            self._default_weights.append(default_graph(self))
         return self._default_weights[0]
 
     def __len__(self) -> int:
@@ -394,7 +394,7 @@ class Dataset:
         result._label = None if self._label is None else self._label[kept]
         result._feature_ids = None if self._feature_ids is None else self._feature_ids[kept]
         if self._given_weights is not None:
-            result._given_weights = graph_of(links_of(self._given_weights).matrix[kept][:, kept], result.ids)
+            result._given_weights = result._aligned(links_of(self._given_weights).matrix[kept][:, kept])
         return result
 
     def between(self, start: Any = None, end: Any = None) -> Self:
@@ -521,11 +521,19 @@ class Dataset:
         """The options given for the layer are for its own columns."""
         return Reading() if name in self._added else self._reading
 
+    @property
+    def _labels(self) -> Callable[[], pd.Series | None]:
+        """Found only when they are asked for, and with no hold on the Dataset."""
+        return partial(default_labels, self._frame) if self._label is None else self._label.copy
+
     def _aligned(self, weights: Any) -> Graph:
-        if not isinstance(weights, str | os.PathLike):
-            return aligned_graph(weights, self.ids)
-        with advice_is_for("stw.weights.read"):
-            return builders.read(weights, self)
+        if isinstance(weights, str | os.PathLike):
+            with advice_is_for("stw.weights.read"):
+                weights = builders.read(weights, self)
+        graph = aligned_graph(weights, self.ids)
+        origin = links_of(graph).origin
+        origin.geometry, origin.labels = self._frame.geometry, self._labels
+        return graph
 
     def _where(self, condition: str) -> Mask:
         def column(name: Hashable) -> pd.Series:
@@ -585,11 +593,12 @@ class Dataset:
         return result._changing(lambda values: values if values.ndim == 1 else values.reindex(columns=times))
 
 
-def default_graph(geometry: gpd.GeoSeries) -> Graph:
+def default_graph(data: Dataset) -> Graph:
+    geometry = data.geometry
     kind = kind_of(geometry)
     if kind == "point":
-        return builders.knn(geometry, max(1, min(_NEAREST, int(has_shape(shapes_of(geometry)).sum()) - 1)))
-    return builders.queen(geometry) if kind == "polygon" else builders.network(geometry)
+        return builders.knn(data, max(1, min(_NEAREST, int(has_shape(shapes_of(geometry)).sum()) - 1)))
+    return builders.queen(data) if kind == "polygon" else builders.network(data)
 
 
 def aligned_graph(w: Any, ids: pd.Index) -> Graph:
@@ -625,10 +634,11 @@ def rate_parts(data: Dataset, name: Hashable) -> RateParts | None:
 
 def unit_labels(data: Dataset) -> pd.Series | None:
     """What the units are called, where that is more than their ids."""
-    if data._label is not None:
-        return data._label
-    columns = label_columns(data._frame, None)
-    return labels_of(data._frame, columns) if columns else None
+    return data._labels()
+
+
+def weights_for(data: Dataset, w: Any) -> Graph:
+    return data._aligned(w)
 
 
 def uses_default_weights(data: Dataset) -> bool:

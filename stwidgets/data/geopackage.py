@@ -5,6 +5,7 @@ the database is locked, GDAL works on a copy, and SQLite brings the copy back in
 """
 
 import io
+import json
 import re
 import sqlite3
 import tempfile
@@ -120,7 +121,10 @@ def _contents(database: sqlite3.Connection) -> set[str]:
 
 def _write(table: pd.DataFrame, where: Path | io.BytesIO, layer: str, options: Options) -> None:
     try:
-        pyogrio.write_dataframe(table, where, layer=layer, driver="GPKG", layer_options=dict(options))
+        about = {name: each if isinstance(each, str) else json.dumps(each) for name, each in table.attrs.items()}
+        pyogrio.write_dataframe(
+            table, where, layer=layer, driver="GPKG", layer_options=dict(options), layer_metadata=about or None
+        )
     except (DataLayerError, DataSourceError) as error:
         way_out = " Give another name as layer=." if "layer name" in str(error) else ""
         raise InputError(f"The layer {quote(layer)} cannot be written: {str(error).rstrip('.')}.{way_out}") from error

@@ -50,3 +50,8 @@ def labels_of(frame: pd.DataFrame, columns: list[Hashable]) -> pd.Series:
     return pd.Series(
         [", ".join(filter(None, cells)) or None for cells in zip(*texts, strict=True)], frame.index, object
     )
+
+
+def default_labels(frame: pd.DataFrame) -> pd.Series | None:
+    columns = label_columns(frame, None)
+    return labels_of(frame, columns) if columns else None

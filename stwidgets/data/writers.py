@@ -1,6 +1,7 @@
 """Tables and layers saved in standard formats, whole or not at all."""
 
 import io
+import json
 import re
 import zipfile
 from collections.abc import Callable, Hashable, Iterable
@@ -44,6 +45,7 @@ def save_frame(frame: pd.DataFrame, path: PathLike, *, layer: str | None = None)
     table = frame.rename_axis(names).reset_index().rename(columns=str)
     for name, column in table.items():
         table[name] = _storable(column)
+    table.attrs = dict(frame.attrs) if "stwidgets" in frame.attrs else {}
     if suffix == ".gpkg":
         _geopackage(table, target, layer or file.stem, is_named=layer is not None)
         return
@@ -118,7 +120,7 @@ def _excel(table: pd.DataFrame, path: Path) -> None:
             ILLEGAL_CHARACTERS_RE.sub(lambda found: f"_x{ord(found[0]):04X}_", cell) if isinstance(cell, str) else cell
         )
 
-    table = _without_shapes(table)
+    about, table = table.attrs, _without_shapes(table)
     for name in table.select_dtypes("datetimetz"):  # Excel has no time zones.
         table[name] = table[name].map(pd.Timestamp.isoformat, na_action="ignore")
     for name in table.select_dtypes("integer"):
@@ -126,6 +128,7 @@ def _excel(table: pd.DataFrame, path: Path) -> None:
             table[name] = table[name].astype("string")
     with pd.ExcelWriter(path, engine="openpyxl") as writer:
         _with_text(table, escape).to_excel(writer, sheet_name=_SHEET, index=False)
+        writer.book.properties.description = json.dumps(about) if about else None
         for row in writer.book.active.iter_rows():
             for cell in row:
                 if cell.data_type in ("f", "e"):
@@ -133,7 +136,7 @@ def _excel(table: pd.DataFrame, path: Path) -> None:
 
 
 def _parquet(table: pd.DataFrame, path: Path) -> None:
-    table.to_parquet(path, index=False)
+    table.to_parquet(path, index=False)  # pandas and geopandas store `attrs`, and read them back.
 
 
 def _geopackage(table: pd.DataFrame, target: Path, layer: str, is_named: bool) -> None:
@@ -146,6 +149,7 @@ def _geopackage(table: pd.DataFrame, target: Path, layer: str, is_named: bool) -
     if isinstance(table, gpd.GeoDataFrame):
         geometry = names[list(table.columns).index(table.active_geometry_name)]
         plain = _one_geometry(gpd.GeoDataFrame(plain, geometry=geometry))
+    plain.attrs = table.attrs
     own = {"FID": unused_name("fid", names), "GEOMETRY_NAME": unused_name("geom", names)}
     save_layer(plain, target, layer, own, may_replace=is_named)
 
@@ -153,7 +157,8 @@ def _geopackage(table: pd.DataFrame, target: Path, layer: str, is_named: bool) -
 def _geojson(table: gpd.GeoDataFrame, path: Path, name: str) -> None:
     text = io.BytesIO()  # Not the path, in which GDAL would take a "!" for the way into an archive.
     _one_geometry(table if table.crs is None else table.to_crs(4326)).to_file(text, driver="GeoJSON", layer=name)
-    path.write_bytes(text.getbuffer())
+    about = f'{{\n"stwidgets": {json.dumps(table.attrs)},'.encode() if table.attrs else b"{"
+    path.write_bytes(text.getvalue().replace(b"{", about, 1))
 
 
 def _one_geometry(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -14,11 +14,13 @@ from stwidgets.base.arrays import Array, Ints
 from stwidgets.base.geometry import edges_of, geometry_of, number_points, paths_of, require_kind, shapes_of
 from stwidgets.base.links import graph_of
 from stwidgets.base.projection import in_meters
+from stwidgets.weights._recording import recorded
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
 
 
+@recorded
 def queen(g: Any, order: int = 1, *, lower_order: bool = False, tolerance: float = 0) -> Graph:
     """Join polygons that share a vertex.
 
@@ -40,6 +42,7 @@ def queen(g: Any, order: int = 1, *, lower_order: bool = False, tolerance: float
     return _contiguity(g, order, lower_order, tolerance, by_edge=False)
 
 
+@recorded
 def rook(g: Any, order: int = 1, *, lower_order: bool = False, tolerance: float = 0) -> Graph:
     """Join polygons that share an edge.
 

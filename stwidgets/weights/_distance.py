@@ -17,6 +17,7 @@ from stwidgets.base.geometry import geometry_of
 from stwidgets.base.links import graph_of
 from stwidgets.base.places import Places
 from stwidgets.base.work import thread_count
+from stwidgets.weights._recording import recorded
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
@@ -32,8 +33,10 @@ KERNELS: dict[str, Callable[[Floats], Floats]] = {
 
 # Widens a bandwidth found from the data, so that the neighbor that set it keeps a weight.
 _JUST_OVER = 1.0000001
+_CROWD = 100
 
 
+@recorded
 def knn(g: Any, k: int) -> Graph:
     """Join each unit to its k nearest.
 
@@ -50,6 +53,7 @@ def knn(g: Any, k: int) -> Graph:
     return _graph(geometry.index, places, first, second, np.ones(len(first)))
 
 
+@recorded
 def band(g: Any, distance: float | None = None, power: float = 0) -> Graph:
     """Join the units within a distance of each other.
 
@@ -78,10 +82,16 @@ def band(g: Any, distance: float | None = None, power: float = 0) -> Graph:
             f"A distance of {reach:,.6g} joins everything to everything, which leaves no pattern to find. Use a "
             f"shorter one, or a power: the farthest two units are {distances.max():,.6g} apart."
         )
+    if not power and len(first) >= _CROWD * count:
+        warn(
+            f"A distance of {reach:,.6g} gives {len(first) / count:,.0f} neighbors on average, so a local test finds "
+            "broad regions, and units side by side repeat one result. Use a shorter one, or weights.knn."
+        )
     weights = apart(distances) ** -power if power else np.ones(len(first))
     return _graph(geometry.index, places, first, second, weights)
 
 
+@recorded
 def kernel(
     g: Any,
     bandwidth: float | None = None,

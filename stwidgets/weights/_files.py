@@ -56,7 +56,10 @@ def read(path: PathLike, ids: Any, *, encoding: str | None = None) -> Graph:
     repeated = pd.DataFrame(ends.T[weights != 0]).duplicated().to_numpy()
     if repeated.any():
         raise InputError(f"A neighbor is listed twice for {listing(links.focal[weights != 0][repeated])}.")
-    return graph_of(sparse.coo_array((weights, tuple(ends)), shape=(count, count)), units.ids)
+    graph = graph_of(sparse.coo_array((weights, tuple(ends)), shape=(count, count)), units.ids)
+    origin = links_of(graph).origin
+    origin.builder, origin.arguments = "read", {"file": file.name}
+    return graph
 
 
 def write(graph: Any, path: PathLike) -> None:

@@ -18,11 +18,13 @@ from stwidgets.base.places import edge_lengths
 from stwidgets.base.work import run_all, spans
 from stwidgets.weights._contiguity import sharing
 from stwidgets.weights._distance import apart
+from stwidgets.weights._recording import recorded
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
 
 
+@recorded
 def network(g: Any, distance: float | None = None, decay: str | None = None) -> Graph:
     """Join lines that share an end point, or that lie within a distance along the network.
 
