@@ -31,6 +31,7 @@ def make_parser() -> argparse.ArgumentParser:
     explore = commands.add_parser("explore", parents=[output], help="explore a layer of your own")
     explore.add_argument("file", help="polygons, lines or points, or a table with coordinates")
     explore.add_argument("--variable", metavar="V", help="the variable to start with")
+    explore.add_argument("--population", metavar="COLUMN", help="explore the variable as cases in this population")
     explore.add_argument("--id", metavar="COLUMN", help="the layer's id column")
     explore.add_argument("--layer", help="which layer of a file that holds several")
     explore.add_argument("--layer-crs", metavar="CRS", help="declare or override the layer's coordinate system")

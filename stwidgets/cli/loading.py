@@ -30,6 +30,19 @@ class Job:
 def load(arguments: argparse.Namespace) -> Job:
     if arguments.command == "demo":
         return Job(stw.examples.load("us_income"), "income")
+    job = _joined(arguments)
+    if arguments.population is None:
+        return job
+    from stwidgets.state.opening import first_variable
+
+    cases = job.variable or first_variable(job.data, besides=arguments.population)
+    if cases is None:
+        raise stw.InputError("--population needs cases. Name their column with --variable.")
+    name = f"{cases} rate"
+    return Job(job.data.with_rate(name, cases, arguments.population), name, job.hotspots)
+
+
+def _joined(arguments: argparse.Namespace) -> Job:
     data, variable = _layer(arguments), arguments.variable
     time = arguments.time[0] if arguments.time and len(arguments.time) == 1 else arguments.time
     reading = _given(arguments, *READ_OPTIONS, "weeks")

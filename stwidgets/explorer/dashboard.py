@@ -57,7 +57,7 @@ def _choices(state: SharedState) -> list[Choice]:
         choice("Statistic", "statistic", [("Local Moran", "moran"), ("Gi*", "g"), ("Local Geary", "geary")]),
         _weights_choice(state),
         *([choice("Window", "window", windows)] if len(windows) > 1 else []),
-        choice("Permutations", "permutations", labeled(99, 999, 9999, 99_999, 999_999)),
+        choice("Permutations", "permutations", [("Automatic", None), *labeled(99, 999, 9999, 99_999, 999_999)]),
         choice("Alpha", "alpha", labeled(0.1, 0.05, 0.01, 0.001)),
         choice("Correction", "correction", CORRECTIONS),
     ]

@@ -11,6 +11,7 @@ from ipywidgets import Widget
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.files import PathLike
+from stwidgets.base.links import links_of
 from stwidgets.data.dataset import Dataset, as_dataset
 from stwidgets.data.writers import save_frame, unused_name
 from stwidgets.explorer.dashboard import dashboard
@@ -27,6 +28,8 @@ from stwidgets.state.selection import Selection
 from stwidgets.state.settings import SETTINGS, checked, require_known
 from stwidgets.state.shared import SharedState
 from stwidgets.stats.classify import Scheme
+from stwidgets.stats.nulls.inference import Inference
+from stwidgets.stats.provenance import provenance
 from stwidgets.stats.spread import spread
 from stwidgets.views import (
     box_plot,
@@ -99,7 +102,7 @@ class Explorer(traitlets.HasTraits):
         It can be set to any weights, or to `"queen"`, `"rook"`, `"network"`, `"knn4"`, `"knn6"`, `"knn10"`,
         `"band"` or `"kernel"`.
     window, null, own_past, permutations, seed, alternative, alpha, correction
-        As for `local_moran`.
+        As for `local_moran`. `permutations` reads as the number in use; None leaves it to the correction again.
     """
 
     variable = traitlets.Any()
@@ -139,7 +142,21 @@ class Explorer(traitlets.HasTraits):
             require_known([name], SETTINGS)
             with self._state.working():
                 value = checked(self.data, self._state.times, name, value)
+        if name == "permutations":
+            self._set_permutations(value)
+            return
         super().__setattr__(name, value)
+        if name in ("correction", "alpha", "alternative") and self._state.chooses_permutations:
+            self._set_permutations(None)
+
+    def _set_permutations(self, given: int | None) -> None:
+        """The trait holds the number in use, also where it was left to us."""
+        state, before = self._state, (self._state.chooses_permutations, self.permutations)
+        inference = Inference.of(given, self.seed, self.alternative, self.alpha, self.correction)
+        state.chooses_permutations = given is None
+        super().__setattr__("permutations", inference.for_units(len(self.data)).permutations)
+        if before == (not state.chooses_permutations, self.permutations):
+            state.announce("permutations")
 
     def set_trait(self, name: str, value: Any) -> None:
         setattr(self, name, value)
@@ -398,14 +415,21 @@ class Explorer(traitlets.HasTraits):
     def results(self) -> gpd.GeoDataFrame:
         """The data, the local test of the current settings and the selection, at the current step.
 
-        The added columns are `time` (if there is one), `statistic`, `lag` (not for Gi*), `p`, `cluster` and
-        `selected`. One that the data has already gets an underscore.
+        The added columns are `time` (if there is one), `statistic`, `lag` (not for Gi*), `p`, `cluster`, `pattern`
+        (once hot spots have been shown) and `selected`. One that the data has already gets an underscore. `attrs`
+        has every setting, the weights and our version.
         """
         frame = self._state.frame()
         added = {} if self.time is None else {"time": self.time}
         added |= {} if self.variable is None else dict(self._state.local_columns().items())
+        scope = Scope(self._state)
+        added |= {name: each.column(scope) for name, each in self._state.findings.items()}
         for name, values in {**added, "selected": self.selection.mask}.items():
             frame[unused_name(name, [*frame.columns, *frame.index.names])] = values
+        settings = {name: getattr(self, name) for name in SETTINGS if name != "weights"}
+        settings |= {name: each.about(scope) for name, each in self._state.findings.items()}
+        test = "None" if self.variable is None else scope.local().table.title
+        frame.attrs = provenance(test, settings, links_of(self.weights))
         return frame
 
     def save(self, path: PathLike, *, layer: str | None = None) -> None:

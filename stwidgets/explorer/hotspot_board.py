@@ -7,9 +7,9 @@ from stwidgets.explorer.controls import CORRECTIONS, Choice, Controls, Options, 
 from stwidgets.explorer.layouts import Composite, row
 from stwidgets.explorer.workshop import Workshop
 from stwidgets.state.emerging import Emerging
-from stwidgets.state.scope import Scope
+from stwidgets.state.scope import Finding, Scope
 from stwidgets.state.view import painter_of
-from stwidgets.stats.hotspots import LEAST_STEPS
+from stwidgets.stats.patterns import LEAST_STEPS
 from stwidgets.views import hotspot_history, hotspots, scrubber
 
 
@@ -36,6 +36,7 @@ def hotspot_board(shop: Workshop, variable: Any, pins: dict[str, Any]) -> Compos
         pins[name] = value
         for view in (patterns, levels, history, slider):
             painter_of(view).repaint()
+        state.announce("findings")
 
     def choice(label: str, name: str, options: Options) -> Choice:
         return Choice(label, options, lambda: Scope(state, pins)[name], partial(write, name))
@@ -54,4 +55,11 @@ def hotspot_board(shop: Workshop, variable: Any, pins: dict[str, Any]) -> Compos
         ]
     )
     state.followers.add(controls)
+
+    def result(scope: Scope) -> Any:
+        return Emerging.of(scope.pinned(pins), variable).result
+
+    state.add_finding(
+        "pattern", Finding(lambda scope: result(scope).pattern, lambda scope: result(scope).to_frame().attrs)
+    )
     return Composite([controls, slider, row(patterns, levels), history], patterns)

@@ -38,15 +38,22 @@ class Emerging:
         spare = len(scope.times) % size
         slice_of = (np.arange(len(scope.times)) - spare) // size
 
+        def sliced(values: Any) -> Any:
+            if values.ndim == 1:
+                return values
+            if size > 1:
+                values = values.T.iloc[spare:].groupby(slice_of[spare:]).mean().T
+                values = values.set_axis(scope.times[spare::size], axis=1)
+            values = values.copy()
+            values.attrs["name"] = shown.label
+            return values
+
         def analyze() -> HotspotResult:
-            if size == 1:
-                return emerging_hotspots(shown.data, weights, **options)
-            # The mean suits counts and averages alike: Gi* is the same for it as for the sum.
-            cube = (
-                shown.data.T.iloc[spare:].groupby(slice_of[spare:]).mean().T.set_axis(scope.times[spare::size], axis=1)
-            )
-            cube.attrs["name"] = shown.label
-            return emerging_hotspots(cube, weights, **options)
+            if shown.rate is None:
+                # The mean suits counts and averages alike: Gi* is the same for it as for the sum.
+                return emerging_hotspots(sliced(shown.data), weights, **options)
+            cases = sliced(shown.rate.cases) * size
+            return emerging_hotspots(cases, weights, **options, population=sliced(shown.rate.population))
 
         result = scope.cached(("hotspots", shown.key, links_of(weights), size, *options.items()), analyze)
         note = analysis_of(result).tests.inference.describe().replace("α = 0.05 ", "")
@@ -54,6 +61,7 @@ class Emerging:
         note += f", slices of {size} steps" * (size > 1) + f" (the first {plural(spare, 'step')} left out)" * bool(
             spare
         )
+        note += ". Rates are tested in standardized form" * (shown.rate is not None)
         return cls(shown, result, slice_of, note)
 
     @property

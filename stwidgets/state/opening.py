@@ -12,11 +12,12 @@ from stwidgets.data.names import names_a_code, names_a_time, names_geometry, wor
 from stwidgets.state.variables import Variable, numeric_names
 
 
-def first_variable(data: Dataset) -> Hashable | None:
+def first_variable(data: Dataset, besides: Hashable = None) -> Hashable | None:
     """The first that can be tested and measures something. Coordinates and codes serve if nothing else does."""
     best: tuple[int, Hashable | None] = (4, None)
     with collecting_warnings():
-        for name in sorted(numeric_names(data), key=lambda name: rate_parts(data, name) is None):
+        names = [name for name in numeric_names(data) if name != besides]
+        for name in sorted(names, key=lambda name: rate_parts(data, name) is None):
             variable = Variable.of(data, name)
             try:
                 variable.require_testable()

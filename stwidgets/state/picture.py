@@ -60,9 +60,19 @@ def classes(
     }
 
 
-def cluster_classes(local: Local, codes: Ints) -> dict[str, Any]:
-    names = local.table.categories
-    return classes(codes, [BY_LABEL[name] for name in names], [names], always=len(names) - len(UNTESTED) + 1)
+def cluster_classes(local: Local, steps: Frames | list[int]) -> dict[str, Any]:
+    """Under a correction, each step's legend says where the cutoff lies."""
+    table = local.table
+    codes, cutoffs = (
+        steps.of(each) if isinstance(steps, Frames) else each[steps] for each in (table.codes, table.cutoffs)
+    )
+    names = table.categories
+    labels = [list(names)]
+    if table.inference.correction and isinstance(steps, Frames):
+        labels = [
+            [f"{name}, p > {cutoff:.2g}" if name == UNTESTED[0] else name for name in names] for cutoff in cutoffs
+        ]
+    return classes(codes, [BY_LABEL[name] for name in names], labels, always=len(names) - len(UNTESTED) + 1)
 
 
 def local_tips(local: Local, frames: Frames) -> list[dict[str, Any]]:

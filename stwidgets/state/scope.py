@@ -18,6 +18,7 @@ from stwidgets.stats.local import LocalResult, LocalTable
 from stwidgets.stats.local_g import local_g
 from stwidgets.stats.local_geary import local_geary
 from stwidgets.stats.local_moran import local_moran
+from stwidgets.stats.sections import BIVARIATE
 
 T = TypeVar("T")
 
@@ -28,11 +29,20 @@ CELLS_AT_ONCE = 2_000_000
 class Source(Protocol):
     data: Dataset
     times: pd.Index
+    findings: dict[str, "Finding"]
 
     @property
     def step(self) -> int: ...
     def setting(self, name: str) -> Any: ...
     def cached(self, key: Hashable, make: Callable[[], T]) -> T: ...
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A column that an analysis adds to `results()`, tables and queries, and how it was made."""
+
+    column: Callable[["Scope"], pd.Series]
+    about: Callable[["Scope"], dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -90,7 +100,20 @@ class Scope:
         name = self["variable"] if name is None else name
         if name is None:
             raise InputError("There is no variable to show: the data has no numeric column that varies.")
+        if isinstance(name, str) and name not in self.data and name in self.findings():
+            return Variable((name, None), name, self._source.findings[name].column(self))
         return Variable.of(self.data, name)
+
+    def findings(self) -> list[str]:
+        """The names of the columns that analyses have added."""
+        self.read.add("findings")
+        return list(self._source.findings)
+
+    def pinned(self, pins: Mapping[str, Any]) -> "Scope":
+        """With other pins. What it reads counts as read by this one."""
+        other = Scope(self._source, pins, every_step=self._every_step)
+        other.read = self.read
+        return other
 
     def holds(self, cells: int) -> bool:
         """Whether the view is sent so many cells at once, and need not fetch them."""
@@ -133,6 +156,10 @@ class Scope:
         note = LocalTable.of(result).inference.describe()
         if window > 1:
             note += f", window of {window}" + (", independent null" if options.get("null") == "independent" else "")
+        note += ". Rates are tested in standardized form" * any(
+            each and each.rate is not None for each in (first, second)
+        )
+        note += f". {BIVARIATE}" * (second is not None)
         return Local(first, second, result, name, note)
 
     def moran(self, variable: Any = None, lag_of: Any = None) -> GlobalResult:
@@ -142,8 +169,9 @@ class Scope:
     def _result(self, test: Callable[..., T], first: Variable, second: Variable | None, options: dict[str, Any]) -> T:
         weights = self["weights"]
         key = (test, first.key, second and second.key, links_of(weights), *options.items())
-        lagged = {"lag_of": second.data} if second else {}
-        return self.cached(key, lambda: test(first.data, weights, **lagged, **options))
+        return self.cached(
+            key, lambda: test(first.tested, weights, **({"lag_of": second.tested} if second else {}), **options)
+        )
 
 
 def left_out(*arrays: Array, why: str = "without a value") -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from stwidgets import weights
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, unknown
-from stwidgets.data.dataset import Dataset, aligned_graph
+from stwidgets.data.dataset import Dataset, weights_for
 from stwidgets.data.steps import find_step
 from stwidgets.state.variables import Variable
 from stwidgets.stats.local_moran import NULLS
@@ -47,7 +47,7 @@ def checked(data: Dataset, times: Any, name: str, value: Any) -> Any:
         case "weights":
             if isinstance(value, str):
                 return BUILDERS[checks.one_of(name, value, BUILDERS)](data)
-            return data.weights if value is None else aligned_graph(value, data.ids)
+            return data.weights if value is None else weights_for(data, value)
         case "window":
             if checks.whole(name, value) > max(1, len(times)):
                 raise InputError(f"A window of {value} needs as many time steps, and the data has {len(times)}.")
@@ -59,6 +59,7 @@ def checked(data: Dataset, times: Any, name: str, value: Any) -> Any:
         case "own_past":
             return checks.flag(name, value)
         case "permutations":
-            checks.whole(name, value)
+            Inference.of(value)
+            return value
     Inference(**{name: value})
     return value

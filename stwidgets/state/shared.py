@@ -4,7 +4,7 @@ import threading
 import weakref
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Protocol, TypeVar
 
 import geopandas as gpd
@@ -20,7 +20,7 @@ from stwidgets.data.steps import step_labels
 from stwidgets.data.writers import unused_name
 from stwidgets.state.hub import Hub, Origin, echo
 from stwidgets.state.packing import Packed, pack
-from stwidgets.state.scope import Scope
+from stwidgets.state.scope import Finding, Scope
 from stwidgets.state.selection import Selection
 from stwidgets.state.shapes import plane_shapes
 from stwidgets.state.variables import unit_names
@@ -44,6 +44,8 @@ class SharedState:
         self.selection = Selection(self)
         self.followers: weakref.WeakSet[Follower] = weakref.WeakSet()
         self.closed = False
+        self.findings: dict[str, Finding] = {}
+        self.chooses_permutations = True
         # JupyterLab delivers widget messages on another thread than the one that runs cells.
         self._lock = threading.RLock()
         self._sender = threading.local()
@@ -53,7 +55,11 @@ class SharedState:
         settings.observe(self._setting_changed)
 
     def setting(self, name: str) -> Any:
-        return getattr(self.settings, name)
+        return None if name == "permutations" and self.chooses_permutations else getattr(self.settings, name)
+
+    def add_finding(self, name: str, finding: Finding) -> None:
+        self.findings[str(unused_name(name, [*self.data.variables, *self.data.ids.names]))] = finding
+        self.announce("findings")
 
     @property
     def step(self) -> int:
@@ -118,7 +124,7 @@ class SharedState:
         columns: dict[str, Any] = {
             name: table.arrays[name][at] for name in ("statistic", "lag", "p") if name in table.arrays
         }
-        columns["cluster"] = pd.Categorical.from_codes(table.codes[at], table.categories)
+        columns["cluster"] = table.clusters(at)
         return pd.DataFrame(columns, self.data.ids)
 
     def columns(self) -> Columns:
@@ -126,11 +132,12 @@ class SharedState:
         columns: dict[Hashable, Any] = query_columns(self.data, self._column)
         for name in ("statistic", "p", "cluster") if self.setting("variable") is not None else ():
             columns[unused_name(name, columns)] = lambda name=name: self.local_columns()[name]
-        return columns
+        return columns | {name: partial(each.column, Scope(self)) for name, each in self.findings.items()}
 
     def close(self) -> None:
         self.closed = True
         self.followers.clear()
+        self.findings.clear()
         self._cache.clear()
         self.selection.unobserve_all()
         self.settings.unobserve_all()
@@ -160,14 +167,18 @@ class SharedState:
     def _setting_changed(self, change: Any) -> None:
         if change.name == "time" and "hub" in self.__dict__ and not self.from_browser:
             self._send("step", echo(self.step))
+        self.announce(change.name)
+
+    def announce(self, name: str) -> None:
+        """Tell the views and controls that what goes by this name has changed."""
         waiting = list(self.followers)
         try:
             while waiting:
-                waiting[-1].setting_changed(change.name)
+                waiting[-1].setting_changed(name)
                 waiting.pop()
         finally:
             for follower in waiting:  # Or they would go on showing the results of the old setting.
-                follower.interrupted(change.name)
+                follower.interrupted(name)
 
     def _received(self, _: Hub, message: Any, buffers: list[Any]) -> None:
         """Take a message from the browser. Anything malformed is ignored."""

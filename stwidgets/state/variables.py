@@ -9,29 +9,34 @@ import pandas as pd
 
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, collecting_warnings, quote
-from stwidgets.data.dataset import Dataset, unit_labels
+from stwidgets.data.dataset import Dataset, rate_parts, unit_labels
+from stwidgets.data.rate_parts import RateParts
 from stwidgets.data.steps import find_step, step_labels
 from stwidgets.stats.panel import Panel
+from stwidgets.stats.rates import to_test
 from stwidgets.stats.sections import flaw_of
 
 
 @dataclass(frozen=True)
 class Variable:
-    key: Hashable
+    key: tuple[Hashable, int | None]
     label: str
     data: Any  # A Series by id, or a DataFrame of ids by steps.
+    rate: RateParts | None = None
 
     @classmethod
     def of(cls, data: Dataset, name: Any) -> "Variable":
         if not isinstance(name, tuple | list) or len(name) != 2 or name in data:
             values = data[name]
-            return cls((name, None), f"{name}{_per(values)}", values)
+            return cls((name, None), f"{name}{_per(values)}", values, rate_parts(data, name))
         series = data[name[0]]
         if series.ndim == 1:
             raise InputError(f"{quote(name[0])} does not change with time, so it has no step {quote(name[1])}.")
         step = find_step(data.times, name[1])
         label = f"{name[0]}{_per(series)} ({step_labels(data.times)[step]})"
-        return cls((name[0], step), label, series.iloc[:, step].rename(label))
+        rate = rate_parts(data, name[0])
+        rate = rate and rate.changed(lambda part: part if part.ndim == 1 else part.iloc[:, step])
+        return cls((name[0], step), label, series.iloc[:, step].rename(label), rate)
 
     @property
     def timed(self) -> bool:
@@ -41,6 +46,19 @@ class Variable:
     def values(self) -> Floats:
         """`[step, unit]`, with one step for a cross-section. An InputError for text."""
         return Panel.of(self.data).values
+
+    @property
+    def tested(self) -> Any:
+        """What tests take: the values, or a rate's standardized form."""
+        if self.rate is None:
+            return self.data
+        name = str(self.key[0])
+        cases = self.rate.cases.copy()
+        cases.attrs["name"] = name
+        panel = to_test(cases.rename(name) if cases.ndim == 1 else cases, self.rate.population, None)
+        scores = panel.shaped(panel.values, panel.name)
+        scores.attrs["name"] = panel.name
+        return scores
 
     def require_testable(self) -> None:
         flaws = (flaw_of(row[~pd.isna(row)]) for row in self.values)

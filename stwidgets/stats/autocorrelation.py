@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from stwidgets.base import checks
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.work import run_all
@@ -15,7 +14,7 @@ from stwidgets.stats import figures
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.shuffles import QuadraticForm, tails_of
 from stwidgets.stats.nulls.topology import Topology
-from stwidgets.stats.sections import Sections
+from stwidgets.stats.sections import BIVARIATE, Sections
 
 Form = Callable[[Floats, Topology], QuadraticForm]
 
@@ -33,8 +32,9 @@ class GlobalResult:
     settings : dict
     """
 
-    def __init__(self, title: str, form: Form, sections: Sections, inference: Inference) -> None:
-        self._title, self._form, self._sections, self._inference = title, form, sections, inference
+    def __init__(self, name: str, form: Form, sections: Sections, inference: Inference) -> None:
+        self._title = f"{name} of {' with the lag of '.join(sections.names)}"
+        self._form, self._sections, self._inference = form, sections, inference
         self._panel = sections.panel
         self.settings = {name: getattr(inference, name) for name in ("permutations", "seed", "alternative")}
         forms = map(self._form_at, range(len(sections.testable)))
@@ -83,11 +83,12 @@ class GlobalResult:
         return figures.reference(*one_step(self, self._panel.step(step)), self._title)
 
     def __repr__(self) -> str:
-        test = f"{self._inference.permutations:,} permutations, {self._inference.alternative}"
+        test = f"({self._inference.permutations:,} permutations, {self._inference.alternative})"
+        test += f"\n  {BIVARIATE}." if len(self._sections.names) > 1 else ""
         if self._panel.steps is None:
-            return f"{self._title}: {self.statistic:.4f}, z = {self.z:.2f}, p = {self.p:.4g} ({test})"
+            return f"{self._title}: {self.statistic:.4f}, z = {self.z:.2f}, p = {self.p:.4g} {test}"
         span = f"from {np.nanmin(self._observed):.4f} to {np.nanmax(self._observed):.4f}"
-        return f"{self._title}: {span} over {plural(len(self._observed), 'step')} ({test})"
+        return f"{self._title}: {span} over {plural(len(self._observed), 'step')} {test}"
 
 
 def moran(
@@ -98,6 +99,7 @@ def moran(
     permutations: int = 9999,
     seed: int = 0,
     alternative: str = "two-sided",
+    population: Any = None,
 ) -> GlobalResult:
     """Global Moran's I. In the bivariate form only the lagged variable is permuted.
 
@@ -109,12 +111,8 @@ def moran(
     >>> round(stw.moran(data["CRIME"], data.weights).statistic, 6)
     0.500189
     """
-
-    def form(z: Floats, topology: Topology) -> QuadraticForm:
-        weights = topology.standardized * _scale(topology)
-        return QuadraticForm(z[0], a=weights) if len(z) == 1 else QuadraticForm(z[1], b=z[0] @ weights)
-
-    return _global("Moran's I", form, y, w, lag_of, Inference(permutations, seed, alternative))
+    inference = Inference.of(permutations, seed, alternative)
+    return GlobalResult("Moran's I", _moran_form, Sections.of(y, w, lag_of, population), inference)
 
 
 def geary(y: Any, w: Any, *, permutations: int = 9999, seed: int = 0, alternative: str = "two-sided") -> GlobalResult:
@@ -128,24 +126,20 @@ def geary(y: Any, w: Any, *, permutations: int = 9999, seed: int = 0, alternativ
     >>> round(stw.geary(data["CRIME"], data.weights).statistic, 4)
     0.5405
     """
-
-    def form(z: Floats, topology: Topology) -> QuadraticForm:
-        weights = topology.standardized
-        differences = sparse.diags_array(weights.sum(axis=0) + weights.sum(axis=1)) - 2 * weights
-        return QuadraticForm(z[0], a=sparse.csr_array(differences) / (2 * topology.linked.sum()))
-
-    return _global("Geary's C", form, y, w, None, Inference(permutations, seed, alternative))
+    return GlobalResult("Geary's C", _geary_form, Sections.of(y, w), Inference.of(permutations, seed, alternative))
 
 
-def _scale(topology: Topology) -> float:
-    """n / (S0 z'z), for row-standardized weights and standardized values."""
-    return len(topology) / (np.count_nonzero(topology.linked) * (len(topology) - 1))
+def _moran_form(z: Floats, topology: Topology) -> QuadraticForm:
+    # n / (S0 z'z), for row-standardized weights and standardized values.
+    scale = len(topology) / (np.count_nonzero(topology.linked) * (len(topology) - 1))
+    weights = topology.standardized * scale
+    return QuadraticForm(z[0], a=weights) if len(z) == 1 else QuadraticForm(z[1], b=z[0] @ weights)
 
 
-def _global(name: str, form: Form, y: Any, w: Any, lag_of: Any, inference: Inference) -> GlobalResult:
-    checks.whole("permutations", inference.permutations)
-    sections = Sections.of(y, w, lag_of)
-    return GlobalResult(f"{name} of {' with the lag of '.join(sections.names)}", form, sections, inference)
+def _geary_form(z: Floats, topology: Topology) -> QuadraticForm:
+    weights = topology.standardized
+    differences = sparse.diags_array(weights.sum(axis=0) + weights.sum(axis=1)) - 2 * weights
+    return QuadraticForm(z[0], a=sparse.csr_array(differences) / (2 * topology.linked.sum()))
 
 
 def one_step(result: GlobalResult, at: int) -> tuple[Floats, float, float]:

@@ -2,79 +2,85 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from stwidgets.base import checks
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, collecting_warnings, plural, quote
-from stwidgets.base.files import PathLike
-from stwidgets.base.links import links_of
+from stwidgets.base.files import PathLike, as_path
+from stwidgets.base.links import Links, links_of
 from stwidgets.base.work import progress
 from stwidgets.data.writers import save_frame
 from stwidgets.stats import figures
-from stwidgets.stats.local import LocalResult, LocalStep, LocalTable
-from stwidgets.stats.local_g import g_statistic, local_g, star_scale
+from stwidgets.stats.levels import Levels
 from stwidgets.stats.nulls.inference import Inference
-from stwidgets.stats.nulls.local import NeighborSum, Pool
 from stwidgets.stats.nulls.shuffles import shuffled_order
-from stwidgets.stats.nulls.topology import topology_of
 from stwidgets.stats.panel import Panel
-from stwidgets.stats.patterns import PATTERNS, History, count_or_share
-from stwidgets.stats.sections import LEAST_UNITS, flaw_of, window_sums
+from stwidgets.stats.patterns import CATEGORIES, LEAST_STEPS, History, count_or_share
+from stwidgets.stats.provenance import provenance
+from stwidgets.stats.rates import to_test
 from stwidgets.stats.trend import trends
 
-LEAST_STEPS = 4
-THRESHOLDS = (0.10, 0.05, 0.01)
-
-
-class Levels:
-    """Gi* of every unit and step, as `[step, unit]` arrays in the order of `y`."""
-
-    def __init__(self, y: Any, w: Any, window: int, baseline: str, inference: Inference) -> None:
-        if checks.one_of("baseline", baseline, ("step", "all")) == "step":
-            options = {name: getattr(inference, name) for name in ("permutations", "seed", "correction")}
-            result = local_g(y, w, conditional=False, window=window, **options)
-        else:
-            result = _against_cube(y, w, checks.whole("window", window), inference)
-        arrays = LocalTable.of(result).arrays
-        self.inference, self.z, self.p = inference, arrays["statistic"], arrays["p"]
-        self.cutoffs = np.array([inference.cutoffs(self.p, alpha) for alpha in THRESHOLDS])
-        passed = sum((self.p <= cutoff[:, None]).astype(np.int8) for cutoff in self.cutoffs)
-        self.levels = np.where(arrays["high"], passed, -passed).astype(np.int8)
+DRIFT = "A series that drifts slowly can pass for Intensifying or Diminishing"
 
 
 class Analysis:
-    """The levels, trends and patterns of one cube, as bare arrays."""
+    """The levels, trends and patterns of one cube, as bare arrays in the user's order."""
 
-    def __init__(self, y: pd.DataFrame, w: Any, settings: dict[str, Any]) -> None:
-        self._y, self._w, self.settings = y, w, settings
-        rules = [count_or_share(name, settings[name], y.shape[1]) for name in ("min_run", "min_switches")]
-        inference = Inference(settings["permutations"], settings["seed"], correction=settings["correction"])
-        self.tests = Levels(y, w, settings["window"], settings["baseline"], inference)
-        self.history = History.of(self.tests.levels)
-        self.trend = trends((self.tests.z if settings["trend_on"] == "z" else self.tests.levels).T, y.index)
+    def __init__(self, panel: Panel, links: Links, settings: dict[str, Any]) -> None:
+        self.panel, self.links, self._settings = panel, links, settings
+        inference = Inference.of(settings["permutations"], settings["seed"], correction=settings["correction"], least=0)
+        self.tests = Levels(panel, links, settings["window"], settings["baseline"], inference)
+        self.history = History.of(self.tests.levels, ~np.isnan(self.tests.p))
+        self.trend = trends(self._series_for_trend(inference).T, panel.ids)
+        rules = [count_or_share(name, settings[name], self.history.steps) for name in ("min_run", "min_switches")]
         self.codes = self.history.patterns(self.trend, *rules)
-        self.counts = np.bincount(self.codes, minlength=len(PATTERNS))
+        self.counts = np.bincount(self.codes, minlength=len(CATEGORIES))
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {**self._settings, "permutations": self.tests.inference.permutations}
+
+    @property
+    def has_trends(self) -> bool:
+        trending = [at for at, name in enumerate(CATEGORIES) if name.startswith(("Intensifying", "Diminishing"))]
+        return bool(self.counts[trending].any())
 
     @cached_property
     def expected(self) -> Floats:
-        """Each pattern's mean count when whole series are shuffled between places."""
-        counts, shuffles = [], self.settings["shuffles"]
+        """Each pattern's mean count when each step's values are shuffled between places. Gaps stay where they are."""
+        counts, shuffles, values = [], self._settings["shuffles"], self.panel.values
         with collecting_warnings(), progress("Shuffling", shuffles) as report:
             for number in range(shuffles):
-                order = shuffled_order(len(self._y), self.settings["seed"], number)
-                counts.append(Analysis(self._y.iloc[order].set_axis(self._y.index), self._w, self.settings).counts)
+                shuffled = values.copy()
+                for step, row in enumerate(shuffled):
+                    known = np.flatnonzero(~np.isnan(row))
+                    row[known] = row[
+                        known[shuffled_order(len(known), self._settings["seed"], number * len(values) + step)]
+                    ]
+                counts.append(Analysis(replace(self.panel, values=shuffled), self.links, self._settings).counts)
                 report(number + 1)
         return np.mean(counts, axis=0)
 
     def reason(self, unit: int) -> str:
-        if np.isnan(self.tests.p[:, unit]).all():
-            return "No pattern: it has no neighbors or no values, and was not tested."
-        return self.history.reason(unit, int(self.codes[unit]), self._trend_p[unit])
+        return self.history.reason(unit, int(self.codes[unit]), self._trend_p[unit], len(self.tests.p))
+
+    def _series_for_trend(self, inference: Inference) -> Floats:
+        """Without the window, for windows that overlap drift together even where nothing changes."""
+        tests, on_z = self.tests, self._settings["trend_on"] == "z"
+        if self._settings["window"] > 1:
+            with collecting_warnings():
+                tests = Levels(
+                    self.panel, self.links, 1, self._settings["baseline"], Inference(0) if on_z else inference
+                )
+        if on_z:
+            return tests.z
+        return np.where(np.isnan(tests.p), np.nan, tests.levels)
 
     @cached_property
     def _trend_p(self) -> Floats:
@@ -87,49 +93,62 @@ class HotspotResult:
     Attributes
     ----------
     pattern : Series
-        One of 17 categories, such as `"Intensifying hot spot"`.
+        One of 17 patterns, such as `"Intensifying hot spot"`; or `"Not tested"`, with under four tested steps.
     level, z, p : DataFrame
         Units by steps. A level is 1, 2 or 3 for hot at 10%, 5% and 1%, negative for cold, and otherwise 0.
+        Where a step was not tested, `p` is missing.
     trend : DataFrame
         As from `mann_kendall`.
     settings : dict
     """
 
-    def __init__(self, analysis: Analysis, panel: Panel) -> None:
+    def __init__(self, analysis: Analysis) -> None:
+        panel = replace(analysis.panel, places=None)
         self._analysis, self._panel, tests = analysis, panel, analysis.tests
         self.settings, self.trend = dict(analysis.settings), analysis.trend.copy()
-        self.pattern = pd.Series(pd.Categorical.from_codes(analysis.codes, PATTERNS), panel.ids, name="pattern")
+        self.pattern = pd.Series(pd.Categorical.from_codes(analysis.codes, CATEGORIES), panel.ids, name="pattern")
         self.level, self.z, self.p = (panel.shaped(each, "") for each in (tests.levels, tests.z, tests.p))
 
     def summary(self) -> pd.DataFrame:
-        """Each pattern's `count`, and the count `expected` by chance, from the same analysis of shuffled data."""
+        """Each pattern's `count`, and the count `expected` by chance, with each step shuffled separately."""
         columns = {"count": self._analysis.counts, "expected": self._analysis.expected}
-        return pd.DataFrame(columns, pd.Index(PATTERNS, name="pattern"))
+        return pd.DataFrame(columns, pd.Index(CATEGORIES, name="pattern"))
 
     def explain(self, id: Hashable) -> str:
         """One sentence on why a unit got its pattern."""
         return self._analysis.reason(self._panel.unit(id))
 
     def to_frame(self) -> pd.DataFrame:
-        """The pattern table: a row a unit."""
+        """The pattern table: a row a unit. "Last" is the last step that was tested."""
         analysis = self._analysis
-        hot, cold = analysis.history.counts
-        last = {f"last_{name}": getattr(analysis.tests, name)[-1] for name in ("z", "p")}
-        trend = {f"trend_{name}": analysis.trend[name].to_numpy() for name in ("tau", "z", "p")}
-        return self.pattern.to_frame().assign(
-            hot_steps=hot, cold_steps=cold, last_level=analysis.tests.levels[-1], **last, **trend
+        history, tests = analysis.history, analysis.tests
+        at = (history.last, np.arange(len(self.pattern)))
+        frame = self.pattern.to_frame().assign(
+            hot_steps=history.counts[0],
+            cold_steps=history.counts[1],
+            last_level=tests.levels[at],
+            last_z=tests.z[at],
+            last_p=tests.p[at],
+            **{f"trend_{name}": analysis.trend[name].to_numpy() for name in ("tau", "z", "p")},
+            tested_steps=history.steps,
         )
+        frame.attrs = provenance(f"Emerging hot spots of {self._panel.name}", self.settings, analysis.links)
+        return frame
 
     def save(self, path: PathLike, *, layer: str | None = None) -> None:
-        """Write the pattern table as .csv, .xlsx, .parquet or, as a table without shapes, .gpkg.
+        """Write the pattern table: with the units' shapes as .gpkg or .geojson, or as .csv, .xlsx or .parquet.
 
         Parameters
         ----------
         path : path
         layer : str, optional
-            The table of a GeoPackage to add or replace; by default the file's stem. Other layers are kept.
+            The layer of a GeoPackage to add or replace; by default the file's stem. Other layers are kept.
         """
-        save_frame(self.to_frame(), path, layer=layer)
+        frame = table = self.to_frame()
+        if as_path(path).suffix.lower() in (".gpkg", ".geojson"):
+            frame = gpd.GeoDataFrame(table, geometry=self._analysis.links.origin.shapes(table.index))
+            frame.attrs = table.attrs
+        save_frame(frame, path, layer=layer)
 
     def plot(self) -> Any:
         """A bqplot Figure of how many units are hot and cold at each step."""
@@ -138,15 +157,16 @@ class HotspotResult:
         return figures.over_time(self._panel.steps, lines, f"Hot and cold spots of {self._panel.name}", "Units")
 
     def __repr__(self) -> str:
-        size = f"{plural(len(self.pattern), 'unit')} by {plural(self._analysis.history.steps, 'step')}"
+        size = f"{plural(len(self.pattern), 'unit')} by {plural(len(self._panel.values), 'step')}"
         rows = [
-            f"  {name:<24}{count:>10,}" for name, count in zip(PATTERNS, self._analysis.counts, strict=True) if count
+            f"  {name:<24}{count:>10,}" for name, count in zip(CATEGORIES, self._analysis.counts, strict=True) if count
         ]
         return "\n".join(
             [
                 f"Emerging hot spots of {self._panel.name}: {size}",
                 *rows,
                 "  summary() adds the counts expected by chance",
+                *([f"  {DRIFT}"] if self._analysis.has_trends else []),
             ]
         )
 
@@ -161,9 +181,10 @@ def emerging_hotspots(
     min_switches: float = 1,
     *,
     trend_on: str = "z",
-    permutations: int = 9999,
+    permutations: int | None = None,
     seed: int = 0,
     shuffles: int = 5,
+    population: Any = None,
 ) -> HotspotResult:
     """Name each unit's history of hot and cold steps: new, intensifying, sporadic and so on.
 
@@ -171,15 +192,15 @@ def emerging_hotspots(
     ----------
     y : DataFrame or 2-D array
         Units by at least four steps.
-    w, window, correction, permutations, seed
+    w, window, correction, permutations, seed, population
         As for `local_g`, which is run with `conditional=False`.
     baseline : {"step", "all"}
         Compare a neighborhood with the same step, or with the whole cube.
     min_run, min_switches : int or float
         The closing run that makes a spot consecutive, and the changes between hot and cold that make it
-        oscillating. Below 1 they are shares of the steps.
+        oscillating. Below 1 they are shares of the tested steps.
     trend_on : {"z", "level"}
-        The series that Mann-Kendall tests.
+        The series that Mann-Kendall tests, which is taken without the window.
     shuffles : int
         How many shuffles the counts expected by chance are the mean of.
 
@@ -190,58 +211,26 @@ def emerging_hotspots(
     'Persistent cold spot: cold in 81 of 81 steps, with no significant trend (p = 0.062).'
     """
     settings = {
-        **{
-            "window": window,
-            "baseline": baseline,
-            "correction": correction,
-            "permutations": permutations,
-            "seed": seed,
-        },
-        **{"min_run": min_run, "min_switches": min_switches, "shuffles": checks.whole("shuffles", shuffles, 1, 1000)},
+        "window": checks.whole("window", window),
+        "baseline": checks.one_of("baseline", baseline, ("step", "all")),
+        "correction": correction,
+        "permutations": permutations,
+        "seed": seed,
+        "min_run": min_run,
+        "min_switches": min_switches,
+        "shuffles": checks.whole("shuffles", shuffles, 1, 1000),
         "trend_on": checks.one_of("trend_on", trend_on, ("z", "level")),
     }
-    panel = Panel.of(y)
+    links = links_of(w)
+    panel = to_test(y, population, links, pooled=baseline == "all")
     if len(panel.values) < LEAST_STEPS:
         raise InputError(
             f"Too few steps for a trend: {quote(panel.name)} has {len(panel.values)}, and at least {LEAST_STEPS} are "
             "needed. Use shorter steps."
         )
     panel.require_time_order()
-    if not panel.labeled:
-        panel = Panel.of(y, links_of(w))
-    cube = pd.DataFrame(panel.values.T, panel.ids, panel.steps)
-    cube.attrs["name"] = panel.name
-    return HotspotResult(Analysis(cube, w, settings), panel)
+    return HotspotResult(Analysis(panel, links, settings))
 
 
 def analysis_of(result: HotspotResult) -> Analysis:
     return result._analysis
-
-
-def _against_cube(y: Any, w: Any, window: int, inference: Inference) -> LocalResult:
-    """Gi* against all cells. A shortened window at the start is compared with all windows of its own length."""
-    links = links_of(w)
-    panel = Panel.of(y, links)
-    if flaw := flaw_of(panel.values[~np.isnan(panel.values)]):
-        raise InputError(f"{quote(panel.name)} {flaw}.")
-    panel = replace(panel, values=panel.values - np.nanmean(panel.values))
-    sums = window_sums(panel, window).values
-
-    @lru_cache(2)
-    def population(length: int) -> tuple[Pool, float, float] | None:
-        cells = window_sums(panel, length).values[length - 1 :]
-        cells = cells[~np.isnan(cells)]
-        if flaw_of(cells):
-            return None
-        mean, spread = cells.mean(), cells.std(ddof=1)
-        return Pool(((cells - mean) / spread)[None, None]), mean, spread
-
-    def step(at: int) -> LocalStep | None:
-        valid, found = ~np.isnan(sums[at]), population(min(window, at + 1))
-        if found is None or valid.sum() < LEAST_UNITS:
-            return None
-        (pool, mean, spread), topology = found, topology_of(links, valid)
-        total = NeighborSum(topology, ((sums[at, valid] - mean) / spread)[None, None], free=1, pool=pool)
-        return LocalStep(valid, total, star_scale(topology, pool.values.size))
-
-    return LocalResult(g_statistic(f"Getis-Ord Gi* of {panel.name}", step), panel, inference)

@@ -1,8 +1,8 @@
 """What every local statistic shares. A statistic is a function from a step to a `LocalStep`, and its labels."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,10 @@ from stwidgets.stats import figures
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.local import NeighborSum
 from stwidgets.stats.panel import Panel
+from stwidgets.stats.provenance import provenance
 
 UNTESTED = ("Not significant", "No neighbors", "Undefined")
+OUTLIER = "Outlier"
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,16 @@ class LocalStep:
     shift: Floats | float = 0.0
     extras: dict[str, Floats] = field(default_factory=dict)
 
+    def tails(self, seed: int, permutations: int, units: Mask | None) -> Ints:
+        tails = self.sum.tails(permutations, seed, units)
+        if (self.scale > 0).all():
+            return tails
+        # A negative scale swaps the tails, and zero ties every draw.
+        swap = (tails[1] - tails[0]) * (self.scale < 0)
+        tails = np.array([tails[0] + swap, tails[1] - swap])
+        tails[:, np.flatnonzero(self.scale == 0)] = permutations
+        return tails
+
 
 @dataclass(frozen=True)
 class LocalStatistic:
@@ -38,6 +50,7 @@ class LocalStatistic:
     categories: tuple[str, ...]
     # From the result's arrays, with "high" for the tail that the test found, to a place in `categories`.
     label: Callable[[dict[str, Array]], Array]
+    caveat: str = ""
 
 
 class LocalResult:
@@ -53,9 +66,11 @@ class LocalResult:
     """
 
     def __init__(self, statistic: LocalStatistic, panel: Panel, inference: Inference, **settings: Any) -> None:
-        self._definition, self._panel, self._inference = statistic, panel, inference
-        self.settings = {**settings, **asdict(inference)}
         shape = panel.values.shape
+        inference = inference.for_units(shape[1])
+        self._definition, self._panel, self._inference = statistic, panel, inference
+        self.settings = {**settings, **inference.settings}
+        self._draws: dict[int, Ints | int] = {}
         self._arrays: dict[str, Array] = {name: np.full(shape, np.nan) for name in ("statistic", "p")}
         self._arrays["high"] = np.zeros(shape, dtype=bool)
         self._in_play = np.zeros(shape, dtype=bool)
@@ -71,15 +86,10 @@ class LocalResult:
             return 0
         statistic = step.scale * step.sum.observed + step.shift
         if inference.permutations:
-            tails: Array = step.sum.tails(inference.permutations, inference.seed)
-            if not (step.scale > 0).all():  # A negative scale swaps the tails, and zero ties every draw.
-                swap = (tails[1] - tails[0]) * (step.scale < 0)
-                tails = np.array([tails[0] + swap, tails[1] - swap])
-                tails[:, np.flatnonzero(step.scale == 0)] = inference.permutations
+            p, tails, self._draws[at] = inference.test(partial(step.tails, inference.seed), ~np.isnan(statistic))
         else:
             tails = ndtr([-statistic, statistic])
-        p = inference.p(tails)
-        p[np.isnan(statistic)] = np.nan
+            p = inference.p(tails)
         high = {"greater": True, "less": False}.get(inference.alternative, tails[0] < tails[1])
         for name, values in {"statistic": statistic, "p": p, "high": high, **step.extras}.items():
             if name not in self._arrays:
@@ -111,7 +121,7 @@ class LocalResult:
 
     @cached_property
     def cluster(self) -> Any:
-        return self._panel.categories(self._codes, self._categories, "cluster")
+        return self._panel.categories(*as_published(self._codes, self._categories), "cluster")
 
     def reference(self, id: Hashable, step: Any = None) -> Floats:
         """One unit's simulated statistics: the very ones behind its p."""
@@ -123,15 +133,18 @@ class LocalResult:
             why = self._categories[self._codes[at, unit]]
             raise InputError(f"{quote(id)} was not tested ({why}), so it has no reference distribution.")
         place = unit if isinstance(local.valid, slice) else int(local.valid[:unit].sum())
-        sums = local.sum.reference(place, self._inference.permutations, self._inference.seed)
+        draws = int(np.broadcast_to(self._draws[at], local.scale.shape)[place])
+        sums = local.sum.reference(place, draws, self._inference.seed)
         return local.scale[place] * sums + np.broadcast_to(local.shift, local.scale.shape)[place]
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each unit, or for each unit and step."""
         names = ["statistic", *(["lag"] if isinstance(self, LocalMoranResult) else []), "p"]
         columns = {name: self._panel.ordered(self._arrays[name]).T.ravel() for name in names}
-        cluster = pd.Categorical.from_codes(self._panel.ordered(self._codes).T.ravel(), self._categories)
-        return pd.DataFrame({**columns, "cluster": cluster}, self._panel.long_index())
+        cluster = pd.Categorical.from_codes(*as_published(self._panel.ordered(self._codes).T.ravel(), self._categories))
+        frame = pd.DataFrame({**columns, "cluster": cluster}, self._panel.long_index())
+        frame.attrs = provenance(self._definition.title, self.settings, self._panel.links)
+        return frame
 
     def plot(self, id: Hashable | None = None, step: Any = None) -> Any:
         """A bqplot Figure: a unit's reference distribution or, without an id, the size of each cluster."""
@@ -150,7 +163,8 @@ class LocalResult:
         steps, units = self._codes.shape
         size = plural(units, "unit") + ("" if self._panel.steps is None else f" by {plural(steps, 'step')}")
         rows = [f"  {name:<16}{count:>10,}" for name, count in zip(self._categories, counts, strict=True)]
-        return "\n".join([f"{self._definition.title}: {size}", f"  {self._inference.describe()}", *rows])
+        caveat = [f"  {self._definition.caveat}."] if self._definition.caveat else []
+        return "\n".join([f"{self._definition.title}: {size}", f"  {self._inference.describe()}", *rows, *caveat])
 
 
 class LocalMoranResult(LocalResult):
@@ -169,15 +183,31 @@ class LocalTable:
     codes: Ints
     categories: tuple[str, ...]
     inference: Inference
+    title: str
 
     @classmethod
     def of(cls, result: LocalResult) -> "LocalTable":
         ordered = result._panel.ordered
         arrays = {name: ordered(values) for name, values in result._arrays.items()}
-        return cls(arrays, ordered(result._codes), result._categories, result._inference)
+        return cls(arrays, ordered(result._codes), result._categories, result._inference, result._definition.title)
+
+    @cached_property
+    def cutoffs(self) -> Floats:
+        """For each step, the largest p that is significant."""
+        return self.inference.cutoffs(self.arrays["p"])
+
+    def clusters(self, step: int) -> pd.Categorical:
+        return pd.Categorical.from_codes(*as_published(self.codes[step], self.categories))
 
 
-def quadrant(z: Floats, lag: Floats) -> Ints:
+def as_published(codes: Ints, categories: tuple[str, ...]) -> tuple[Ints, tuple[str, ...]]:
+    """With Outlier last, so that the codes of the others are those that programs rely on."""
+    if OUTLIER not in categories:
+        return codes, categories
+    names = tuple(sorted(categories, key=lambda name: name == OUTLIER))
+    return np.array([names.index(name) for name in categories], dtype=np.int8)[codes], names
+
+
+def quadrant(is_high: Mask, neighbors_are_high: Mask) -> Ints:
     """0 to 3 for High-High, Low-Low, High-Low and Low-High."""
-    high = z > 0
-    return (~high).astype(np.int8) + np.int8(2) * (high != (lag > 0))
+    return (~is_high).astype(np.int8) + np.int8(2) * (is_high != neighbors_are_high)

@@ -1,21 +1,24 @@
 """Getis-Ord Gi and Gi*, as the z-scores of Ord and Getis (1995)."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from stwidgets.base import checks
-from stwidgets.base.arrays import Floats
-from stwidgets.base.links import links_of
-from stwidgets.stats.local import LocalResult, LocalStatistic, LocalStep
+from stwidgets.base.arrays import Array, Floats
+from stwidgets.base.errors import quote, warn
+from stwidgets.base.links import Links, links_of
+from stwidgets.stats.local import OUTLIER, LocalResult, LocalStatistic, LocalStep
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.local import NeighborSum
-from stwidgets.stats.nulls.topology import Topology
+from stwidgets.stats.nulls.topology import Topology, topology_of
 from stwidgets.stats.panel import Panel
+from stwidgets.stats.rates import to_test
 from stwidgets.stats.sections import Sections, window_sums
 
-CATEGORIES = ("Hot spot", "Cold spot")
+CATEGORIES = ("Hot spot", "Cold spot", OUTLIER)
 
 
 def local_g(
@@ -25,17 +28,18 @@ def local_g(
     conditional: bool = True,
     window: int = 1,
     *,
-    permutations: int = 9999,
+    permutations: int | None = None,
     seed: int = 0,
     alternative: str = "two-sided",
     alpha: float = 0.05,
     correction: str | None = None,
+    population: Any = None,
 ) -> LocalResult:
     """Getis-Ord Gi* or Gi z-scores, with a permutation test.
 
     Parameters
     ----------
-    y, w, seed, alternative, alpha, correction
+    y, w, seed, alternative, alpha, correction, population
         As for `local_moran`.
     star : bool
         Count the unit itself: with its weight in `w` or, if it has none, with the row's largest.
@@ -44,8 +48,8 @@ def local_g(
         null that the z-score of Gi* assumes. Gi leaves the unit out, so for it the two are the same.
     window : int
         Test each unit's sum over this many steps, ending at the current one.
-    permutations : int
-        0 gives the p of the normal distribution.
+    permutations : int, optional
+        As for `local_moran`. 0 gives the p of the normal distribution, which is too low for sparse counts.
 
     Examples
     --------
@@ -53,31 +57,63 @@ def local_g(
     >>> stw.local_g(data["CRIME"], data.weights).cluster.loc[24]
     'Hot spot'
     """
-    inference = Inference(permutations, seed, alternative, alpha, correction)
+    inference = Inference.of(permutations, seed, alternative, alpha, correction, least=0)
     star, conditional = checks.flag("star", star), checks.flag("conditional", conditional)
-    window = checks.whole("window", window)
-    links = links_of(w)
-    panel = Panel.of(y, links)
-    sections = Sections([window_sums(panel, window)], links, uses_self=star)
+    panel = to_test(y, population, links_of(w))
+    return getis_ord(panel, links_of(w), star, conditional, checks.whole("window", window), inference)
 
-    def step(at: int) -> LocalStep | None:
-        if (in_play := sections.in_play(at)) is None:
-            return None
-        valid, topology = in_play
-        z = sections.z[0, at, valid]
-        if not star:
-            return LocalStep(valid, NeighborSum(topology, z[None, None]), *_without_self(topology, z))
-        scale = star_scale(topology, len(z))
-        if conditional:
-            return LocalStep(valid, NeighborSum(topology, z[None, None]), scale, scale * topology.own * z)
-        return LocalStep(valid, NeighborSum(topology, z[None, None], free=1), scale)
 
-    statistic = g_statistic(f"Getis-Ord Gi{'*' if star else ''} of {panel.name}", step)
+def getis_ord(
+    panel: Panel, links: Links, star: bool, conditional: bool, window: int, inference: Inference
+) -> LocalResult:
+    sums = window_sums(panel, window)
+    sections = Sections([sums], links, uses_self=star)
+    if not inference.permutations:
+        warn_if_far_from_normal(sums, links)
+    statistic = g_statistic(
+        f"Getis-Ord Gi{'*' if star else ''} of {panel.name}", partial(_step, sections, star, conditional)
+    )
     return LocalResult(statistic, panel, inference, star=star, conditional=conditional, window=window)
 
 
 def g_statistic(title: str, step: Callable[[int], LocalStep | None]) -> LocalStatistic:
-    return LocalStatistic(title, step, CATEGORIES, lambda arrays: ~arrays["high"])
+    return LocalStatistic(title, step, CATEGORIES, _label)
+
+
+def warn_if_far_from_normal(panel: Panel, links: Links) -> None:
+    """Judged by the skewness that is left in the sum of a typical neighborhood."""
+    terms = np.median(topology_of(links).sizes) + 1
+    skewed = 0
+    for row in panel.values:
+        values = row[~np.isnan(row)]
+        if len(values) and values.std() > 0:
+            skewness = abs(np.mean(((values - values.mean()) / values.std()) ** 3)) / np.sqrt(terms)
+            is_sparse = np.mean(values == np.median(values)) > 0.5
+            skewed += skewness > (0.4 if is_sparse else 1.5)
+    if skewed:
+        warn(
+            f"{quote(panel.name)} is too sparse or skewed for the normal approximation, which will take noise for hot "
+            "spots. Give a number of permutations above zero."
+        )
+
+
+def _step(sections: Sections, star: bool, conditional: bool, at: int) -> LocalStep | None:
+    if (in_play := sections.in_play(at)) is None:
+        return None
+    valid, topology = in_play
+    z = sections.z[0, at, valid]
+    if not star:
+        return LocalStep(valid, NeighborSum(topology, z[None, None]), *_without_self(topology, z))
+    scale = star_scale(topology, len(z))
+    if conditional:
+        return LocalStep(valid, NeighborSum(topology, z[None, None]), scale, scale * topology.own * z)
+    return LocalStep(valid, NeighborSum(topology, z[None, None], free=1), scale)
+
+
+def _label(arrays: dict[str, Array]) -> Array:
+    """Hot or cold only where the tail and the sign of z agree. A high unit among low neighbors is neither."""
+    high, z = arrays["high"], arrays["statistic"]
+    return np.select([high & (z > 0), ~high & (z < 0)], [np.int8(0), np.int8(1)], np.int8(2))
 
 
 def star_scale(topology: Topology, count: int) -> Floats:

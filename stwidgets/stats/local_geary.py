@@ -1,10 +1,11 @@
 """Local Geary's c, of one variable or several (Anselin 1995, 2019)."""
 
+from functools import partial
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from stwidgets.base import checks
 from stwidgets.base.arrays import Array
 from stwidgets.base.links import links_of
 from stwidgets.stats.local import LocalResult, LocalStatistic, LocalStep, quadrant
@@ -21,7 +22,7 @@ def local_geary(
     y: Any,
     w: Any,
     *,
-    permutations: int = 9999,
+    permutations: int | None = None,
     seed: int = 0,
     alternative: str = "two-sided",
     alpha: float = 0.05,
@@ -44,7 +45,7 @@ def local_geary(
     >>> list(stw.local_geary([data["CRIME"], data["INC"]], data.weights).cluster.cat.categories[:2])
     ['Positive', 'Negative']
     """
-    inference = Inference(checks.whole("permutations", permutations), seed, alternative, alpha, correction)
+    inference = Inference.of(permutations, seed, alternative, alpha, correction)
     links = links_of(w)
     variables = y if isinstance(y, list | tuple) and len(y) and np.ndim(y[0]) else [y]
     first = Panel.of(variables[0], links)
@@ -52,24 +53,25 @@ def local_geary(
         first = first.beside(other, "y")[0]
     panels = [first, *(first.beside(other, "y")[1] for other in variables[1:])]
     sections = Sections(panels, links)
-
-    def step(at: int) -> LocalStep | None:
-        if (in_play := sections.in_play(at)) is None:
-            return None
-        valid, topology = in_play
-        z = sections.z[:, at, valid]
-        # (z_i - z_j)^2 = z_i^2 + (z_j^2 - 2 z_i z_j), and the bracket is a sum over neighbors.
-        squares = (z**2).sum(axis=0)
-        total = NeighborSum(topology, np.vstack([squares, z])[None].copy(), coefficients=(-2 * z.T).copy())
-        extras = {"z": z[0], "lag": topology.lag(z[0])} if len(z) == 1 else {}
-        return LocalStep(valid, total, 1 / (len(z) * topology.totals), squares / len(z), extras)
-
+    step = partial(_step, sections)
     title = f"Local Geary's c of {', '.join(panel.name for panel in panels)}"
     if len(panels) == 1:
         return LocalResult(LocalStatistic(title, step, CATEGORIES, _label), first, inference)
-    statistic = LocalStatistic(title, step, MULTIVARIATE_CATEGORIES, lambda arrays: arrays["high"])
+    statistic = LocalStatistic(title, step, MULTIVARIATE_CATEGORIES, itemgetter("high"))
     return LocalResult(statistic, first, inference)
 
 
+def _step(sections: Sections, at: int) -> LocalStep | None:
+    if (in_play := sections.in_play(at)) is None:
+        return None
+    valid, topology = in_play
+    z = sections.z[:, at, valid]
+    # (z_i - z_j)^2 = z_i^2 + (z_j^2 - 2 z_i z_j), and the bracket is a sum over neighbors.
+    squares = (z**2).sum(axis=0)
+    total = NeighborSum(topology, np.vstack([squares, z])[None].copy(), coefficients=(-2 * z.T).copy())
+    extras = {"z": z[0], "lag": topology.lag(z[0])} if len(z) == 1 else {}
+    return LocalStep(valid, total, 1 / (len(z) * topology.totals), squares / len(z), extras)
+
+
 def _label(arrays: dict[str, Array]) -> Array:
-    return np.where(arrays["high"], 3, np.minimum(quadrant(arrays["z"], arrays["lag"]), 2))
+    return np.where(arrays["high"], 3, np.minimum(quadrant(arrays["z"] > 0, arrays["lag"] > 0), 2))

@@ -1,15 +1,16 @@
 """Local Moran's I (Anselin 1995), bivariate and in space-time."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from stwidgets.base import checks
-from stwidgets.base.arrays import Floats
+from stwidgets.base.arrays import Array, Floats
 from stwidgets.stats.local import LocalMoranResult, LocalStatistic, LocalStep, quadrant
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.local import TIE, NeighborSum
-from stwidgets.stats.sections import Sections
+from stwidgets.stats.sections import BIVARIATE, Sections
 
 CATEGORIES = ("High-High", "Low-Low", "High-Low", "Low-High")
 NULLS = ("trajectory", "independent")
@@ -23,11 +24,12 @@ def local_moran(
     null: str = "trajectory",
     own_past: bool = False,
     *,
-    permutations: int = 9999,
+    permutations: int | None = None,
     seed: int = 0,
     alternative: str = "two-sided",
     alpha: float = 0.05,
     correction: str | None = None,
+    population: Any = None,
 ) -> LocalMoranResult:
     """Local Moran's I with an exact conditional permutation test.
 
@@ -46,12 +48,16 @@ def local_moran(
         time for clustering in space.
     own_past : bool
         Count the unit's earlier values in the window as neighbors, each with the row's largest weight.
-    permutations, seed : int
+    permutations : int, optional
+        By default 9,999 or, with a correction, as many as it needs, for the units whose class they could change.
+    seed : int
     alternative : {"two-sided", "directed", "greater", "less"}
         `"directed"` is the smaller tail: GeoDa's and esda's convention, which rejects twice as often as it says.
     alpha : float
     correction : {None, "fdr", "bonferroni"}
         For multiple testing, within each step.
+    population : like y, optional
+        With it `y` is cases, and what is tested is their rate in Assunção and Reis's standardized form.
 
     Examples
     --------
@@ -60,32 +66,39 @@ def local_moran(
     >>> round(float(result.statistic.mean() * 49 / 48), 4)
     0.5002
     """
-    inference = Inference(checks.whole("permutations", permutations), seed, alternative, alpha, correction)
+    inference = Inference.of(permutations, seed, alternative, alpha, correction)
     window, own_past = checks.whole("window", window), checks.flag("own_past", own_past)
     checks.one_of("null", null, NULLS)
-    sections = Sections.of(y, w, lag_of)
+    sections = Sections.of(y, w, lag_of, population)
     if window > 1:
         sections.panel.require_time_order()
-
-    def step(at: int) -> LocalStep | None:
-        if (in_play := sections.in_play(at, window)) is None:
-            return None
-        valid, topology = in_play
-        z = sections.z[0, at, valid]
-        recent = np.ascontiguousarray(sections.z[-1, max(0, at - window + 1) : at + 1][::-1, valid])
-        past = len(recent) - 1 if own_past else 0
-        if null == "independent":
-            total, fixed = NeighborSum(topology, recent[:, None], free=past), 0.0
-        else:
-            total = NeighborSum(topology, recent.sum(axis=0)[None, None])
-            fixed = topology.own * recent[1:].sum(axis=0) if past else 0.0
-        weight = len(recent) * topology.totals + past * topology.own
-        scale = z * (np.abs(z) > TIE) / weight
-        return LocalStep(valid, total, scale, scale * fixed, {"z": z, "lag": (total.observed + fixed) / weight})
-
     title = f"Local Moran's I of {' with the lag of '.join(sections.names)}"
-    statistic = LocalStatistic(title, step, CATEGORIES, lambda arrays: quadrant(arrays["z"], arrays["lag"]))
+    step = partial(_step, sections, window, null, own_past)
+    statistic = LocalStatistic(title, step, CATEGORIES, _label, "" if lag_of is None else BIVARIATE)
     return LocalMoranResult(statistic, sections.panel, inference, window=window, null=null, own_past=own_past)
+
+
+def _step(sections: Sections, window: int, null: str, own_past: bool, at: int) -> LocalStep | None:
+    if (in_play := sections.in_play(at, window)) is None:
+        return None
+    valid, topology = in_play
+    z = sections.z[0, at, valid]
+    recent = np.ascontiguousarray(sections.z[-1, max(0, at - window + 1) : at + 1][::-1, valid])
+    past = len(recent) - 1 if own_past else 0
+    if null == "independent":
+        total, fixed = NeighborSum(topology, recent[:, None], free=past), 0.0
+    else:
+        total = NeighborSum(topology, recent.sum(axis=0)[None, None])
+        fixed = topology.own * recent[1:].sum(axis=0) if past else 0.0
+    weight = len(recent) * topology.totals + past * topology.own
+    scale = z * (np.abs(z) > TIE) / weight
+    return LocalStep(valid, total, scale, scale * fixed, {"z": z, "lag": (total.observed + fixed) / weight})
+
+
+def _label(arrays: dict[str, Array]) -> Array:
+    """The second word is the tail that the neighbors were found in. The sign of their lag may be another."""
+    is_high = arrays["z"] > 0
+    return quadrant(is_high, arrays["high"] == is_high)
 
 
 def moran_coordinates(y: Any, w: Any, lag_of: Any = None) -> tuple[Floats, Floats]:

@@ -25,12 +25,14 @@ class Panel:
     steps: pd.Index | None
     labeled: bool
     places: Ints | None = None  # Where each of `ids` stands in `values`, if that is another order.
+    links: Links | None = None
 
     @classmethod
     def of(cls, y: Any, links: Links | None = None, name: str = "y") -> "Panel":
         panel = cls._read(y, name)
         if links is None:
             return panel
+        panel = replace(panel, links=links)
         if panel.labeled and links.ids is not None:
             return panel._placed(reordering(panel.ids, links.ids, "the data", "the weights"))
         if len(panel.ids) != links.matrix.shape[0]:

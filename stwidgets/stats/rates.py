@@ -1,6 +1,7 @@
 """Rates, raw and smoothed, as GeoDa computes them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ from scipy import sparse
 
 from stwidgets.base import checks
 from stwidgets.base.arrays import Floats, Mask
-from stwidgets.base.errors import InputError, listing, quote
+from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links, links_of
+from stwidgets.stats import smoothed
 from stwidgets.stats.panel import Panel
 
 Smoother = Callable[[Floats, Floats, Any], Floats]
@@ -26,7 +28,9 @@ def rates(cases: Any, population: Any, method: str = "raw", w: Any = None) -> An
     method : str
         `"raw"`; `"excess"`, the rate over the overall rate; `"eb"`, empirical Bayes; `"spatial"`, the rate
         of the unit with its neighbors; `"spatial_eb"`, empirical Bayes toward that; `"eb_standardized"`,
-        Assunção and Reis's z-scores, which are the input for Moran's I of rates.
+        Assunção and Reis's z-scores, the one form that may be tested. Where their estimate of the variance
+        between units is negative it is taken as zero, as in GeoDa; the paper and esda keep it where a unit's
+        whole variance stays positive.
     w : Graph, W or sparse matrix
         For the spatial methods, which use who is a neighbor and not the weights' values.
 
@@ -47,7 +51,26 @@ def rates(cases: Any, population: Any, method: str = "raw", w: Any = None) -> An
         if valid.any():
             near = _neighborhoods(links, valid) if links and method.startswith("spatial") else None
             result[step, valid] = smoother(count[valid], size[valid], near)
+    if method in ("eb", "spatial", "spatial_eb"):
+        smoothed.remember(method, result, counts.values / people.values)
     return counts.shaped(result, "rate")
+
+
+def to_test(y: Any, population: Any, links: Links | None, *, pooled: bool = False) -> Panel:
+    """The values or, with a population, their standardized rate: in each step, or `pooled` over all."""
+    if population is None:
+        return Panel.of(y, links)
+    counts, people = Panel.of(y, links, "cases").beside(population, "population")
+    refuse(people, people.values < 0, "negative", "Correct it, or make it NaN.")
+    reasons = {"with negative cases": counts.values < 0, "without people": people.values == 0}
+    if told := [f"{plural(int(bad.sum()), 'value')} {why}" for why, bad in reasons.items() if bad.any()]:
+        warn(f"The rate of {quote(counts.name)} is not tested for {' and '.join(told)}.")
+    valid = (counts.values >= 0) & (people.values > 0)
+    scores = np.full(valid.shape, np.nan)
+    for where in [valid] if pooled else [(step, row) for step, row in enumerate(valid)]:
+        if valid[where].any():
+            scores[where] = _standardized(counts.values[where], people.values[where], None)
+    return replace(counts, values=scores, name=f"{counts.name} (standardized rate)")
 
 
 def at_risk(cases: Any, population: Any, links: Links | None = None) -> tuple[Panel, Panel]:

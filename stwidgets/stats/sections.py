@@ -11,8 +11,11 @@ from stwidgets.base.links import Links, links_of
 from stwidgets.data.steps import step_labels
 from stwidgets.stats.nulls.topology import Topology, topology_of
 from stwidgets.stats.panel import Panel
+from stwidgets.stats.rates import to_test
+from stwidgets.stats.smoothed import warn_if_smoothed
 
 LEAST_UNITS = 3
+BIVARIATE = "The bivariate test ignores each variable's own autocorrelation, so unrelated maps often pass it"
 
 
 def flaw_of(values: Floats) -> str | None:
@@ -68,13 +71,15 @@ class Sections:
                 f"{plural(len(flaws), 'step')} of {quote(self.panel.name)} cannot be tested, being constant or "
                 f"nearly all missing, and will be Undefined: {listing([labels[step] for step in flaws])}."
             )
+        for panel in panels:
+            warn_if_smoothed(panel)
         if not uses_self and (count := topology_of(links).self_links):
             warn(f"The weights make {plural(count, 'unit')} their own neighbor. This statistic leaves that out.")
 
     @classmethod
-    def of(cls, y: Any, w: Any, lag_of: Any = None) -> "Sections":
+    def of(cls, y: Any, w: Any, lag_of: Any = None, population: Any = None) -> "Sections":
         links = links_of(w)
-        panel = Panel.of(y, links)
+        panel = to_test(y, population, links)
         return cls([panel] if lag_of is None else list(panel.beside(lag_of, "lag_of")), links)
 
     def in_play(self, step: int, window: int = 1) -> tuple[Mask | slice, Topology] | None:

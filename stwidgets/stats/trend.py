@@ -15,10 +15,11 @@ from stwidgets.data.steps import require_time_order
 from stwidgets.stats.panel import Panel
 
 LEAST_STEPS = 3
+_CYCLES_FOR_COVARIANCE = 10
 _SIGNIFICANT = float(ndtri(0.975))
 
 
-def mann_kendall(y: Any, correction: str | None = "hamed-rao") -> pd.DataFrame:
+def mann_kendall(y: Any, correction: str | None = "hamed-rao", *, period: int | None = None) -> pd.DataFrame:
     """Test each unit's series for a monotonic trend.
 
     Parameters
@@ -26,13 +27,17 @@ def mann_kendall(y: Any, correction: str | None = "hamed-rao") -> pd.DataFrame:
     y : DataFrame or 2-D array
         Units by steps; a Series or 1-D array is one unit's series. Missing steps are skipped.
     correction : {"hamed-rao", None}
-        For autocorrelation. Ties are corrected for in either case.
+        For autocorrelation. It never makes the variance smaller, and strong autocorrelation defeats it: noise with
+        0.6 from step to step is called a trend one time in five. Ties are corrected for in either case.
+    period : int, optional
+        The steps in a cycle, such as 12 for months. Only steps of the same season are then compared, as by Hirsch
+        and Slack, and the correction is their covariance between seasons, which takes ten cycles or more.
 
     Returns
     -------
     DataFrame
         A row a unit: `s`, `tau`, `z` and the two-sided `p`, missing for fewer than three values; and
-        `plain_variance`, true where Hamed and Rao's was not positive and the plain one was used.
+        `plain_variance`, true where the correction would have lowered the variance, and was not used.
 
     Examples
     --------
@@ -43,29 +48,54 @@ def mann_kendall(y: Any, correction: str | None = "hamed-rao") -> pd.DataFrame:
     panel = Panel.of(y)
     require_time_order(panel.ids if panel.steps is None else panel.steps, quote(panel.name))
     if panel.steps is None:
-        return trends(panel.values, pd.Index([panel.name]), corrected)
-    return trends(panel.values.T, panel.ids, corrected)
+        return trends(panel.values, pd.Index([panel.name]), corrected, period)
+    return trends(panel.values.T, panel.ids, corrected, period)
 
 
-def trends(series: Floats, ids: pd.Index, corrected: bool = True) -> pd.DataFrame:
+def trends(series: Floats, ids: pd.Index, corrected: bool = True, period: int | None = None) -> pd.DataFrame:
     steps = series.shape[1]
     if steps < LEAST_STEPS:
         raise InputError(f"Too few steps for a trend: {steps}, where at least {LEAST_STEPS} are needed.")
     limits.TREND_STEPS.check(steps, "Use longer steps.")
-    series, found = np.ascontiguousarray(series, dtype=float), np.empty((len(ids), 4))
-    pieces = spans(len(ids), 4_000_000 // steps**2)
-    run_all(lambda span: _scores(series[slice(*span)], corrected, found[slice(*span)]), pieces, "Mann-Kendall")
-    count, s, variance, factor = found.T
-    s, plain = np.where(count < LEAST_STEPS, np.nan, s), ~(factor > 1e-12)
+    if period is None:
+        count, s, variance, factor = _all_scores(series, corrected)
+        pairs, is_short = count * (count - 1) / 2, count < LEAST_STEPS
+    else:
+        pairs, s, variance, factor = _seasonal(series, checks.whole("period", period), corrected)
+        is_short = pairs < LEAST_STEPS
+    s, plain = np.where(is_short, np.nan, s), ~(factor >= 1)
     z = (s - np.sign(s)) / np.sqrt(np.where(s == 0, 1, variance * np.where(plain, 1, factor)))
-    columns = {
-        "s": s,
-        "tau": s / (count * (count - 1) / 2),
-        "z": z,
-        "p": 2 * ndtr(-np.abs(z)),
-        "plain_variance": plain & (np.abs(s) > 0),
-    }
+    columns = {"s": s, "tau": s / pairs, "z": z, "p": 2 * ndtr(-np.abs(z)), "plain_variance": plain & (np.abs(s) > 0)}
     return pd.DataFrame(columns, ids)
+
+
+def _all_scores(series: Floats, corrected: bool) -> Floats:
+    series, found = np.ascontiguousarray(series, dtype=float), np.empty((len(series), 4))
+    pieces = spans(len(series), 4_000_000 // series.shape[1] ** 2)
+    run_all(lambda span: _scores(series[slice(*span)], corrected, found[slice(*span)]), pieces, "Mann-Kendall")
+    return found.T
+
+
+def _seasonal(series: Floats, period: int, corrected: bool) -> tuple[Floats, Floats, Floats, Floats]:
+    """The pairs, S and its variance, summed over the seasons; and the factor that their covariances add."""
+    units, steps = series.shape
+    if steps < 2 * period:
+        raise InputError(f"A period of {period:,} needs two cycles or more, and there are {steps:,} steps.")
+    cycles = -(-steps // period)
+    cube = np.pad(series.astype(float), ((0, 0), (0, cycles * period - steps)), constant_values=np.nan)
+    cube = cube.reshape(units, cycles, period)
+    count, s, variance, _ = _all_scores(cube.transpose(0, 2, 1).reshape(-1, cycles), False).reshape(4, units, period)
+    variance, factor = variance.sum(axis=1), np.ones(units)
+    if corrected and period > 1 and cycles >= _CYCLES_FOR_COVARIANCE:
+        # All the variances and covariances together, from each pair of cycles' signs summed over the seasons.
+        squares, balances = np.zeros(units), np.zeros((units, cycles))
+        for gap in range(1, cycles):
+            signs = np.nansum(np.sign(cube[:, gap:] - cube[:, :-gap]), axis=2)
+            squares += (signs**2).sum(axis=1)
+            balances[:, gap:] += signs
+            balances[:, :-gap] -= signs
+        np.divide((squares + (balances**2).sum(axis=1)) / 3, variance, out=factor, where=variance > 0)
+    return (count * (count - 1) / 2).sum(axis=1), s.sum(axis=1), variance, factor
 
 
 @compiled

@@ -20,7 +20,7 @@ def describe_local(scope: Scope, variable: Any, lag_of: Any) -> Picture:
     """Of a local statistic's values."""
     local = scope.local(variable, lag_of)
     frames, table = scope.frames(*local.variables), local.table
-    classes = {**cluster_classes(local, frames.of(table.codes)), "listed": []}
+    classes = {**cluster_classes(local, frames), "listed": []}
     fields = {"tips": local_tips(local, frames), "classes": classes}
     return _picture(f"{local.name} of {local.subject}", table.arrays["statistic"], frames, fields, local.result)
 

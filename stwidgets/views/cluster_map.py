@@ -9,5 +9,5 @@ from stwidgets.state.scope import Scope
 def describe(scope: Scope, variable: Any = None, lag_of: Any = None, link: str | None = None) -> Picture:
     local = scope.local(variable, lag_of)
     frames = scope.frames(*local.variables)
-    fields = {"classes": cluster_classes(local, frames.of(local.table.codes)), "link": link}
+    fields = {"classes": cluster_classes(local, frames), "link": link}
     return local_map(scope, local, frames, f"{local.name} clusters", fields)

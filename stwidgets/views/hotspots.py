@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from stwidgets.base.colors import MISSING, QUIET, ramp
-from stwidgets.base.errors import plural
 from stwidgets.state.emerging import LEVEL_COLORS, LEVEL_LABELS, Emerging
 from stwidgets.state.picture import Picture, classes, sentences, tip, tips, undrawn
 from stwidgets.state.scope import Frames, Scope
-from stwidgets.stats.patterns import KINDS, PATTERNS
+from stwidgets.stats.hotspots import DRIFT
+from stwidgets.stats.patterns import CATEGORIES, KINDS, PATTERNS
 
 # Warm against cool survives color blindness. Within each, patterns differ in lightness, and those that are
 # close in lightness differ in texture.
@@ -24,22 +24,23 @@ _BY_WEIGHT = (
     "Intensifying",
 )
 _RAMPS = (("#fdd870", "#f58a2e", "#d7301f", "#8f0a2a"), ("#a8e4e8", "#4aa9d8", "#2f6fc4", "#3b2f9e"))
-COLORS = [*(ramp(side, len(KINDS))[_BY_WEIGHT.index(kind)] for side in _RAMPS for kind in KINDS), QUIET]
-TEXTURES = [*(_BY_WEIGHT.index(kind) % 3 for _ in _RAMPS for kind in KINDS), 0]
+COLORS = [*(ramp(side, len(KINDS))[_BY_WEIGHT.index(kind)] for side in _RAMPS for kind in KINDS), QUIET, MISSING]
+TEXTURES = [*(_BY_WEIGHT.index(kind) % 3 for _ in _RAMPS for kind in KINDS), 0, 0]
 
 
 def describe(scope: Scope, variable: Any, link: str) -> Picture:
     found = Emerging.of(scope, variable)
     analysis = found.analysis
-    remarks = [f"; chance {expected:,.{int(expected < 10)}f}" for expected in analysis.expected]
-    legend = classes(analysis.codes[None], COLORS, [PATTERNS], always=len(PATTERNS), textures=TEXTURES, remarks=remarks)
+    remarks = [f"; chance {expected:,.{int(expected < 10)}f}" for expected in analysis.expected[:-1]] + [""]
+    legend = classes(
+        analysis.codes[None], COLORS, [CATEGORIES], always=len(PATTERNS), textures=TEXTURES, remarks=remarks
+    )
     legend["listed"] = np.flatnonzero((analysis.counts > 0) | (analysis.expected >= 0.5)).tolist()
     counts = zip(("Hot steps", "Cold steps"), analysis.history.counts.astype(float), strict=True)
     fields = {"classes": legend, "link": link, "tips": [tip(label, values[None], Frames()) for label, values in counts]}
-    untested = int(np.isnan(analysis.tests.p).all(axis=0).sum())
     note = sentences(
-        "Chance is the count in shuffled data",
-        f"{plural(untested, 'unit')} without neighbors or values" * bool(untested),
+        "Chance is the count with each step shuffled",
+        DRIFT * analysis.has_trends,
         undrawn(scope),
     )
     return Picture(f"Emerging hot spots: {found.variable.label}", fields, note=note, result=found.result, is_map=True)
@@ -50,9 +51,17 @@ def describe_levels(scope: Scope, variable: Any, link: str) -> Picture:
     tests, frames = found.analysis.tests, scope.steps()
     count = len(LEVEL_LABELS)
     codes = frames.of(found.by_step(np.where(np.isnan(tests.p), np.int8(count), tests.levels + count // 2), count))
-    legend = classes(codes, [*LEVEL_COLORS, MISSING], [[*LEVEL_LABELS, "Not tested"]], always=count)
+    labels = [LEVEL_LABELS]
+    if tests.inference.correction:
+        labels = [_with_cutoffs(each) for each in frames.of(found.by_step(tests.cutoffs.T, np.nan))]
+    legend = classes(codes, [*LEVEL_COLORS, MISSING], [[*each, "Not tested"] for each in labels], always=count)
     scores = [
         tip(label, found.by_step(values, np.nan), frames) for label, values in (("Gi* z", tests.z), ("p", tests.p))
     ]
     fields = {"classes": legend, "link": link, "tips": [*tips(frames, found.variable), *scores]}
     return Picture(f"Gi* levels: {found.variable.label}", fields, frames, found.note, found.result, is_map=True)
+
+
+def _with_cutoffs(cutoffs: Any) -> list[str]:
+    bounds = [*cutoffs[::-1], np.nan, *cutoffs]
+    return [name if np.isnan(p) else f"{name}, p ≤ {p:.2g}" for name, p in zip(LEVEL_LABELS, bounds, strict=True)]

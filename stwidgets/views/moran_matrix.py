@@ -23,7 +23,7 @@ def describe(scope: Scope, variables: list[Any]) -> Picture:
         cells, statistics = [], []
         for row in shown:
             for column in shown:
-                pair = (column.data, weights, None if row is column else row.data)
+                pair = (column.tested, weights, None if row is column else row.tested)
                 cells.append([axis.astype(np.float32) for axis in moran_coordinates(*pair)])
                 statistics.append(np.atleast_1d(moran(*pair).statistic))
         table = np.array(np.broadcast_arrays(*statistics)).T.reshape(-1, len(shown))
@@ -42,5 +42,9 @@ def describe(scope: Scope, variables: list[Any]) -> Picture:
         "tips": tips(frames, *shown),
     }
     absent = left_out(*(lag for _, lag in cells[:: len(shown) + 1]), why="without a value or neighbors")
-    note = sentences("Standardized variables across, their spatial lags up", absent)
+    note = sentences(
+        "Standardized variables across, their spatial lags up",
+        "Rates are standardized first" * any(each.rate is not None for each in shown),
+        absent,
+    )
     return Picture("Moran scatterplot matrix", fields, frames, note, result)

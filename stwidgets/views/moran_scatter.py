@@ -7,6 +7,7 @@ import numpy as np
 from stwidgets.state.picture import Picture, cluster_classes, index_in, reference, sentences, tip, tips
 from stwidgets.state.scope import Scope, left_out
 from stwidgets.stats.autocorrelation import one_step
+from stwidgets.stats.sections import BIVARIATE
 
 
 def describe(scope: Scope, variable: Any = None, lag_of: Any = None) -> Picture:
@@ -20,7 +21,7 @@ def describe(scope: Scope, variable: Any = None, lag_of: Any = None) -> Picture:
         "across": f"{local.variable.label}, standardized",
         "up": f"Lag of {local.variables[-1].label}" + (f", {window} steps" if window > 1 else ""),
         # The cluster map has the legend; here it would crowd out the slopes.
-        "classes": {**cluster_classes(local, frames.of(table.codes)), "listed": []},
+        "classes": {**cluster_classes(local, frames), "listed": []},
         "tips": [*tips(frames, *local.variables), tip("Standardized", z, frames), tip("Lag", lag, frames)],
     }
 
@@ -30,5 +31,9 @@ def describe(scope: Scope, variable: Any = None, lag_of: Any = None) -> Picture:
         return reference(f"Global Moran's I of {local.subject}", draws, observed, p)
 
     absent = left_out(lag, why="without a value or neighbors")
-    note = sentences("Colored by cluster" if absent or window > 1 else "The slope for all is Moran's I", absent)
+    note = sentences(
+        "Colored by cluster" if absent or window > 1 else "The slope for all is Moran's I",
+        absent,
+        BIVARIATE * (local.lagged is not None),
+    )
     return Picture(f"Moran scatterplot: {local.subject}", fields, frames, note, local.result, answer)

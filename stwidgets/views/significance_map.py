@@ -20,7 +20,13 @@ def describe(scope: Scope, variable: Any = None, lag_of: Any = None, link: str |
     band = (frames.of(table.arrays["p"])[..., None] <= np.array(levels[1:]) * (1 + 1e-12)).sum(axis=-1)
     untested = frames.of(table.codes) - (len(table.categories) - len(UNTESTED))
     codes = np.where(untested < 0, band, len(levels) + untested)
-    labels = [*(f"p ≤ {level:g}" for level in levels), *UNTESTED]
+    labels = [[*_bands(levels, cutoff), *UNTESTED] for cutoff in frames.of(table.cutoffs)]
     colors = [*ramp(_GREENS, len(levels)), *(BY_LABEL[name] for name in UNTESTED)]
-    fields = {"classes": classes(codes, colors, [labels], always=len(levels) + 1), "link": link}
+    fields = {"classes": classes(codes, colors, labels, always=len(levels) + 1), "link": link}
     return local_map(scope, local, frames, f"{local.name} significance", fields)
+
+
+def _bands(levels: list[float], cutoff: float) -> list[str]:
+    """A correction empties the bands above its cutoff, and ends the next one there."""
+    lower = [*levels[1:], 0]
+    return ["" if cutoff <= low else f"p ≤ {min(level, cutoff):.2g}" for level, low in zip(levels, lower, strict=True)]

@@ -32,7 +32,7 @@ def describe(scope: Scope, variable: Any, steps: Any) -> Picture:
     edges, bins = zip(*(histogram_bins(row, _BINS) for row in values), strict=True)
     fields = {
         "steps": places,
-        "classes": cluster_classes(local, table.codes[places]),
+        "classes": cluster_classes(local, places),
         "clusters": len(table.categories) - len(UNTESTED),
         "ranges": [distinct_texts([each[0], each[-1]]) for each in edges],
         "bins": np.array(bins, dtype=np.uint8),

@@ -14,7 +14,10 @@ from stwidgets.state.scope import Scope
 
 
 def describe(scope: Scope, variables: list[Any] | None, selected_first: bool, where: Callable[[Any], None]) -> Picture:
-    shown = [scope.variable(name) for name in (scope.data.variables if variables is None else variables)]
+    shown = [
+        scope.variable(name)
+        for name in ([*scope.data.variables, *scope.findings()] if variables is None else variables)
+    ]
     limits.DRAWN_CELLS.check(len(shown) * len(scope.data), "Name the columns to show: table([...]).")
     frames = scope.frames(*shown, arrays=sum(each.timed for each in shown))
     ids = scope.data.ids

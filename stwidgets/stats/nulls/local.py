@@ -1,12 +1,12 @@
 """The null distribution of a weighted sum over each unit's neighborhood, simulated once a key."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
 
-from stwidgets.base.arrays import Floats, Ints
+from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.cache import BoundedCache, fingerprint
 from stwidgets.base.work import run_all, spans, thread_count
 from stwidgets.stats.nulls import counting
@@ -71,8 +71,10 @@ class NeighborSum:
             sums = list(sums + self.topology.own * self.values[self.held :].sum(axis=0))
         return sum((factor * each for factor, each in zip(self.coefficients.T, sums[1:], strict=True)), sums[0])
 
-    def tails(self, permutations: int, seed: int) -> Ints:
-        """`[2, unit]`: how many draws are at least, and at most, the observed sum. Zeros for an island."""
+    def tails(self, permutations: int, seed: int, units: Mask | None = None) -> Ints:
+        """`[2, unit]`: how many draws are at least, and at most, the observed sum. Zeros where none is counted."""
+        if units is not None:
+            return replace(self, topology=self.topology.only(units)).tails(permutations, seed)
         inputs = fingerprint(self.coefficients, *([self.values] if self.pool else []))
         key = (self.topology.token, self.source.token, inputs, self.free, permutations, seed)
         return _counted.get(key, partial(self._count, permutations, seed))

@@ -1,5 +1,6 @@
 """Neighborhoods, grouped by key: the sorted weights, on which alone a unit's null distribution depends."""
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -64,6 +65,13 @@ class Topology:
 
     def __len__(self) -> int:
         return len(self.sizes)
+
+    def only(self, units: Mask) -> "Topology":
+        """The same neighborhoods, with keys for these units alone."""
+        part = copy.copy(self)
+        part.__dict__.pop("keys", None)
+        part.sizes, part.linked, part.token = self.sizes * units, self.linked & units, self.token + fingerprint(units)
+        return part
 
     def lag(self, values: Floats) -> Floats:
         """The weighted mean of each unit's neighbors; NaN for an island."""
