@@ -152,6 +152,13 @@ def scenarios():
     yield partial(ex.cluster_map, "v", "v", statistic="g"), {"statistic": "moran"}
 
     yield partial(stw.rates, sids["SID74"], sids["BIR74"], "spatial"), {"w": sids.weights}
+    deaths, births = sids["SID74"], sids["BIR74"]
+    rising = np.outer(births // 500, [1, 2, 3])
+    yield partial(stw.scan, deaths, births), {"g": sids}
+    yield partial(stw.scan, deaths, g=sids), {"population": births}
+    yield partial(stw.scan, deaths, population=births / 500, g=sids), {"population": None, "expected": births / 500}
+    yield partial(stw.scan, rising, births, sids), {"adjust_time": True}
+    yield partial(stw.scan, rising, births, sids, adjust_time=True, model="bernoulli"), {"model": "poisson"}
     yield partial(stw.local_moran(income["income"], income.weights).reference, "Iowa"), {"step": 2009}
     yield partial(stw.weights.knn, data, k=4), {"k": 3}
     burkitt = stw.examples.load("burkitt")

@@ -14,8 +14,10 @@ from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.geometry import shapes_of
 from stwidgets.base.ids import mask_of, reordering
+from stwidgets.stats.binomial import binomial_tail
 from stwidgets.stats.cartogram import Cartogram, compactness, moments
-from stwidgets.stats.rates import complete_counts
+from stwidgets.stats.counts import complete_counts, require_enough_people
+from stwidgets.stats.panel import Panel
 
 KINDS = ("a_priori", "scan")
 
@@ -26,10 +28,12 @@ class RateTest:
     Parameters
     ----------
     cases, population : Series or array
-        By district. Cases may be fractional.
+        By district. Cases may be fractional. A district with no people and no cases is not tested.
     kind : {"a_priori", "scan"}
         For a region named in advance, or for one found by looking: the chance that some square of that
-        population anywhere on the cartogram holds as many cases (Alm 1997).
+        population anywhere on the cartogram holds as many cases (Alm 1997). With the first, `region` and
+        `to_frame` give the exact binomial tail, while `p`, `min_rate` and `min_population` use the normal
+        approximation, which overstates significance under five expected cases.
     alpha : float
     cartogram : optional
         The result of `stw.cartogram`, for the compactness of regions.
@@ -61,7 +65,8 @@ class RateTest:
             raise InputError(f"alpha must be under 0.5 for a one-sided test, not {alpha}.")
         if cartogram is not None and not isinstance(cartogram, Cartogram):
             raise InputError(f"cartogram must be the result of stw.cartogram, not a {type(cartogram).__name__}.")
-        counts, people = complete_counts(cases, population)
+        counts, people = complete_counts(Panel.of(cases, name="cases"), population)
+        require_enough_people(counts, people)
         if counts.steps is not None:
             raise InputError("A rate test needs one count and population for each district. Take one step of a series.")
         self._ids, self._cases, self._people = counts.ids, counts.values[0], people.values[0]
@@ -77,7 +82,7 @@ class RateTest:
         return {"kind": self.kind, "alpha": self.alpha}
 
     def p(self, rate: Any, population: Any) -> Any:
-        """The p-value of a region with this rate and population. Both may be arrays or Series."""
+        """The p-value by formula for this rate and population. Both may be arrays or Series."""
         return _each(self._p, rate=rate, population=population)
 
     def min_rate(self, population: Any) -> Any:
@@ -99,16 +104,15 @@ class RateTest:
             raise InputError("A region needs at least one district.")
         cases, people = self._cases[mask].sum(), self._people[mask].sum()
         shape = np.nan if self._cartogram is None else compactness(self._moments[mask].sum(axis=0))
-        found = {"population": people, "cases": cases, "rate": cases / people, "p": self._p(cases / people, people)}
+        rate = cases / people if people else np.nan
+        found = {"population": people, "cases": cases, "rate": rate, "p": self._p_of_cases(cases, people)}
         return pd.Series({**found, "compactness": shape})
 
     def to_frame(self) -> pd.DataFrame:
         """Each district's `cases`, `population`, `rate`, `p` and whether it is `significant`."""
-        frame = pd.DataFrame(
-            {"cases": self._cases, "population": self._people, "rate": self._cases / self._people}, self._ids
-        )
-        p = self.p(frame["rate"], frame["population"])
-        return frame.assign(p=p, significant=p <= self.alpha)
+        frame = pd.DataFrame({"cases": self._cases, "population": self._people}, self._ids)
+        p = np.array([self._p_of_cases(*each) for each in zip(self._cases, self._people, strict=True)])
+        return frame.assign(rate=frame["cases"] / frame["population"], p=p, significant=p <= self.alpha)
 
     def __repr__(self) -> str:
         size = f"{plural(len(self._ids), 'district')}, rate {self.rate:.4g} in {self.population:,.0f}"
@@ -118,9 +122,16 @@ class RateTest:
     def _moments(self) -> Floats:
         assert self._cartogram is not None
         geometry = self._cartogram.geometry
+        # Districts without people may be off the cartogram.
+        drawn = (self._people > 0) | (
+            self._ids.isin(geometry.index) if self._labeled else len(geometry) == len(self._ids)
+        )
+        own = self._ids[drawn] if self._labeled else pd.RangeIndex(drawn.sum())
         ids = geometry.index if self._labeled else pd.RangeIndex(len(geometry))
-        order = reordering(self._ids, ids, "the cases", "the cartogram")
-        return moments(shapes_of(geometry))[slice(None) if order is None else order]
+        order = reordering(own, ids, "the cases", "the cartogram")
+        found = np.zeros((len(drawn), 4))
+        found[drawn] = moments(shapes_of(geometry))[slice(None) if order is None else order]
+        return found
 
     def _deviation(self, population: float) -> float:
         return math.sqrt(self.rate * (1 - self.rate) * (1 / population - 1 / self.population))
@@ -139,6 +150,14 @@ class RateTest:
         if self.kind == "a_priori":
             return float(ndtr((self.rate - rate) / self._deviation(population)))
         return _Scan(self, population).p(math.floor(rate * population * (1 + 1e-12)))
+
+    def _p_of_cases(self, cases: float, population: float) -> float:
+        """For whole districts, whose cases are known."""
+        if population == 0:
+            return math.nan
+        if self.kind == "a_priori" and self._is_part(population):
+            return float(binomial_tail(cases, self.rate * self.population, population / self.population))
+        return self._p(cases / population, population)
 
     def _min_rate(self, population: float) -> float:
         if not self._is_part(population):

@@ -81,20 +81,6 @@ def at_risk(cases: Any, population: Any, links: Links | None = None) -> tuple[Pa
     return counts, people
 
 
-def complete_counts(cases: Any, population: Any, layer: Panel | None = None) -> tuple[Panel, Panel]:
-    """As `at_risk`, for tests that can leave no unit out; in the order of `layer`, if one is given."""
-    if layer is not None:
-        counts = layer.beside(cases, "cases")[1]
-        cases = counts.shaped(counts.values, counts.name)
-    counts, people = at_risk(cases, population)
-    for panel in (counts, people):
-        refuse(panel, np.isnan(panel.values), "missing", "Drop those units, or fill their values in.")
-    refuse(counts, counts.values > people.values, f"above {quote(people.name)}", "Cases cannot exceed the population.")
-    if not counts.values.any():
-        raise InputError(f"{quote(counts.name)} is zero everywhere: there are no cases to test.")
-    return counts, people
-
-
 def refuse(panel: Panel, bad: Mask, what: str, way_out: str) -> None:
     if bad.any():
         units = panel.ids[panel.ordered(bad).any(axis=0)]

@@ -1,27 +1,30 @@
-"""Kulldorff's Poisson scan: circles in space, and cylinders in space and time."""
+"""Kulldorff's scan: circles in space, and cylinders in space and time."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stwidgets.base import checks, limits
-from stwidgets.base.arrays import Array, Floats, Ints
-from stwidgets.base.errors import InputError, listing, plural, warn
+from stwidgets.base.arrays import Floats
+from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.geometry import geometry_of
 from stwidgets.base.places import Places
-from stwidgets.base.work import run_all
 from stwidgets.stats import figures
+from stwidgets.stats.common_trend import changes_with_time
 from stwidgets.stats.nulls.inference import Inference
-from stwidgets.stats.nulls.scanning import running, simulate_maxima, widen
+from stwidgets.stats.nulls.scanning import Search, Window
 from stwidgets.stats.nulls.shuffles import tails_of
-from stwidgets.stats.panel import Panel
-from stwidgets.stats.rates import complete_counts
-
-Window = tuple[float, int, Ints, int, int]  # The ratio, the center, the units, the first step and the end.
+from stwidgets.stats.nulls.windows import Circles, runs_of
+from stwidgets.stats.scan_model import ScanModel, model_of, read_cases, require_series
 
 _MOST_CLUSTERS = 10
 _COLUMNS = ["ids", "center", "radius", "start", "end", "cases", "expected", "relative_risk", "llr", "p"]
+_SIGNS = {"high": [1.0], "low": [-1.0], "both": [1.0, -1.0]}
+_SOUGHT = {"high": "", "low": " for low rates", "both": " for high and low rates"}
+_TITLES = {"poisson": "Poisson", "bernoulli": "Bernoulli", "permutation": "Space-time permutation"}
+_OVERDISPERSION = "p assumes independent cases. It is too small if counts vary more than that (overdispersion)."
 
 
 class ScanResult:
@@ -34,6 +37,7 @@ class ScanResult:
         `expected`, `relative_risk`, `llr` and `p`; for a series also its `start` and `end` steps. Up to ten
         are listed, whatever their p.
     settings : dict
+        Its `model` is `"permutation"` for a scan without population or expected counts.
     """
 
     def __init__(self, clusters: pd.DataFrame, maxima: Floats, settings: dict[str, Any]) -> None:
@@ -50,32 +54,56 @@ class ScanResult:
 
     def __repr__(self) -> str:
         table = self.clusters.assign(ids=self.clusters["ids"].map(len)).rename(columns={"ids": "units"})
-        heading = f"Poisson scan: {plural(len(table), 'cluster')}, {len(self._maxima):,} simulations"
-        return f"{heading}\n{table.to_string(float_format='{:.5g}'.format)}" if len(table) else heading
+        title = f"{_TITLES[self.settings['model']]} scan{_SOUGHT[self.settings['direction']]}"
+        heading = f"{title}: {plural(len(table), 'cluster')}, {len(self._maxima):,} simulations"
+        if table.empty:
+            return heading
+        return f"{heading}\n{table.to_string(float_format='{:.5g}'.format)}\n{_OVERDISPERSION}"
 
 
 def scan(
     cases: Any,
-    population: Any,
-    g: Any,
+    population: Any = None,
+    g: Any = None,
     max_share: float = 0.5,
     *,
+    expected: Any = None,
+    adjust_time: bool = False,
+    prospective: bool = False,
+    max_radius: float | None = None,
+    model: str = "poisson",
+    direction: str = "high",
     max_duration: float = 0.5,
     permutations: int = 999,
     seed: int = 0,
 ) -> ScanResult:
-    """Find clusters of high rate with Kulldorff's Poisson scan.
+    """Find clusters of high or low rate with Kulldorff's scan.
 
     Parameters
     ----------
-    cases, population : Series, DataFrame or array
-        With a series of cases the windows are cylinders, and risk is taken to be even in time as in space.
+    cases : Series, DataFrame or array
+        With a series of cases the windows are cylinders.
+    population : Series, DataFrame or array, optional
+        Places with no people and no cases are left out. Without it and without `expected`, the model is the
+        space-time permutation, which needs a series of whole cases.
     g : GeoDataFrame, GeoSeries or Dataset
-        Circles are drawn around its centroids.
+        Required. Circles are drawn around its centroids.
     max_share : float
-        The most of the population that a circle may hold.
+        The most that a circle may hold of the population; without one, of the expected counts or else the cases.
+    expected : Series, DataFrame or array, optional
+        In place of the population, such as counts adjusted for age. They are scaled to the total of the cases.
+    adjust_time : bool
+        Take each step's total as given, so that a trend or season common to all places is no cluster. The
+        permutation model always does.
+    prospective : bool
+        Try only the cylinders that reach the last step.
+    max_radius : float, optional
+        In meters where `g` has a CRS, and otherwise in its units.
+    model : {"poisson", "bernoulli"}
+        In the second each person is a case or not, and `population` is the cases and controls together.
+    direction : {"high", "low", "both"}
     max_duration : float
-        The most of the steps that a cylinder may span, as a share.
+        The most of the steps that a cylinder may span, as a share. 1 allows any duration.
     permutations, seed : int
         Of the Monte Carlo test, in which the total of fractional cases is rounded.
 
@@ -86,80 +114,79 @@ def scan(
     0.001
     """
     inference = Inference(checks.whole("permutations", permutations), seed, "greater")
-    max_share, max_duration = checks.share("max_share", max_share), checks.share("max_duration", max_duration)
+    max_share, max_duration = _share_or_all("max_share", max_share), _share_or_all("max_duration", max_duration)
+    adjust_time, prospective = checks.flag("adjust_time", adjust_time), checks.flag("prospective", prospective)
+    max_radius = None if max_radius is None else checks.positive("max_radius", max_radius, or_zero=True)
+    signs = np.array(_SIGNS[checks.one_of("direction", direction, _SIGNS)])
+    if g is None:
+        raise InputError("A scan needs the places of the cases. Pass their layer as g=.")
     geometry = geometry_of(g)
-    layer = Panel.of(pd.Series(0, geometry.index, name="the layer"))
-    counts, people = complete_counts(cases, population, layer)
-    if (total := float(counts.values.sum())) < 0.5:
-        raise InputError(f"There are too few cases to scan: {total:g} in all.")
-    search = _Search(
-        Places.of(geometry), counts.values.T, people.values.T / people.values.sum(), max_share, max_duration
-    )
-    if len(nowhere := geometry.index.delete(search.places.rows)):
+    counts = read_cases(cases, geometry.index)
+    if prospective:
+        require_series(counts, "A prospective scan", "Give a series, or make a plain scan.")
+        counts.require_time_order()
+    chosen = model_of(counts, population, expected, model, adjust_time)
+
+    ids, places = geometry.index[chosen.kept], Places.of(geometry[chosen.kept])
+    if len(nowhere := ids.delete(places.rows)):
         warn(
             f"{plural(len(nowhere), 'unit')} without geometry count in the totals and in no circle: {listing(nowhere)}."
         )
-    windows = len(geometry) ** 2 * max_share * len(counts.values) * search.longest
-    limits.SCAN_WINDOWS.check(windows * permutations, "Lower max_share, max_duration or permutations.")
-    maxima = simulate_maxima(search.shares, round(total), search.circles, search.longest, permutations, seed)
-    steps = pd.RangeIndex(1) if counts.steps is None else counts.steps
+    circles, steps = Circles(places, chosen.sizes, max_share, max_radius), len(counts.values)
+    most_runs = max(1, int(max_duration * steps)) * (1 if prospective else steps)
+    way_out = "Lower max_share, max_radius, max_duration or permutations."
+    limits.SCAN_WINDOWS.check(circles.rough_count() * most_runs * permutations, way_out)
+
+    search = Search(circles, runs_of(steps, max_duration, prospective), signs)
+    found = search.clusters(chosen.cases, chosen.null.observed, _MOST_CLUSTERS)
+    if chosen.name != "permutation" and not adjust_time:
+        _warn_of_common_trend(chosen, found)
+    maxima = search.maxima(chosen.null, permutations, seed)
+    labels = pd.RangeIndex(1) if counts.steps is None else counts.steps
     rows = []
-    for llr, center, units, first, end in search.clusters():
-        inside, expected = search.cases[units, first:end].sum(), total * search.shares[units, first:end].sum()
-        risk = inside / expected * (total - expected) / (total - inside) if inside < total else np.inf
-        where = (geometry.index[np.sort(units)].tolist(), geometry.index[center], search.radius(center, units[-1]))
+    for window in found:
+        llr, center, units, first, end = window
+        where = (ids[np.sort(units)].tolist(), ids[center], circles.radius(center, units[-1]))
         p = float(inference.p(tails_of(maxima, llr)))
-        rows.append((*where, steps[first], steps[end - 1], inside, expected, risk, llr, p))
+        rows.append((*where, labels[first], labels[end - 1], *_risk_in(window, chosen), llr, p))
     clusters = pd.DataFrame(rows, columns=_COLUMNS).drop(columns=["start", "end"] if counts.steps is None else [])
-    settings = {"max_share": max_share, "max_duration": max_duration, "permutations": permutations, "seed": seed}
+    settings = {
+        "model": chosen.name,
+        "expected": expected is not None,
+        "direction": direction,
+        "adjust_time": adjust_time or chosen.name == "permutation",
+        "prospective": prospective,
+        "max_share": max_share,
+        "max_radius": max_radius,
+        "max_duration": max_duration,
+        "permutations": permutations,
+        "seed": seed,
+    }
     return ScanResult(clusters, maxima, settings)
 
 
-class _Search:
-    def __init__(self, places: Places, cases: Floats, shares: Floats, max_share: float, max_duration: float) -> None:
-        self.places, self.cases, self.shares, self.max_share = places, cases, shares, max_share
-        self.longest = max(1, int(max_duration * cases.shape[1]))
-        self._weights = shares.sum(axis=1)[places.rows]
-        self._place_of = np.full(len(cases), -1)
-        self._place_of[places.rows] = np.arange(len(places.rows))
+def _share_or_all(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) <= 1:
+        raise InputError(f"{name} must be a number between 0 and 1, or 1 itself, not {quote(value)}.")
+    return float(value)
 
-    def circles(self, center: int) -> tuple[Ints, Array]:
-        if (place := self._place_of[center]) < 0:
-            return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=bool)
-        offsets = self.places.points - self.places.points[place]
-        squares = np.einsum("ij,ij->i", offsets, offsets)
-        order = np.argsort(squares)
-        size = np.searchsorted(np.cumsum(self._weights[order]), self.max_share * (1 + 1e-12), side="right")
-        may_end = np.diff(squares[order], append=np.inf) > 1e-10 * squares[order]
-        return self.places.rows[order[:size]], may_end[:size]
 
-    def radius(self, center: int, farthest: int) -> float:
-        return float(self.places.distances(self._place_of[[center]], self._place_of[[farthest]])[0])
+def _risk_in(window: Window, model: ScanModel) -> tuple[float, float, float]:
+    """The cases, the expected cases, and the risk inside over the risk outside."""
+    cells, total = (window.units, slice(window.first, window.end)), model.null.observed.total
+    inside, expected = model.cases[cells].sum(), total * model.null.observed.shares[cells].sum()
+    risk = inside / expected * (total - expected) / (total - inside) if inside < total else np.inf
+    return inside, expected, risk
 
-    def clusters(self) -> list[Window]:
-        """The best window, then the best that shares no unit with it, and so on."""
-        counts, shares = (
-            np.ascontiguousarray(running(self.cases)[..., None]),
-            np.ascontiguousarray(running(self.shares)),
+
+def _warn_of_common_trend(model: ScanModel, found: list[Window]) -> None:
+    # A true outbreak moves the totals too, so look outside the best cluster, unless little lies outside it.
+    elsewhere = np.ones(len(model.cases), dtype=bool)
+    if found and model.sizes[found[0].units].sum() < 0.75:
+        elsewhere[found[0].units] = False
+    if changes_with_time(model.cases[elsewhere].sum(axis=0), model.null.observed.shares[elsewhere].sum(axis=0)):
+        also = ", with the Poisson model" if model.name == "bernoulli" else ""
+        warn(
+            "The overall rate changes with time, and a trend or season common to all places passes for a cluster. "
+            f"To find the places that depart from it, pass adjust_time=True{also}."
         )
-        total, taken = float(self.cases.sum()), np.zeros(len(self.cases), dtype=bool)
-
-        def best_around(center: int) -> Window:
-            units, may_end = self.circles(center)
-            free = np.argmax(np.append(taken[units], True))
-            best, where = np.full(1, 1e-9), np.zeros((1, 3), dtype=np.int64)
-            widen(counts, shares, total, units[:free], may_end[:free], self.longest, best, where)
-            return float(best[0]), center, units[: where[0, 0]].astype(np.int32), where[0, 1], where[0, 2]
-
-        found: list[Window] = []
-        candidates = run_all(best_around, range(len(taken)), "Scanning")
-        while len(found) < _MOST_CLUSTERS:
-            # A window that now overlaps can only lose by being redone, so only the leader need be.
-            leader = max(candidates, key=lambda each: each[0])
-            if not len(leader[2]):
-                break
-            if not taken[leader[2]].any():
-                found.append(leader)
-                taken[leader[2]] = True
-            candidates[leader[1]] = best_around(leader[1])
-        return found

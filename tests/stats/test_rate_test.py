@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
@@ -26,6 +27,41 @@ def test_the_values_that_the_browser_s_twin_passes_too(case):
     test = overall(cases, whole, kind, alpha)
     found = [test.p(rate, population), test.min_rate(population), test.min_population(rate)]
     assert found == approx([np.inf if each is None else each for each in expected], rel=1e-6, abs=1e-300)
+
+
+def test_the_exact_tails_that_the_browser_s_twin_passes_too():
+    for cases, total, share, p in json.loads(Path(__file__).with_name("binomial_values.json").read_text()):
+        assert p == approx(stats.beta.cdf(share, cases, total - cases + 1) if cases else 1, rel=1e-9, abs=0)
+        test = stw.RateTest([cases, total - cases], [share * 1e12, (1 - share) * 1e12])
+        assert test.region([0]).p == approx(p, rel=1e-6, abs=0)
+
+
+def test_one_case_in_a_tiny_district_is_not_significant():
+    test = stw.RateTest([1, 499, 500], [95, 499_905, 500_000])
+    assert test.to_frame().p.tolist() == approx(stats.binom.sf([0, 498, 499], 1000, [95e-6, 0.499905, 0.5]))
+    assert test.p(1 / 95, 95) < 0.01 and not test.to_frame().significant.any()
+    assert test.region([0, 1, 2]).p == 1
+
+
+def test_counties_that_only_the_normal_approximation_finds_significant():
+    counties = gpd.read_file(support.real("nat/NAT.shp"))
+    test = stw.RateTest(counties.HC90.round(), counties.PO90)
+    frame = test.to_frame()
+    assert ((test.p(frame.rate, frame.population) <= 0.05).sum(), frame.significant.sum()) == (143, 100)
+
+
+@pytest.mark.parametrize("nobody", [0, np.nan])
+@pytest.mark.parametrize("labeled", [True, False])
+def test_a_district_without_people_or_cases_is_not_tested(nobody, labeled):
+    cells = support.grid(2, cases=[9, 0, 1, 2], people=[100, nobody, 200, 300])
+    rest = cells.drop(1)
+    made = stw.cartogram(rest, "people")
+    columns = [cells[name] if labeled else cells[name].to_numpy() for name in ("cases", "people")]
+    test, without = stw.RateTest(*columns, cartogram=made), stw.RateTest(rest.cases, rest.people, cartogram=made)
+    frame = test.to_frame()
+    assert frame.drop(1).to_numpy().tolist() == without.to_frame().to_numpy().tolist()
+    assert np.isnan(frame.p[1]) and not frame.significant[1] and np.isnan(test.region([1]).p)
+    assert test.region([0, 1, 2]).to_dict() == approx(without.region([0, 2]).to_dict())
 
 
 def test_a_priori_is_near_the_exact_hypergeometric():
@@ -96,7 +132,7 @@ def test_regions():
     test = stw.RateTest(cases, np.full(16, 100), cartogram=stw.cartogram(cells, np.full(16, 100)))
     block = test.region([10, 11, 14, 15])
     assert block.to_dict() == approx(
-        {"population": 400, "cases": 52, "rate": 0.13, "p": test.p(0.13, 400), "compactness": 1}
+        {"population": 400, "cases": 52, "rate": 0.13, "p": stats.binom.sf(51, 128, 0.25), "compactness": 1}
     )
     assert test.region([0, 15]).compactness < 0.1
     assert test.to_frame().p[15] == test.region(15).p
@@ -106,7 +142,7 @@ def test_regions():
     ("call", "cause"),
     [
         (lambda: stw.RateTest([1, 30], [10, 20]), "above 'population' at 1"),
-        (lambda: stw.RateTest([1, 3], [10, 0]), "zero or negative"),
+        (lambda: stw.RateTest([1, 3], [10, 0]), "zero or missing, though there are cases, at 1"),
         (lambda: stw.RateTest([1, 3], [10, np.nan]), "missing"),
         (lambda: stw.RateTest([0, 0], [10, 20]), "no cases"),
         (lambda: stw.RateTest([1, 3], [10, 20], "exact"), "kind"),
