@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import tails from "../../tests/stats/binomial_values.json";
 import values from "../../tests/stats/rate_test_values.json";
 import { type Kind, RateTest } from "../src/core/rate-test";
 
@@ -12,4 +13,9 @@ test.each(values as Row[])("%d cases in %d, %s at %d: rate %d in %d", (...row) =
     if (wanted === null) expect(found).toBe(Infinity);
     else expect(Math.abs(found - wanted)).toBeLessThanOrEqual(1e-6 * wanted);
   });
+});
+
+test.each(tails)("%d of %d cases in a share of %d have SciPy's tail", (cases, total, share, wanted) => {
+  const found = new RateTest(total / 1e9, 1e9, "a_priori", 0.05).pOfCases(cases, share * 1e9);
+  expect(Math.abs(found - wanted)).toBeLessThanOrEqual(1e-6 * wanted);
 });

@@ -8,8 +8,9 @@ import pandas as pd
 import shapely
 
 from stwidgets.base.arrays import Array, Floats
-from stwidgets.base.colors import DIVERGING, ramp
+from stwidgets.base.colors import DIVERGING, MISSING, ramp
 from stwidgets.base.errors import InputError, quote
+from stwidgets.base.geometry import shapes_of
 from stwidgets.state.picture import classes, tip
 from stwidgets.state.scope import Frames, Scope
 from stwidgets.state.shapes import drawable
@@ -48,7 +49,10 @@ class RateMap:
                     f"A cartogram shows one step. Name it, as in ({quote(each.label)}, {quote(scope.times[0])})."
                 )
         RateTest(counts.data, people.data, kind, alpha)  # Bad counts are refused before the slow part.
-        made = scope.cached(("cartogram", people.key), lambda: cartogram(scope.data, people.data))
+        peopled = people.values[0] > 0
+        made = scope.cached(
+            ("cartogram", people.key), lambda: cartogram(scope.data.geometry[peopled], people.data[peopled])
+        )
         found = (
             scope.cached(("scan", counts.key, people.key), lambda: scan(counts.data, people.data, scope.data))
             if clusters
@@ -68,14 +72,22 @@ class RateMap:
 
     @property
     def rates(self) -> Floats:
-        return self.cases.values / self.population.values
+        return self.cases.values / np.where(self.population.values > 0, self.population.values, np.nan)
+
+    @property
+    def shapes(self) -> Array:
+        """Each district on the cartogram; None for one without people."""
+        peopled = self.population.values[0] > 0
+        shapes = np.full(len(peopled), None)
+        shapes[peopled] = shapes_of(self.result.cartogram.geometry)
+        return shapes
 
     @property
     def breaks(self) -> Floats:
         """In round ratios to the overall rate, wide enough that the outer classes hold few districts."""
         overall = self.result.test.rate
         widths = np.array([0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1])
-        width = widths[np.abs((_EACH_SIDE - 1) * widths - np.quantile(self.rates / overall - 1, 0.93)).argmin()]
+        width = widths[np.abs((_EACH_SIDE - 1) * widths - np.nanquantile(self.rates / overall - 1, 0.93)).argmin()]
         ratios = 1 + width * np.arange(_EACH_SIDE)
         return overall * np.concatenate([1 / ratios[:0:-1], ratios])
 
@@ -92,14 +104,15 @@ class RateMap:
 
     def shared(self) -> dict[str, Any]:
         test = self.result.test
-        counts = {"cases": self.cases.values[0], "population": self.population.values[0]}
+        counts = {"cases": np.nan_to_num(self.cases.values[0]), "population": np.nan_to_num(self.population.values[0])}
         return {"group": self.group, "per": self.per, "settings": test.settings, **counts}
 
     def map_fields(self, scope: Scope, shapes: Array) -> dict[str, Any]:
         """For a map of the districts with these shapes."""
         texts = distinct_texts(list(self.breaks * self.per))
         labels = [f"≤ {texts[0]}", *map("{} to {}".format, texts, texts[1:]), f"> {texts[-1]}"]
-        legend = classes(np.searchsorted(self.breaks, self.rates), self.colors, [labels], always=len(labels))
+        codes = np.where(np.isnan(self.rates), len(labels), np.searchsorted(self.breaks, self.rates))
+        legend = classes(codes, [*self.colors, MISSING], [[*labels, "No people"]], always=len(labels))
         rows = [
             (self.cases.label, self.cases.values),
             (self.population.label, self.population.values),

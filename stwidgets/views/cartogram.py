@@ -2,7 +2,6 @@
 
 import shapely
 
-from stwidgets.base.geometry import shapes_of
 from stwidgets.state.picture import Picture
 from stwidgets.state.rate_map import RateMap
 from stwidgets.state.scope import Scope
@@ -11,7 +10,7 @@ from stwidgets.state.shapes import drawable
 
 def describe(scope: Scope, rates: RateMap) -> Picture:
     made = rates.result.cartogram
-    shapes = shapely.orient_polygons(shapes_of(made.geometry))  # The window's signed areas rely on it.
+    shapes = shapely.orient_polygons(rates.shapes)  # The window's signed areas rely on it.
     fields = {**rates.map_fields(scope, shapes), "shapes": drawable(shapes, "polygon"), "breaks": rates.breaks}
     note = f"Area is {rates.population.label}, with {made.error:.2%} misplaced. Significant districts are outlined"
     return Picture(f"Cartogram: {rates.label}", fields, note=note, result=rates.result)

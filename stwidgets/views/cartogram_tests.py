@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from stwidgets.base.geometry import shapes_of
 from stwidgets.state.picture import Picture
 from stwidgets.state.rate_map import RateMap
 from stwidgets.state.scope import Scope
@@ -14,7 +13,7 @@ def describe(scope: Scope, rates: RateMap) -> Picture:
     above = zip(breaks[len(breaks) // 2 :], rates.colors[len(breaks) // 2 + 1 :], strict=True)
     fields = {
         **rates.shared(),
-        "moments": moments(shapes_of(rates.result.cartogram.geometry)),
+        "moments": moments(rates.shapes),
         "squares": [{"rate": rate, "color": color} for rate, color in above],
         "scanned": rates.result.scan is not None,
         "clusters": [

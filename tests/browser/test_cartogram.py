@@ -7,6 +7,8 @@ import shapely
 from playwright.sync_api import expect
 
 import stwidgets as stw
+from stwidgets.base.errors import collecting_warnings
+from tests import support
 from tests.browser.harness import click, count, counts, drag, frames, selected, show, view
 
 DARK = """canvas => {
@@ -112,3 +114,24 @@ def test_both_maps_brush(page, board):
         assert len(counts(page)) == 1
         sizes.append(count(view(page, name)))
     assert 0 < sizes[0] != sizes[1] > 0
+
+
+@pytest.mark.parametrize("nobody", [0, np.nan])
+def test_few_cases_get_an_exact_p_or_a_caution_and_an_empty_district_is_left_out(page, nobody):
+    cases, people = [1, nobody, 9, 2, 3, 2, 3, 2, 3], [40, nobody, *[1000] * 7]
+    ex = stw.explore(support.grid(3, cases=cases, people=people))
+    with collecting_warnings():
+        widget = ex.cartogram("cases", "people")
+    show(page, ex, widget)
+    test, tests, ordinary = widget.result.test, view(page, "cartogram_tests"), view(page, "cartogram_map")
+    assert test.p(1 / 40, 40) < 0.05 < test.region([0]).p
+    ordinary.get_by_role("button", name="Significant").click()
+    assert figures(page, 1)[:3] == pytest.approx([1000, 9, test.region([2]).p], abs=1e-4)
+    ordinary.get_by_role("button", name="No people").click()
+    expect(tests).to_contain_text("Nobody lives here")
+    expect(tests).to_contain_text(re.compile(r"Under five cases are expected in \d square"))
+    target, shapes = view(page, "cartogram"), widget.result.cartogram.geometry
+    to_pixels, box, _ = camera(target, shapes)
+    page.mouse.move(*to_pixels(shapely.get_coordinates(shapes[2].centroid)[0]) + np.array([box["x"], box["y"]]))
+    expect(tests).to_contain_text("so this p may be too small")
+    assert figures(page, 0)[1] == pytest.approx(9)

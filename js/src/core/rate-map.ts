@@ -51,7 +51,7 @@ export class Rates {
 
   p(unit: number): number {
     const { cases, population } = this.spec;
-    return this.test.value.p(cases[unit] / population[unit], population[unit]);
+    return this.test.value.pOfCases(cases[unit], population[unit]);
   }
 
   get significant(): Mask {
@@ -120,7 +120,8 @@ export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
 
   protected override tip(point: Point): Tip | undefined {
     const tip = super.tip(point);
-    tip?.rows.push(["p", formatP(this.rates.p(this.hub.hovered.value))]);
+    const p = tip ? this.rates.p(this.hub.hovered.value) : Number.NaN;
+    if (!Number.isNaN(p)) tip?.rows.push(["p", formatP(p)]);
     return tip;
   }
 }

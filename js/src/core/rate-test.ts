@@ -1,12 +1,7 @@
 /** The twin of stats/rate_test.py, which has the reasons. Both pass tests/stats/rate_test_values.json. */
-export type Kind = "a_priori" | "scan";
+import { binomialTail, logGamma } from "./binomial";
 
-/** Stirling's series, after stepping up to where it is exact to double precision. */
-function logGamma(x: number): number {
-  if (x < 15) return logGamma(x + 1) - Math.log(x);
-  const series = (1 / 12 - (1 / 360 - (1 / 1260 - 1 / (1680 * x * x)) / (x * x)) / (x * x)) / x;
-  return (x - 0.5) * Math.log(x) - x + 0.5 * Math.log(2 * Math.PI) + series;
-}
+export type Kind = "a_priori" | "scan";
 
 /** The upper tail of the normal distribution: a series near the middle, and a continued fraction far out. */
 function normalTail(z: number): number {
@@ -44,6 +39,19 @@ export class RateTest {
     if (population >= this.population * (1 - 1e-9)) return 1;
     if (this.kind === "a_priori") return normalTail((rate - this.rate) / this.deviation(population));
     return this.scanP(Math.floor(rate * population * (1 + 1e-12)), population);
+  }
+
+  /** For whole districts, whose cases are known. NaN where nobody lives. */
+  pOfCases(cases: number, population: number): number {
+    if (population === 0) return Number.NaN;
+    if (this.kind === "scan" || population >= this.population * (1 - 1e-9))
+      return this.p(cases / population, population);
+    return binomialTail(cases, this.rate * this.population, population / this.population);
+  }
+
+  /** Whether so few cases are expected that the normal approximation of `p` overstates significance. */
+  isRough(population: number): boolean {
+    return this.kind === "a_priori" && this.rate * population < 5;
   }
 
   minRate(population: number): number {

@@ -90,6 +90,7 @@ export default class Cartogram extends RateMap<Spec> {
     let [area, weighted] = [0, 0];
     for (let unit = 0; unit < cases.length; unit++) {
       const part = this.covered(unit, { box });
+      if (!part) continue;
       area += part;
       weighted += (part * cases[unit]) / population[unit];
     }

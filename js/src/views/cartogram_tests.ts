@@ -19,6 +19,7 @@ interface Spec extends ViewSpec, RatesSpec {
 const KINDS: Kind[] = ["a_priori", "scan"];
 const LEAST_COMPACT = 0.6; // About a rectangle of three to one.
 const [HEIGHT, CAPTIONS, NOTCHES] = [135, 34, 100];
+const ROUGH = "Under five cases are expected";
 const formatRate = format(",.4~r");
 
 export default class CartogramTests extends View<Spec> {
@@ -28,6 +29,7 @@ export default class CartogramTests extends View<Spec> {
   private readonly window = el("div", "figures");
   private readonly region = el("div", "figures");
   private readonly caution = el("div", "problem");
+  private readonly roughSquares = el("div", "problem");
 
   constructor(mount: Mount) {
     super(mount);
@@ -40,25 +42,33 @@ export default class CartogramTests extends View<Spec> {
     const heading = (text: string) => el("strong", "", text);
     this.body.append(
       el("div", "", heading("Scan window"), this.window, heading("Selected region"), this.region, this.caution),
-      el("div", "", heading("Least area and population for significance"), this.stage),
+      el("div", "", heading("Least area and population for significance"), this.stage, this.roughSquares),
     );
     rates.window.watch(() => this.invalidate(Change.Pointer), signal);
     for (const store of [rates.test, rates.pixelsEach]) store.watch(() => this.invalidate(Change.Frame), signal);
   }
 
   protected draw(change: Change): void {
-    const window = this.rates.window.value;
-    setText(this.window, window ? this.figures(window.rate, window.population) : "Point at the cartogram.");
+    this.showWindow();
     if (change >= Change.Selection) this.showRegion();
     if (change < Change.Frame) return;
     this.layer.resize(this.stage.clientWidth, HEIGHT);
     this.layer.draw(({ context }) => this.drawSquares(context));
   }
 
-  private figures(rate: number, population: number): string {
-    const test = this.rates.test.value;
-    const p = test.p(rate, population);
-    const verdict = p <= test.alpha ? "significant" : "not significant";
+  private showWindow(): void {
+    const [window, test] = [this.rates.window.value, this.rates.test.value];
+    if (!window) {
+      setText(this.window, "Point at the cartogram.");
+      return;
+    }
+    const { rate, population } = window;
+    const caution = test.isRough(population) ? `\n${ROUGH} here, so this p may be too small.` : "";
+    setText(this.window, this.figures(rate, population, test.p(rate, population)) + caution);
+  }
+
+  private figures(rate: number, population: number, p: number): string {
+    const verdict = p <= this.rates.test.value.alpha ? "significant" : "not significant";
     return `Population ${formatCount(population)} · rate ${formatRate(rate * this.spec.per)} · p ${formatP(p)}, ${verdict}`;
   }
 
@@ -70,7 +80,9 @@ export default class CartogramTests extends View<Spec> {
     const [area, x, y, polar] = [0, 1, 2, 3].map((part) => sum((unit) => moments[4 * unit + part]));
     const compactness = area ** 2 / 6 / (polar - (x * x + y * y) / area);
     const shape = () => `${plural(units.length, "district")} · compactness ${compactness.toFixed(2)}`;
-    const text = () => `${this.figures(sum((unit) => cases[unit]) / people, people)}\n${shape()}`;
+    const count = sum((unit) => cases[unit]);
+    const p = () => this.rates.test.value.pOfCases(count, people);
+    const text = () => (people ? `${this.figures(count / people, people, p())}\n${shape()}` : "Nobody lives here.");
     setText(this.region, units.length ? text() : "Select districts. Shift adds, and Alt removes.");
     setText(
       this.caution,
@@ -82,6 +94,8 @@ export default class CartogramTests extends View<Spec> {
   private drawSquares(context: Context): void {
     const { rates, spec, theme } = this;
     const sizes = spec.squares.map(({ rate }, at) => (at ? rates.test.value.minPopulation(rate) : Infinity));
+    const rough = sizes.filter((size) => rates.test.value.isRough(size)).length;
+    setText(this.roughSquares, rough ? `${ROUGH} in ${plural(rough, "square")}, which may be too small.` : "");
     const [pitch, floor] = [this.stage.clientWidth / sizes.length, HEIGHT - CAPTIONS];
     const described = spec.squares.map(({ rate, color }, at) => {
       const side = Math.sqrt(sizes[at] * rates.pixelsEach.value);
