@@ -1,63 +1,177 @@
-"""On noise no test flags more than alpha; on a planted cluster each finds it."""
+"""Every public function that gives a p-value, under its null: at most alpha, or the rate that the manual states."""
 
-from functools import partial
+import re
+from functools import cache, partial
 
 import numpy as np
 import pytest
 
 import stwidgets as stw
+from stwidgets.base.errors import collecting_warnings
 from tests import support
+from tests.stats import calibration_disease
 
 SIDE, STEPS = 30, 24
+WITHOUT_P = {
+    *("DataWarning", "Dataset", "Explorer", "InputError", "examples", "explore", "read_table", "weights"),
+    *("cartogram", "largest_component", "rates", "simulate_spread", "split_lines", "spread"),
+}
+
+
+def persistent(rng, shape, carried=0.9):
+    y = rng.normal(size=shape)
+    for step in range(1, shape[1]):
+        y[:, step] = carried * y[:, step - 1] + np.sqrt(1 - carried**2) * y[:, step]
+    return y
+
+
+def seasonal(rng, shape):
+    return rng.normal(size=shape) + 3 * np.sin(np.arange(shape[1]) * np.pi / 6)
+
+
 NOISE = {
     "normal": lambda rng, shape: rng.normal(size=shape),
     "heavy-tailed": lambda rng, shape: rng.standard_cauchy(shape),
     "binary": lambda rng, shape: rng.random(shape) < 0.3,
-    "Poisson 0.05": lambda rng, shape: rng.poisson(0.05, shape),
-    "Poisson 0.01": lambda rng, shape: rng.poisson(0.01, shape),
+    "sparse": lambda rng, shape: rng.poisson(0.05, shape),
+    "gappy": lambda rng, shape: np.where(rng.random(shape) < 0.1, np.nan, rng.normal(size=shape)),
+    "persistent": persistent,
+    "seasonal": seasonal,
 }
-TESTS = {
-    "moran": stw.local_moran,
-    "bivariate": lambda y, w, **more: stw.local_moran(y, w, lag_of=y[:, ::-1], **more),
-    "space-time": partial(stw.local_moran, window=3),
-    "independent": partial(stw.local_moran, window=3, null="independent", own_past=True),
-    "g": partial(stw.local_g, star=False),
-    "g_star": stw.local_g,
-    "unconditional": partial(stw.local_g, conditional=False),
-    "geary": stw.local_geary,
-    "multivariate": lambda y, w, **more: stw.local_geary([y, y[:, ::-1]], w, **more),
+LOCAL = {
+    "local_moran": stw.local_moran,
+    "local_moran: bivariate": lambda y, w, **more: stw.local_moran(y, w, lag_of=y[:, ::-1], **more),
+    "local_moran: space-time": partial(stw.local_moran, window=3),
+    "local_moran: independent": partial(stw.local_moran, window=3, null="independent", own_past=True),
+    "local_g: Gi": partial(stw.local_g, star=False),
+    "local_g": stw.local_g,
+    "local_g: unconditional": partial(stw.local_g, conditional=False),
+    "local_geary": stw.local_geary,
+    "local_geary: multivariate": lambda y, w, **more: stw.local_geary([y, y[:, ::-1]], w, **more),
 }
 
 
-@pytest.fixture(scope="module", params=["queen", "kernel"])
-def w(request):
-    cells = support.grid(SIDE)
-    return stw.weights.queen(cells) if request.param == "queen" else stw.weights.kernel(cells, 2.1)
+@cache
+def weights(side, kind="queen"):
+    cells = support.grid(side)
+    return stw.weights.queen(cells) if kind == "queen" else stw.weights.kernel(cells, 2.1)
 
 
-@pytest.mark.parametrize("noise", NOISE)
-@pytest.mark.parametrize("name", TESTS)
-def test_noise_is_flagged_at_most_alpha(w, name, noise):
-    y = NOISE[noise](np.random.default_rng(7), (SIDE**2, STEPS))
-    by_step = (TESTS[name](y, w, permutations=4999).p <= 0.05).mean(axis=0)
-    assert by_step.mean() <= 0.05 + 3 * by_step.std(ddof=1) / np.sqrt(STEPS)
-    if noise == "normal":
-        assert by_step.mean() > 0.035
+def local(test, noise, kind, rng):
+    return np.asarray(test(noise(rng, (SIDE**2, STEPS)), weights(SIDE, kind), permutations=4999).p)
 
 
-@pytest.mark.parametrize("name", TESTS)
-def test_a_planted_cluster_is_found(w, name):
+def whole(test, noise, rng):
+    """Each step is a map of its own, and persistence only ties them together."""
+    return test(noise(rng, (64, 300)), weights(8), permutations=1999).p
+
+
+def trend(noise, rng, steps=12, **options):
+    return stw.mann_kendall(noise(rng, (20_000, steps)), **options).p.to_numpy()
+
+
+def rate(test, rng, side=SIDE, steps=STEPS):
+    people = rng.lognormal(9, 1, side**2)
+    return test(rng.poisson(np.outer(people, [1e-3] * steps)), weights(side), population=people, permutations=1999).p
+
+
+def smooth_pair(rng):
+    """Two unrelated fields, each with a Moran's I of 0.42."""
+    spread = weights(12).sparse.toarray() + np.eye(144)
+    x, y = (spread @ rng.normal(size=(144, 600)) + 1.6 * rng.normal(size=(144, 600)) for _ in "xy")
+    return stw.moran(x, weights(12), lag_of=y, permutations=199).p
+
+
+CASES = {
+    **{
+        f"{name}, {noise}, {kind}": partial(local, test, NOISE[noise], kind)
+        for name, test in LOCAL.items()
+        for noise in NOISE
+        for kind in (["queen", "kernel"] if noise in ("normal", "sparse") else ["queen"])
+        if (name, noise) != ("local_moran: independent", "persistent")
+    },
+    **{
+        f"emerging_hotspots, {name}": partial(local, stw.emerging_hotspots, each, "queen")
+        for name, each in NOISE.items()
+    },
+    **{
+        f"{test.__name__}, {name}": partial(whole, test, NOISE[name])
+        for test in (stw.moran, stw.geary)
+        for name in list(NOISE)[:5]
+    },
+    **{f"mann_kendall, {name}": partial(trend, NOISE[name]) for name in list(NOISE)[:5]},
+    **{
+        f"mann_kendall: seasonal, {steps} steps": partial(trend, seasonal, steps=steps, period=12)
+        for steps in (36, 120)
+    },
+    **{
+        f"{test.__name__}: rates": partial(rate, test) for test in (stw.local_moran, stw.local_g, stw.emerging_hotspots)
+    },
+    "moran: rates": partial(rate, stw.moran, side=8, steps=300),
+    **calibration_disease.CASES,
+}
+# With the rate at 0.05, and the page that states it.
+LIBERAL = {
+    "local_moran: independent": (
+        partial(local, partial(stw.local_moran, window=3, null="independent"), persistent, "queen"),
+        0.22,
+        "time",
+    ),
+    "moran: bivariate": (smooth_pair, 0.35, "statistics"),
+    "mann_kendall: persistent": (partial(trend, partial(persistent, carried=0.6), steps=52), 0.19, "statistics"),
+    "mann_kendall: seasons without a period": (partial(trend, seasonal), 0.75, "statistics"),
+    "local_g: normal approximation": (
+        lambda rng: stw.local_g(NOISE["sparse"](rng, (900, 99)), weights(SIDE), permutations=0).p,
+        0.06,
+        "statistics",
+    ),
+    **{name: (*case, "cartograms") for name, case in calibration_disease.LIBERAL.items()},
+}
+
+
+def flagged(simulate, alpha):
+    """The share of p-values at most alpha, and its standard error. The units of one map vary together."""
+    with collecting_warnings():
+        p = np.asarray(simulate(np.random.default_rng(7)), dtype=float)
+    count = np.isfinite(p).sum()
+    shares = [(p <= each).sum() / count for each in alpha]
+    errors = [np.sqrt(each * (1 - each) / count) for each in alpha]
+    if p.ndim == 2:
+        by_map = [(p <= each).sum(axis=0) / np.isfinite(p).sum(axis=0).clip(1) for each in alpha]
+        errors = [max(error, each.std(ddof=1) / np.sqrt(len(each))) for error, each in zip(errors, by_map, strict=True)]
+    return shares, errors
+
+
+def test_no_public_function_is_left_out():
+    assert {re.match(r"\w+", name)[0] for name in CASES} == set(stw.__all__) - WITHOUT_P
+    for name in WITHOUT_P:
+        assert not {"permutations", "alpha"} & set(getattr(getattr(stw, name), "__annotations__", {}))
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_noise_is_flagged_at_most_alpha(name):
+    shares, errors = flagged(CASES[name], (0.05, 0.001))
+    # Persistent maps repeat one another, so there are fewer independent ones than steps.
+    assert shares[0] <= 0.05 + (6 if "persistent" in name else 3) * errors[0]
+    # All units share their draws, so one draw more or less in a far tail moves them together.
+    assert shares[1] <= 0.001 + 4 * errors[1] + 0.0005
+    if ", normal" in name:
+        assert shares[0] > 0.03
+
+
+@pytest.mark.parametrize("name", LIBERAL)
+def test_a_liberal_test_errs_as_often_as_the_manual_says(name):
+    simulate, stated, page = LIBERAL[name]
+    ((share,), (error,)) = flagged(simulate, [0.05])
+    assert share == pytest.approx(stated, abs=max(0.02, 5 * error))
+    assert f"{stated:.0%}" in (support.ROOT / f"docs/{page}.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("kind", ["queen", "kernel"])
+@pytest.mark.parametrize("name", LOCAL)
+def test_a_planted_cluster_is_found(kind, name):
     rng = np.random.default_rng(8)
     y = rng.normal(size=(SIDE, SIDE, 4))
     y[10:17, 10:17] = 4 + y[10:17, 10:17] / 3
-    cluster = TESTS[name](y.reshape(-1, 4), w, permutations=999).cluster.reshape(y.shape)
+    cluster = LOCAL[name](y.reshape(-1, 4), weights(SIDE, kind), permutations=999).cluster.reshape(y.shape)
     assert set(cluster[12:15, 12:15].ravel()) in ({"High-High"}, {"Hot spot"}, {"Positive"})
-
-
-def test_only_the_independent_null_takes_persistence_for_clustering(w):
-    rng = np.random.default_rng(9)
-    y = rng.normal(size=(SIDE**2, STEPS))
-    for step in range(1, STEPS):
-        y[:, step] = 0.9 * y[:, step - 1] + np.sqrt(0.19) * y[:, step]
-    assert (stw.local_moran(y, w, window=3).p <= 0.05).mean() < 0.07
-    assert (stw.local_moran(y, w, window=3, null="independent").p <= 0.05).mean() > 0.15

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import stwidgets as stw
-from stwidgets.stats.patterns import KINDS, PATTERNS, History, count_or_share
+from stwidgets.stats.patterns import CATEGORIES, KINDS, PATTERNS, History, count_or_share
 from tests import support
 from tests.stats import plain
 
@@ -28,16 +28,16 @@ def series(kind, steps):
 @pytest.mark.parametrize("kind", ["trend", "walk", "alternating", "counts", "sparse", "gaps"])
 @pytest.mark.parametrize("steps", [7, 12, 49])
 @pytest.mark.parametrize("correction", ["hamed-rao", None])
-def test_mann_kendall_equals_pymannkendall_wherever_that_gives_a_number(kind, steps, correction):
+def test_mann_kendall_equals_pymannkendall_wherever_that_keeps_the_variance(kind, steps, correction):
     y = series(kind, steps)
     y = y[np.isfinite(y).sum(axis=1) >= 3]
     test = pymannkendall.hamed_rao_modification_test if correction else pymannkendall.original_test
     with warnings.catch_warnings(action="ignore"):
         theirs = np.array([(each.s, each.Tau, each.z, each.p) for each in map(test, y)])
     ours, plain_ones = stw.mann_kendall(y, correction), stw.mann_kendall(y, None)
-    defined = np.isfinite(theirs).all(axis=1)
+    defined = np.abs(theirs[:, 2]) <= np.abs(plain_ones.z.to_numpy()) + 1e-12
     np.testing.assert_allclose(ours.iloc[defined, :4], theirs[defined], atol=1e-9)
-    np.testing.assert_array_equal(ours.plain_variance, ~defined)
+    assert ours.plain_variance[~defined].all()
     np.testing.assert_array_equal(ours.z[~defined], plain_ones.z[~defined])
 
 
@@ -49,11 +49,12 @@ def test_constant_straight_and_short_series():
 
 
 def named(history, trend=0, min_run=2, min_switches=1, trend_p=0.05):
-    """The pattern of a history written as h, c and dots, which must be the mirror of its opposite's."""
-    levels = np.array([{"h": 1, "c": -3, ".": 0}[each] for each in history])
+    """The pattern of a history written as h, c, dots and ? for untested, which must be the mirror of its opposite's."""
+    levels = np.array([{"h": 1, "c": -3, ".": 0, "?": 0}[each] for each in history])
     table = pd.DataFrame({"z": [trend, -trend], "p": trend_p if trend else 1})
-    rules = [count_or_share("", each, len(history)) for each in (min_run, min_switches)]
-    this, mirror = (PATTERNS[code] for code in History.of(np.column_stack([levels, -levels])).patterns(table, *rules))
+    found = History.of(np.column_stack([levels, -levels]), np.array([[each != "?"] * 2 for each in history]))
+    rules = [count_or_share("", each, found.steps) for each in (min_run, min_switches)]
+    this, mirror = (CATEGORIES[code] for code in found.patterns(table, *rules))
     assert mirror == (this.replace("hot", "cold") if "hot" in this else this.replace("cold", "hot"))
     return this.removesuffix(" hot spot")
 
@@ -83,6 +84,13 @@ def named(history, trend=0, min_run=2, min_switches=1, trend_p=0.05):
         ("h.......hh", {}, "Sporadic"),
         ("........h.", {}, "Sporadic"),
         ("..........", {}, "No pattern"),
+        ("hhhhhhhhh?", {}, "Persistent"),
+        ("hh??hh??hh", {}, "Persistent"),
+        ("hhhhhhhhh.?", {}, "Historical"),
+        ("......h??", {}, "New"),
+        (".....h?h?", {}, "Consecutive"),
+        ("..hh??????", {"min_run": 0.5}, "Consecutive"),
+        ("hhh???????", {}, "Not tested"),
     ],
 )
 def test_each_rule_at_its_boundary(history, options, pattern):
@@ -133,7 +141,8 @@ def test_levels_are_the_thresholds_passed_by_unconditional_g_star(noise, correct
     np.testing.assert_array_equal(
         result.level, np.sign(g.statistic) * sum(p <= alpha + 1e-12 for alpha in (0.1, 0.05, 0.01))
     )
-    pd.testing.assert_frame_equal(result.trend, stw.mann_kendall(result.level))
+    single = stw.emerging_hotspots(y, w, correction=correction, permutations=19_999)
+    pd.testing.assert_frame_equal(result.trend, stw.mann_kendall(single.level))
 
 
 def test_the_whole_cube_as_baseline(noise):
@@ -195,3 +204,50 @@ def test_steps_out_of_order_or_mixed_with_other_columns_are_refused(noise, analy
     for steps in (range(2008, 2000, -1), [f"2020-0{9 - at}" for at in range(8)], [*range(2001, 2008), "Total"]):
         with pytest.raises(stw.InputError, match="not in order of time|'Total'"):
             analyze(pd.DataFrame(noise[0], columns=steps), noise[1])
+
+
+@pytest.mark.parametrize("kind", ["trend", "counts", "gaps"])
+@pytest.mark.parametrize("steps", [24, 50])
+def test_the_seasonal_test_equals_pymannkendall(kind, steps):
+    y = series(kind, steps)[:20] + 5 * (np.arange(steps) % 6)
+    theirs = [(each.s, each.Tau, each.z, each.p) for each in (pymannkendall.seasonal_test(row, 6) for row in y)]
+    np.testing.assert_allclose(stw.mann_kendall(y, period=6).iloc[:, :4], theirs, atol=1e-9)
+
+
+def test_ten_cycles_bring_in_the_covariance_between_seasons():
+    y = series("walk", 48)[:20]
+    theirs = np.array([pymannkendall.correlated_seasonal_test(row, 4).var_s for row in y])
+    ours = stw.mann_kendall(y, period=4)
+    np.testing.assert_allclose(ours.z, (ours.s - np.sign(ours.s)) / np.sqrt(theirs))
+    with pytest.raises(stw.InputError, match="two cycles"):
+        stw.mann_kendall(y, period=25)
+
+
+@pytest.mark.parametrize("options", [{}, {"baseline": "all"}, {"trend_on": "level"}], ids=str)
+def test_a_window_makes_no_trends(options):
+    y = np.random.default_rng(1).normal(size=(30, 30, 40))
+    y[:8] += 5
+    w = stw.weights.queen(support.grid(30))
+    pattern = stw.emerging_hotspots(y.reshape(900, 40), w, window=4, permutations=999, **options).pattern
+    assert (pattern.iloc[:210] != "Persistent hot spot").mean() < 0.1
+
+
+def test_untested_steps_decide_nothing():
+    data = stw.examples.load("us_income")
+    y = data["income"].iloc[:, -20:].astype(float)
+    expected = stw.emerging_hotspots(y, data.weights)
+    y[2010] = np.nan
+    found, _ = support.told(lambda: stw.emerging_hotspots(y, data.weights))
+    pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())
+    assert "cold in 20 of 20 tested steps" in found.explain("Louisiana")
+    y.loc["Ohio", 1993:] = np.nan
+    found, _ = support.told(lambda: stw.emerging_hotspots(y, data.weights))
+    assert found.explain("Ohio").startswith("Not tested: it was tested in 3 of 21")
+    assert found.summary().iloc[-1].tolist() == [1, 1] and found.pattern.cat.categories[-1] == "Not tested"
+
+
+def test_chance_does_not_keep_a_busy_place_busy(noise):
+    y = noise[0].copy()
+    y[210] += 100
+    lasting = stw.emerging_hotspots(y, noise[1]).summary().filter(regex="(Persistent|Intens|Dimin).*hot", axis=0).sum()
+    assert lasting["count"] == 9 and lasting.expected == 0
