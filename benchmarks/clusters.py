@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 import stwidgets as stw
 from benchmarks.timing import Row, benchmark, duration, faster, seconds, under
-from stwidgets.stats.flow.solve import misplaced
+from stwidgets.stats.disease.flow.solve import misplaced
 from tests import support
 
 

@@ -17,18 +17,18 @@ if _TYPE_CHECKING:
     from stwidgets.data.streets import largest_component, split_lines
     from stwidgets.data.tables import read_table
     from stwidgets.explorer.explorer import Explorer, explore
-    from stwidgets.stats.autocorrelation import geary, moran
-    from stwidgets.stats.cartogram import cartogram
-    from stwidgets.stats.hotspots import emerging_hotspots
-    from stwidgets.stats.local_g import local_g
-    from stwidgets.stats.local_geary import local_geary
-    from stwidgets.stats.local_moran import local_moran
-    from stwidgets.stats.nesting.simulation import simulate_spread
-    from stwidgets.stats.rate_test import RateTest
-    from stwidgets.stats.rates import rates
-    from stwidgets.stats.scan import scan
-    from stwidgets.stats.spread import spread
-    from stwidgets.stats.trend import mann_kendall
+    from stwidgets.stats.autocorrelation.global_tests import geary, moran
+    from stwidgets.stats.autocorrelation.local_g import local_g
+    from stwidgets.stats.autocorrelation.local_geary import local_geary
+    from stwidgets.stats.autocorrelation.local_moran import local_moran
+    from stwidgets.stats.disease.cartogram import cartogram
+    from stwidgets.stats.disease.rate_test import RateTest
+    from stwidgets.stats.disease.rates import rates
+    from stwidgets.stats.disease.scan import scan
+    from stwidgets.stats.hotspots.emerging import emerging_hotspots
+    from stwidgets.stats.hotspots.trend import mann_kendall
+    from stwidgets.stats.spread.analysis import spread
+    from stwidgets.stats.spread.simulation import simulate_spread
 
 __version__ = _VERSION
 
@@ -65,21 +65,21 @@ _HOMES = {
     "Explorer": "explorer.explorer",
     "InputError": "base.errors",
     "explore": "explorer.explorer",
-    "geary": "stats.autocorrelation",
-    "local_g": "stats.local_g",
-    "local_geary": "stats.local_geary",
-    "local_moran": "stats.local_moran",
-    "moran": "stats.autocorrelation",
-    "rates": "stats.rates",
+    "geary": "stats.autocorrelation.global_tests",
+    "local_g": "stats.autocorrelation.local_g",
+    "local_geary": "stats.autocorrelation.local_geary",
+    "local_moran": "stats.autocorrelation.local_moran",
+    "moran": "stats.autocorrelation.global_tests",
+    "rates": "stats.disease.rates",
     "split_lines": "data.streets",
     "largest_component": "data.streets",
-    "mann_kendall": "stats.trend",
-    "emerging_hotspots": "stats.hotspots",
-    "cartogram": "stats.cartogram",
-    "RateTest": "stats.rate_test",
-    "scan": "stats.scan",
-    "spread": "stats.spread",
-    "simulate_spread": "stats.nesting.simulation",
+    "mann_kendall": "stats.hotspots.trend",
+    "emerging_hotspots": "stats.hotspots.emerging",
+    "cartogram": "stats.disease.cartogram",
+    "RateTest": "stats.disease.rate_test",
+    "scan": "stats.disease.scan",
+    "spread": "stats.spread.analysis",
+    "simulate_spread": "stats.spread.simulation",
     "read_table": "data.tables",
 }
 

@@ -1,8 +1,9 @@
 /** The script of an exported page: the same views, over stand-ins for their models and with no kernel. */
-import { el } from "./core/dom";
-import { Hub } from "./core/hub";
-import { unitsOf } from "./core/mask";
-import type { Model } from "./core/model";
+
+import { Hub } from "./hub/hub";
+import { unitsOf } from "./hub/mask";
+import type { Model } from "./hub/model";
+import { el } from "./ui/dom";
 import { mountView } from "./views";
 
 type State = Record<string, unknown>;

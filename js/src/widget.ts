@@ -1,8 +1,8 @@
 /** The hub's anywidget module. A view's own module is a stub that calls the `mount` exported here. */
-import { Hub } from "./core/hub";
-import { linkMarks } from "./core/marks-link";
-import type { Model } from "./core/model";
-import type { Mount } from "./core/view";
+import { Hub } from "./hub/hub";
+import { linkMarks } from "./hub/marks-link";
+import type { Model } from "./hub/model";
+import type { Mount } from "./ui/view";
 import { mountView } from "./views";
 
 export default {

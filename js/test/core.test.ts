@@ -1,12 +1,12 @@
 import { describe, expect, test, vi } from "vitest";
-import { fitLine } from "../src/core/fit";
-import { over } from "../src/core/layer";
-import { combine, fromBits, maskOf, toBits, unitsOf } from "../src/core/mask";
-import { unpack } from "../src/core/model";
-import { Outbox } from "../src/core/outbox";
-import { rasterize } from "../src/core/rasterize";
-import { circle, lasso, line, meets, type Point, rectangle } from "../src/core/region";
-import { Shapes } from "../src/core/shapes";
+import { fitLine } from "../src/canvas/fit";
+import { over } from "../src/canvas/layer";
+import { circle, lasso, line, meets, type Point, rectangle } from "../src/canvas/region";
+import { rasterize } from "../src/geo/rasterize";
+import { Shapes } from "../src/geo/shapes";
+import { combine, fromBits, maskOf, toBits, unitsOf } from "../src/hub/mask";
+import { unpack } from "../src/hub/model";
+import { Outbox } from "../src/hub/outbox";
 
 /** Each unit is a list of rings. */
 function polygons(...units: Point[][][]): Shapes {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import tails from "../../tests/stats/binomial_values.json";
-import values from "../../tests/stats/rate_test_values.json";
-import { type Kind, RateTest } from "../src/core/rate-test";
+import tails from "../../tests/stats/disease/binomial_values.json";
+import values from "../../tests/stats/disease/rate_test_values.json";
+import { type Kind, RateTest } from "../src/views/disease/rate-test";
 
 type Row = [number, number, Kind, number, number, number, number, number, number | null];
 

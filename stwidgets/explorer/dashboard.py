@@ -12,8 +12,10 @@ from stwidgets.state.settings import BUILDERS
 from stwidgets.state.shared import SharedState
 from stwidgets.state.variables import Variable, numeric_names
 from stwidgets.stats.classify import Scheme
-from stwidgets.views import cluster_map, moran_scatter, scrubber
-from stwidgets.views import map as value_map
+from stwidgets.views.maps import cluster_map
+from stwidgets.views.maps import map as value_map
+from stwidgets.views.plots import moran_scatter
+from stwidgets.views.time import scrubber
 
 _CONTIGUITY = {
     "polygon": [("Queen", "queen"), ("Rook", "rook")],

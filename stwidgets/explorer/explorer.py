@@ -20,9 +20,7 @@ from stwidgets.explorer.layouts import Composite, row
 from stwidgets.explorer.marks import link_mark
 from stwidgets.explorer.spread_board import spread_board
 from stwidgets.explorer.workshop import Workshop
-from stwidgets.state.emerging import FOLLOWED
 from stwidgets.state.opening import first_variable
-from stwidgets.state.rate_map import RateMap
 from stwidgets.state.scope import Scope
 from stwidgets.state.selection import Selection
 from stwidgets.state.settings import SETTINGS, checked, require_known
@@ -30,27 +28,15 @@ from stwidgets.state.shared import SharedState
 from stwidgets.stats.classify import Scheme
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.provenance import provenance
-from stwidgets.stats.spread import spread
-from stwidgets.views import (
-    box_plot,
-    calendar,
-    cartogram,
-    cartogram_map,
-    cartogram_tests,
-    cluster_map,
-    histogram,
-    moran_matrix,
-    moran_scatter,
-    movie,
-    parallel,
-    scatter,
-    scrubber,
-    significance_map,
-    strip,
-    table,
-    trajectories,
-)
-from stwidgets.views import map as value_map
+from stwidgets.stats.spread.analysis import spread
+from stwidgets.views.disease import cartogram, cartogram_map, cartogram_tests
+from stwidgets.views.disease.rate_map import RateMap
+from stwidgets.views.hotspots import calendar
+from stwidgets.views.hotspots.emerging import FOLLOWED
+from stwidgets.views.maps import cluster_map, movie, significance_map
+from stwidgets.views.maps import map as value_map
+from stwidgets.views.plots import box_plot, histogram, moran_matrix, moran_scatter, parallel, scatter, table
+from stwidgets.views.time import scrubber, strip, trajectories
 
 
 def explore(source: Any, variable: Any = None, **settings: Any) -> "Explorer":

@@ -6,11 +6,12 @@ from typing import Any
 from stwidgets.explorer.controls import CORRECTIONS, Choice, Controls, Options, labeled
 from stwidgets.explorer.layouts import Composite, row
 from stwidgets.explorer.workshop import Workshop
-from stwidgets.state.emerging import Emerging
 from stwidgets.state.scope import Finding, Scope
 from stwidgets.state.view import painter_of
-from stwidgets.stats.patterns import LEAST_STEPS
-from stwidgets.views import hotspot_history, hotspots, scrubber
+from stwidgets.stats.hotspots.patterns import LEAST_STEPS
+from stwidgets.views.hotspots import hotspot_history, hotspots
+from stwidgets.views.hotspots.emerging import Emerging
+from stwidgets.views.time import scrubber
 
 
 def hotspot_board(shop: Workshop, variable: Any, pins: dict[str, Any]) -> Composite:

@@ -13,7 +13,7 @@ from stwidgets.state.packing import pack
 from stwidgets.state.picture import Picture
 from stwidgets.state.shapes import lonlat_of, mercator_shapes
 from stwidgets.state.view import View
-from stwidgets.views import map as value_map
+from stwidgets.views.maps import map as value_map
 
 _HEIGHT, _LEAST_WIDTH = 460, 460
 _EQUATOR = 40_075_016.69

@@ -1,6 +1,6 @@
 """The user's own bqplot marks, joined to the selection.
 
-js/src/core/marks-link.ts carries changes made in the browser, and this module those made in Python.
+js/src/hub/marks-link.ts carries changes made in the browser, and this module those made in Python.
 Neither repeats the other's, for a late copy from the kernel would undo a brush that has moved on.
 """
 

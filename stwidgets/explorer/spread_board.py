@@ -4,8 +4,9 @@ from functools import partial
 
 from stwidgets.explorer.layouts import Composite, row
 from stwidgets.explorer.workshop import Workshop
-from stwidgets.stats.spread import SpreadResult, nesting_of
-from stwidgets.views import scrubber, spread, spread_density, spread_index, spread_intensity, spread_tree
+from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+from stwidgets.views.spread import spread, spread_density, spread_index, spread_intensity, spread_tree
+from stwidgets.views.time import scrubber
 
 
 def spread_board(shop: Workshop, result: SpreadResult, index: str) -> Composite:

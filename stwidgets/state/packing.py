@@ -1,4 +1,4 @@
-"""Arrays on their way to the browser, where js/src/core/model.ts unpacks them."""
+"""Arrays on their way to the browser, where js/src/hub/model.ts unpacks them."""
 
 from typing import Any
 

@@ -98,7 +98,7 @@ def index_in(question: dict[str, Any], name: str, count: int) -> int:
 
 
 def reference(title: str, draws: Floats, observed: float, p: float) -> dict[str, Any]:
-    """A reference distribution, as js/src/core/reference.ts shows it."""
+    """A reference distribution, as js/src/canvas/reference.ts shows it."""
     counts, edges = np.histogram(draws.round(12), bins=40)
     caption = f"Observed {observed:.4g}, p = {p:.4g}. Simulated mean {draws.mean():.3g}, deviation {draws.std():.3g}"
     return {"title": title, "caption": caption, "counts": counts, "edges": edges, "observed": observed}

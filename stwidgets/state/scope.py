@@ -13,11 +13,11 @@ from stwidgets.base.links import links_of
 from stwidgets.data.dataset import Dataset
 from stwidgets.state.settings import INFERENCE
 from stwidgets.state.variables import Variable
-from stwidgets.stats.autocorrelation import GlobalResult, moran
+from stwidgets.stats.autocorrelation.global_tests import GlobalResult, moran
+from stwidgets.stats.autocorrelation.local_g import local_g
+from stwidgets.stats.autocorrelation.local_geary import local_geary
+from stwidgets.stats.autocorrelation.local_moran import local_moran
 from stwidgets.stats.local import LocalResult, LocalTable
-from stwidgets.stats.local_g import local_g
-from stwidgets.stats.local_geary import local_geary
-from stwidgets.stats.local_moran import local_moran
 from stwidgets.stats.sections import BIVARIATE
 
 T = TypeVar("T")

@@ -9,7 +9,7 @@ from stwidgets.base.errors import InputError, unknown
 from stwidgets.data.dataset import Dataset, weights_for
 from stwidgets.data.steps import find_step
 from stwidgets.state.variables import Variable
-from stwidgets.stats.local_moran import NULLS
+from stwidgets.stats.autocorrelation.local_moran import NULLS
 from stwidgets.stats.nulls.inference import Inference
 
 STATISTICS = ("moran", "g", "geary")

@@ -1,4 +1,4 @@
-"""Geometry as the flat arrays that js/src/core/shapes.ts draws."""
+"""Geometry as the flat arrays that js/src/geo/shapes.ts draws."""
 
 from typing import Any
 

@@ -12,8 +12,8 @@ from stwidgets.base.errors import InputError, collecting_warnings, quote
 from stwidgets.data.dataset import Dataset, rate_parts, unit_labels
 from stwidgets.data.rate_parts import RateParts
 from stwidgets.data.steps import find_step, step_labels
+from stwidgets.stats.at_risk import to_test
 from stwidgets.stats.panel import Panel
-from stwidgets.stats.rates import to_test
 from stwidgets.stats.sections import flaw_of
 
 

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from stwidgets.base.arrays import Array, Floats, Ints, Mask
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.work import run_all
-from stwidgets.stats import figures
+from stwidgets.stats import plots
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.local import NeighborSum
 from stwidgets.stats.panel import Panel
@@ -152,11 +152,11 @@ class LocalResult:
         if id is not None:
             at = self._panel.step(step), self._panel.unit(id)
             observed, p = self._arrays["statistic"][at], self._arrays["p"][at]
-            return figures.reference(self.reference(id, step), observed, p, f"{title} at {id}")
+            return plots.reference(self.reference(id, step), observed, p, f"{title} at {id}")
         counts = np.array([(self._codes == code).sum(axis=1) for code in range(len(names))])
         if step is None and self._panel.steps is not None:
-            return figures.over_time(self._panel.steps, dict(zip(names, counts, strict=True)), title, "Units")
-        return figures.bars(names, counts[:, self._panel.step(step)], title, "Units")
+            return plots.over_time(self._panel.steps, dict(zip(names, counts, strict=True)), title, "Units")
+        return plots.bars(names, counts[:, self._panel.step(step)], title, "Units")
 
     def __repr__(self) -> str:
         counts = np.bincount(self._codes.ravel(), minlength=len(self._categories))

@@ -9,9 +9,9 @@ from stwidgets.base.arrays import Floats, Mask
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links, links_of
 from stwidgets.data.steps import step_labels
+from stwidgets.stats.at_risk import to_test
 from stwidgets.stats.nulls.topology import Topology, topology_of
 from stwidgets.stats.panel import Panel
-from stwidgets.stats.rates import to_test
 from stwidgets.stats.smoothed import warn_if_smoothed
 
 LEAST_UNITS = 3

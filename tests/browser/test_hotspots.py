@@ -8,8 +8,8 @@ from scipy.spatial.distance import pdist
 
 import stwidgets as stw
 from stwidgets.cli import main
-from stwidgets.views.calendar import cycles
-from stwidgets.views.hotspots import COLORS, TEXTURES
+from stwidgets.views.hotspots.calendar import cycles
+from stwidgets.views.hotspots.hotspots import COLORS, TEXTURES
 from tests import support
 from tests.browser.harness import click, count, counts, drag, pixels, selected, show, view
 

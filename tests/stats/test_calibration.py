@@ -9,7 +9,7 @@ import pytest
 import stwidgets as stw
 from stwidgets.base.errors import collecting_warnings
 from tests import support
-from tests.stats import calibration_disease
+from tests.stats.disease import calibration_disease
 
 SIDE, STEPS = 30, 24
 WITHOUT_P = {

@@ -1,0 +1,50 @@
+import { rgb } from "d3-color";
+import type { Theme } from "../ui/theme";
+
+/** A class for each unit, as state/picture.py describes it. `labels` has one row, or one a frame. */
+export interface Classes {
+  codes: Uint8Array;
+  colors: string[];
+  labels: string[][];
+  /** The classes that the legend lists. */
+  listed: number[];
+  /** The classes that lie beneath the others where marks overlap. */
+  beneath: number[];
+  /** A second cue beside color, for each class: one of ui/textures.ts. */
+  textures?: number[];
+  /** A remark beside each class's count. */
+  remarks?: string[];
+}
+
+/** One frame's classes in the theme's colors. */
+export interface Palette {
+  codes: Uint8Array;
+  colors: string[];
+  /** As ImageData holds them, without alpha. */
+  pixels: Uint32Array;
+  beneath: Uint8Array;
+  textures: number[];
+}
+
+export function toPixel(color: string): number {
+  const { r, g, b } = rgb(color);
+  return r | (g << 8) | (b << 16);
+}
+
+/** Python names two colors, "quiet" and "missing", whose values depend on the theme and on the kind of mark. */
+export function paletteOf(classes: Classes, codes: Uint8Array, theme: Theme, quiet: string): Palette {
+  const named: Record<string, string> = { quiet, missing: theme.missing };
+  const colors = classes.colors.map((color) => named[color] ?? color);
+  return {
+    codes,
+    colors,
+    pixels: Uint32Array.from(colors, toPixel),
+    beneath: Uint8Array.from(colors, (_, code) => Number(classes.beneath.includes(code))),
+    textures: classes.textures ?? [],
+  };
+}
+
+export function plainPalette(count: number, color: string): Palette {
+  const pixels = Uint32Array.of(toPixel(color));
+  return { codes: new Uint8Array(count), colors: [color], pixels, beneath: Uint8Array.of(0), textures: [] };
+}

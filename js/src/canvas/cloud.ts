@@ -1,0 +1,69 @@
+import type { Hub } from "../hub/hub";
+import { type Mask, maskWhere } from "../hub/mask";
+import type { Theme } from "../ui/theme";
+import { type Axes, project } from "./axes";
+import type { Palette } from "./classes";
+import { type Fit, fitLine } from "./fit";
+import { type Context, clipped, dotStyle, type Layer, segment, stroke } from "./layer";
+import { nearestDot, type Point, type Region } from "./region";
+
+export interface NamedFit extends Fit {
+  name: string;
+  color: string;
+}
+
+/** A dot for each unit on a pair of axes, with fitted lines. */
+export class Cloud {
+  readonly px: Float32Array;
+  readonly py: Float32Array;
+  private readonly radius: number;
+  private readonly opacity: number;
+  private all?: Fit;
+
+  constructor(
+    readonly axes: Axes,
+    readonly x: ArrayLike<number>,
+    readonly y: ArrayLike<number>,
+  ) {
+    [this.px, this.py] = [project(x, axes.x), project(y, axes.y)];
+    [this.radius, this.opacity] = dotStyle(x.length, axes.area);
+  }
+
+  paint(layer: Layer, palette: Palette, only?: Mask): void {
+    layer.dots(this.px, this.py, this.radius + (only ? 0.3 : 0), palette, only ? 1 : this.opacity, only);
+  }
+
+  pick(point: Point): number {
+    return nearestDot(this.px, this.py, point);
+  }
+
+  within(region: Region): Mask {
+    return maskWhere(this.px.length, (unit) => region.contains(this.px[unit], this.py[unit]));
+  }
+
+  outline(context: Context, unit: number): void {
+    context.moveTo(this.px[unit] + this.radius + 2, this.py[unit]);
+    context.arc(this.px[unit], this.py[unit], this.radius + 2, 0, 2 * Math.PI);
+  }
+
+  /** Draw and return the fits for all units, the selected and the rest. Those that do not exist have a NaN slope. */
+  fits(context: Context, hub: Hub, theme: Theme): NamedFit[] {
+    this.all ??= fitLine(this.x, this.y);
+    const part = (side: number) =>
+      hub.selected ? fitLine(this.x, this.y, hub.selection.value, side) : fitLine([], []);
+    const fits = [
+      { ...this.all, name: "All", color: theme.ink },
+      { ...part(1), name: "Selected", color: theme.accent },
+      { ...part(0), name: "Rest", color: theme.rest },
+    ];
+    const { x, y, box } = this.axes;
+    const [from, to] = x.domain();
+    clipped(context, box, () => {
+      for (const { slope, intercept, color } of fits) {
+        const trace = () => segment(context, x(from), y(intercept + slope * from), x(to), y(intercept + slope * to));
+        if (!Number.isNaN(slope)) stroke(context, color, 1.5, trace, color === theme.rest ? [6, 3] : []);
+      }
+    });
+    return fits;
+  }
+}

@@ -1,0 +1,100 @@
+import type { Tool } from "../canvas/brush";
+import { type Box, type Context, type Layer, stroke } from "../canvas/layer";
+import { Plot, type PlotSpec, SHAPE_TOOLS } from "../canvas/plot";
+import type { Point, Region } from "../canvas/region";
+import type { Mask } from "../hub/mask";
+import { iconButton } from "../ui/dom";
+import type { Entry } from "../ui/legend";
+import { Change, type Mount } from "../ui/view";
+import { Drawing } from "./drawing";
+import { LeafletHost } from "./leaflet";
+import { type Navigation, PanZoom } from "./navigation";
+import { type Shapes, shapesOf } from "./shapes";
+
+export interface GeoSpec extends PlotSpec {
+  asPoints?: boolean;
+  link?: string | null;
+  /** The id of the ipyleaflet map that hosts this one. */
+  host?: string | null;
+  neighbors?: { starts: Int32Array; units: Int32Array } | null;
+}
+
+/** A map of the units, colored by class. */
+export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
+  protected drawing?: Drawing;
+  protected readonly navigation: Navigation;
+  /** What `drawing` was made for. New colors alone do not rasterize the shapes again. */
+  private drawn = "";
+
+  constructor(mount: Mount, tools: Tool[] = SHAPE_TOOLS) {
+    super(mount, [...tools, "pan"]);
+    const { host, link } = this.spec;
+    const grow = iconButton("neighbors", "Add the selection's neighbors", () => this.hub.addNeighbors());
+    if (this.hub.hasKernel) this.tools.lastChild?.before(grow);
+    this.navigation = host ? new LeafletHost(this, this.model, host) : new PanZoom(this, link);
+  }
+
+  protected shapes(): Shapes | undefined {
+    return shapesOf(this.hub, this.spec.host ? "mercator" : "geometry");
+  }
+
+  protected extent(): Box {
+    return this.shapes()?.extent ?? { left: 0, top: 0, right: 1, bottom: 1 };
+  }
+
+  protected override get filled(): boolean {
+    return !this.spec.asPoints && this.shapes()?.geometry.kind === "polygon";
+  }
+
+  protected override preferredHeight(width: number): number {
+    const { left, top, right, bottom } = this.extent();
+    const [across, down] = [right - left, bottom - top];
+    return this.spec.host ? 0 : Math.max(180, Math.min(width > 600 ? 480 : 400, (width * down) / (across || 1) + 12));
+  }
+
+  protected arrange(_back: Layer, change: Change): void {
+    const shapes = this.shapes();
+    if (change < Change.Layout || !shapes) return;
+    const camera = this.navigation.camera(shapes, this.extent());
+    const key = JSON.stringify([camera, this.bounds, devicePixelRatio, this.theme.name, this.spec.asPoints]);
+    if (key === this.drawn && shapes === this.drawing?.shapes) return;
+    const drawing = new Drawing(shapes, camera, this.bounds, this.spec.asPoints);
+    [this.drawing, this.drawn] = [drawing, key];
+    this.layers.edges.draw((layer) => drawing.edges(layer, this.theme.edge, 0.8));
+  }
+
+  protected paint(layer: Layer, only?: Mask): void {
+    this.drawing?.paint(layer, only ? this.pickedPalette : this.palette, only);
+  }
+
+  protected override annotate(layer: Layer): Entry[] {
+    const { hub } = this;
+    this.layers.edges.canvas.classList.toggle("stw-soft", hub.selected > 0);
+    if (hub.selected) this.drawing?.edges(layer, this.theme.ink, 1.1, hub.selection.value);
+    return [];
+  }
+
+  protected override overlay(layer: Layer): void {
+    const { neighbors } = this.spec;
+    const unit = this.hub.hovered.value;
+    if (!neighbors || unit < 0) return;
+    const { context } = layer;
+    stroke(context, this.theme.accent, 2.5, () => {
+      for (const each of neighbors.units.subarray(neighbors.starts[unit], neighbors.starts[unit + 1])) {
+        this.outline(context, each);
+      }
+    });
+  }
+
+  protected override outline(context: Context, unit: number): void {
+    this.drawing?.trace(context, unit);
+  }
+
+  protected pick(point: Point): number {
+    return this.drawing?.pick(point) ?? -1;
+  }
+
+  within(region: Region): Mask {
+    return this.drawing?.within(region) ?? new Uint8Array(this.hub.count);
+  }
+}

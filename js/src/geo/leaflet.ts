@@ -1,0 +1,117 @@
+/**
+ * Hosting a map in ipyleaflet. This is the only module that knows its private parts: that a map model's
+ * `views` each have the Leaflet map as `obj`. pyproject.toml bounds its version for that reason.
+ */
+
+import type { Plot } from "../canvas/plot";
+import type { Model } from "../hub/model";
+import { Change } from "../ui/view";
+import type { Navigation } from "./navigation";
+import type { Camera, Shapes } from "./shapes";
+
+interface XY {
+  x: number;
+  y: number;
+}
+
+interface LeafletMap {
+  getContainer(): HTMLElement;
+  getPane(name: string): HTMLElement;
+  getSize(): XY;
+  getZoom(): number;
+  getPixelOrigin(): XY;
+  containerPointToLayerPoint(point: [number, number]): XY;
+  on(events: string, listener: () => void): void;
+  off(events: string, listener: () => void): void;
+}
+
+interface MapModel {
+  views: Record<string, Promise<{ obj?: LeafletMap }>>;
+}
+
+const EQUATOR = 2 * Math.PI * 6_378_137;
+
+export class LeafletHost implements Navigation {
+  private map?: LeafletMap;
+
+  constructor(
+    private readonly plot: Plot,
+    model: Model,
+    mapId: string,
+  ) {
+    plot.root.classList.add("stw-hosted");
+    void model.widget_manager?.get_model(mapId).then((found) => this.find(found as MapModel));
+  }
+
+  camera(shapes: Shapes): Camera {
+    const { map } = this;
+    if (!map) return { scale: 1, x: 0, y: 0 };
+    const corner = map.containerPointToLayerPoint([0, 0]);
+    // Moved in the same frame as it is redrawn. In between it travels with its pane.
+    Object.assign(this.plot.stage.style, {
+      transform: `translate(${corner.x}px, ${corner.y}px)`,
+      visibility: "",
+    });
+    const perMeter = (256 * 2 ** map.getZoom()) / EQUATOR;
+    const [left, top, side] = shapes.geometry.frame;
+    const origin = map.getPixelOrigin();
+    return {
+      scale: side * perMeter,
+      x: (EQUATOR / 2 + left) * perMeter - origin.x - corner.x,
+      y: (EQUATOR / 2 - top) * perMeter - origin.y - corner.y,
+    };
+  }
+
+  /** A map may be displayed many times. Ours is the one that our control is put into, a little later. */
+  private async find(model: MapModel): Promise<void> {
+    const { root, signal } = this.plot;
+    while (!signal.aborted) {
+      const views = await Promise.all(Object.values(model.views));
+      const map = views.find(({ obj }) => obj?.getContainer().contains(root))?.obj;
+      if (map) return this.attach(map);
+      await new Promise((resume) => setTimeout(resume, 50));
+    }
+  }
+
+  private attach(map: LeafletMap): void {
+    const { plot } = this;
+    const { stage, brush } = plot;
+    this.map = map;
+    stage.classList.add("stw-pane");
+    stage.dataset.lmSuppressShortcuts = "true";
+    map.getPane("mapPane").append(stage);
+    // While brushing, Leaflet must not take the drag or the keys for its own.
+    for (const type of ["pointerdown", "mousedown", "touchstart", "dblclick"]) {
+      stage.addEventListener(type, (event) => event.stopPropagation());
+    }
+    stage.addEventListener("keydown", (event) => {
+      if (event.key === "Escape") plot.choose(new Uint8Array(plot.hub.count));
+    });
+    const moved = () => {
+      const { x, y } = map.getSize();
+      Object.assign(stage.style, { width: `${x}px`, height: `${y}px` });
+      for (const name of ["paper", "ink", "muted", "grid"]) {
+        stage.style.setProperty(`--stw-${name}`, plot.root.style.getPropertyValue(`--stw-${name}`));
+      }
+      brush.drop();
+      plot.invalidate(Change.Layout);
+    };
+    const zooming = () => {
+      stage.style.visibility = "hidden";
+    };
+    const events: [string, () => void][] = [
+      ["move moveend zoomend viewreset resize", moved],
+      ["zoomanim", zooming],
+    ];
+    for (const [names, listener] of events) map.on(names, listener);
+    // ipyleaflet removes a control's element, and leaves the view inside it running.
+    const removal = new MutationObserver(() => map.getContainer().contains(plot.root) || plot.dispose());
+    removal.observe(plot.root.closest(".leaflet-control")?.parentNode ?? map.getContainer(), { childList: true });
+    plot.signal.addEventListener("abort", () => {
+      removal.disconnect();
+      for (const [names, listener] of events) map.off(names, listener);
+      stage.remove();
+    });
+    moved();
+  }
+}

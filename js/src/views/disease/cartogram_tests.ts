@@ -1,0 +1,160 @@
+import { format } from "d3-format";
+import { type Context, Layer, label, stroke } from "../../canvas/layer";
+import { combineFor, maskOf, unitsOf } from "../../hub/mask";
+import { checkbox, choice, el, setText, slider } from "../../ui/dom";
+import { formatCount, formatP, plural } from "../../ui/format";
+import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
+import { Rates, type RatesSpec } from "./rate-map";
+import { type Kind, RateTest } from "./rate-test";
+
+interface Spec extends ViewSpec, RatesSpec {
+  /** For each district: area, first moments and polar moment on the cartogram. */
+  moments: Float64Array;
+  /** The classes above the overall rate, each by its lowest rate. */
+  squares: { rate: number; color: string }[];
+  scanned: boolean;
+  clusters: { units: Int32Array; p: number }[];
+}
+
+const KINDS: Kind[] = ["a_priori", "scan"];
+const LEAST_COMPACT = 0.6; // About a rectangle of three to one.
+const [HEIGHT, CAPTIONS, NOTCHES] = [135, 34, 100];
+const ROUGH = "Under five cases are expected";
+const formatRate = format(",.4~r");
+
+export default class CartogramTests extends View<Spec> {
+  private readonly rates = Rates.of(this.hub, this.spec);
+  private readonly stage = el("div", "squares");
+  private readonly layer = new Layer();
+  private readonly window = el("div", "figures");
+  private readonly region = el("div", "figures");
+  private readonly caution = el("div", "problem");
+  private readonly roughSquares = el("div", "problem");
+
+  constructor(mount: Mount) {
+    super(mount);
+    const { rates, signal } = this;
+    this.root.classList.add("stw-low");
+    this.body.classList.add("stw-split");
+    this.body.before(this.controls());
+    this.stage.append(this.layer.canvas);
+    this.stage.style.height = `${HEIGHT}px`;
+    const heading = (text: string) => el("strong", "", text);
+    this.body.append(
+      el("div", "", heading("Scan window"), this.window, heading("Selected region"), this.region, this.caution),
+      el("div", "", heading("Least area and population for significance"), this.stage, this.roughSquares),
+    );
+    rates.window.watch(() => this.invalidate(Change.Pointer), signal);
+    for (const store of [rates.test, rates.pixelsEach]) store.watch(() => this.invalidate(Change.Frame), signal);
+  }
+
+  protected draw(change: Change): void {
+    this.showWindow();
+    if (change >= Change.Selection) this.showRegion();
+    if (change < Change.Frame) return;
+    this.layer.resize(this.stage.clientWidth, HEIGHT);
+    this.layer.draw(({ context }) => this.drawSquares(context));
+  }
+
+  private showWindow(): void {
+    const [window, test] = [this.rates.window.value, this.rates.test.value];
+    if (!window) {
+      setText(this.window, "Point at the cartogram.");
+      return;
+    }
+    const { rate, population } = window;
+    const caution = test.isRough(population) ? `\n${ROUGH} here, so this p may be too small.` : "";
+    setText(this.window, this.figures(rate, population, test.p(rate, population)) + caution);
+  }
+
+  private figures(rate: number, population: number, p: number): string {
+    const verdict = p <= this.rates.test.value.alpha ? "significant" : "not significant";
+    return `Population ${formatCount(population)} · rate ${formatRate(rate * this.spec.per)} · p ${formatP(p)}, ${verdict}`;
+  }
+
+  private showRegion(): void {
+    const { cases, population, moments } = this.spec;
+    const units = unitsOf(this.hub.selection.value);
+    const sum = (value: (unit: number) => number) => units.reduce((total, unit) => total + value(unit), 0);
+    const people = sum((unit) => population[unit]);
+    const [area, x, y, polar] = [0, 1, 2, 3].map((part) => sum((unit) => moments[4 * unit + part]));
+    const compactness = area ** 2 / 6 / (polar - (x * x + y * y) / area);
+    const shape = () => `${plural(units.length, "district")} · compactness ${compactness.toFixed(2)}`;
+    const count = sum((unit) => cases[unit]);
+    const p = () => this.rates.test.value.pOfCases(count, people);
+    const text = () => (people ? `${this.figures(count / people, people, p())}\n${shape()}` : "Nobody lives here.");
+    setText(this.region, units.length ? text() : "Select districts. Shift adds, and Alt removes.");
+    setText(
+      this.caution,
+      compactness < LEAST_COMPACT ? "This region is far from compact, so the scan p does not apply to it." : "",
+    );
+  }
+
+  /** Side by side, each in its own column. One that outgrows its column is cut off, and says so. */
+  private drawSquares(context: Context): void {
+    const { rates, spec, theme } = this;
+    const sizes = spec.squares.map(({ rate }, at) => (at ? rates.test.value.minPopulation(rate) : Infinity));
+    const rough = sizes.filter((size) => rates.test.value.isRough(size)).length;
+    setText(this.roughSquares, rough ? `${ROUGH} in ${plural(rough, "square")}, which may be too small.` : "");
+    const [pitch, floor] = [this.stage.clientWidth / sizes.length, HEIGHT - CAPTIONS];
+    const described = spec.squares.map(({ rate, color }, at) => {
+      const side = Math.sqrt(sizes[at] * rates.pixelsEach.value);
+      const [across, up] = [Math.min(side, pitch - 8), Math.min(side, floor - 4)];
+      const middle = (at + 0.5) * pitch;
+      const isCut = across < side || up < side;
+      const say = (text: string, y: number, halo?: string) =>
+        label(context, text, middle, y, { color: theme.ink, width: pitch - 4, halo });
+      if (Number.isFinite(side)) {
+        stroke(
+          context,
+          theme.muted,
+          1,
+          () => context.rect(middle - across / 2, floor - up, across, up),
+          isCut ? [3, 3] : [],
+        );
+        context.fillStyle = color;
+        context.fill();
+        if (isCut) say("cut off", floor - 12, theme.paper);
+      } else ["No area", "is enough"].forEach((text, line) => void say(text, floor - 22 + 14 * line));
+      say(`Rate ${format(",.3~r")(rate * spec.per)}`, floor + 11);
+      if (Number.isFinite(side)) say(formatCount(sizes[at]), floor + 25);
+      return Number.isFinite(side) ? `${formatCount(sizes[at])} people, ${side.toFixed(1)} px` : "no area is enough";
+    });
+    Object.assign(this.stage, { role: "img", ariaLabel: described.join("; ") });
+  }
+
+  private controls(): HTMLElement {
+    const { rates, spec, hub } = this;
+    const { rate, population, kind, alpha } = rates.test.value;
+    const alphas = [...new Set([0.1, 0.05, 0.01, 0.001, alpha])].sort((a, b) => b - a);
+    const retest = (kind: Kind, alpha: number) => rates.test.set(new RateTest(rate, population, kind, alpha));
+    const size = el("span", "", formatCount(rates.windowPopulation.value));
+    // From a thousandth of the population to half of it, in equal ratios.
+    const notch = Math.round((NOTCHES * Math.log((1000 * rates.windowPopulation.value) / population)) / Math.log(500));
+    const resize = slider("Window population", NOTCHES, notch, (at) => {
+      rates.windowPopulation.set(Number(((population / 1000) * 500 ** (at / NOTCHES)).toPrecision(2)));
+      setText(size, formatCount(rates.windowPopulation.value));
+    });
+    const buttons = spec.clusters.map(({ units, p }, at) => {
+      const button = el("button", "chip", `${at + 1}: p ${formatP(p)}`);
+      button.title = `Select its ${plural(units.length, "district")}`;
+      button.onclick = (event) => this.choose(maskOf(hub.count, units), combineFor(event));
+      return button;
+    });
+    const overlay = checkbox("Kulldorff clusters", rates.showClusters.value, (shown) => rates.showClusters.set(shown));
+    return el(
+      "div",
+      "controls",
+      choice("Test", ["Named in advance", "Found by looking (scan)"], KINDS.indexOf(kind), (at) =>
+        retest(KINDS[at], rates.test.value.alpha),
+      ),
+      choice("α", alphas.map(String), alphas.indexOf(alpha), (at) => retest(rates.test.value.kind, alphas[at])),
+      el("label", "control", "Window population", resize, size),
+      ...(buttons.length
+        ? [overlay, ...buttons]
+        : spec.scanned
+          ? ["Kulldorff's scan finds no cluster with p ≤ 0.1"]
+          : []),
+    );
+  }
+}

@@ -1,0 +1,127 @@
+import type { Tool } from "../../canvas/brush";
+import { type Box, type Context, type Layer, stroke } from "../../canvas/layer";
+import type { Point } from "../../canvas/region";
+import { Drawing } from "../../geo/drawing";
+import { GeoPlot, type GeoSpec } from "../../geo/geo-plot";
+import { type Geometry, Shapes } from "../../geo/shapes";
+import type { Hub } from "../../hub/hub";
+import { type Mask, maskWhere } from "../../hub/mask";
+import { Store } from "../../hub/store";
+import { formatP } from "../../ui/format";
+import type { Entry } from "../../ui/legend";
+import type { Tip } from "../../ui/tooltip";
+import { Change, type Mount } from "../../ui/view";
+import { type Kind, RateTest } from "./rate-test";
+
+export interface RatesSpec {
+  group: string;
+  per: number;
+  settings: { kind: Kind; alpha: number };
+  cases: Float64Array;
+  population: Float64Array;
+}
+
+export interface ScanWindow {
+  /** On the cartogram, in its shapes' coordinates. */
+  box: Box;
+  /** Of the part that lies on land. */
+  population: number;
+  rate: number;
+}
+
+/** What the three views of one cartogram share in the browser. */
+export class Rates {
+  readonly test: Store<RateTest>;
+  readonly windowPopulation: Store<number>;
+  readonly window = new Store<ScanWindow | undefined>(undefined);
+  /** Square pixels for one person, at the cartogram's zoom. */
+  readonly pixelsEach = new Store(0);
+  readonly showClusters = new Store(true);
+  private outlined?: { test: RateTest; mask: Mask };
+
+  private constructor(private readonly spec: RatesSpec) {
+    const [cases, population] = [spec.cases, spec.population].map((values) => values.reduce((a, b) => a + b));
+    this.test = new Store(new RateTest(cases / population, population, spec.settings.kind, spec.settings.alpha));
+    this.windowPopulation = new Store(Number((population / 25).toPrecision(2)));
+  }
+
+  static of(hub: Hub, spec: RatesSpec): Rates {
+    return hub.channel(spec.group, new Rates(spec)).value;
+  }
+
+  p(unit: number): number {
+    const { cases, population } = this.spec;
+    return this.test.value.pOfCases(cases[unit], population[unit]);
+  }
+
+  get significant(): Mask {
+    const test = this.test.value;
+    if (this.outlined?.test !== test) {
+      this.outlined = { test, mask: maskWhere(this.spec.cases.length, (unit) => this.p(unit) <= test.alpha) };
+    }
+    return this.outlined.mask;
+  }
+}
+
+export type RateMapSpec = GeoSpec & RatesSpec & { clusters: Geometry | null };
+
+const CLUSTER = "#1b9e4b";
+
+/** Districts by rate, with the significant ones, Kulldorff's clusters and the scan window outlined. */
+export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
+  protected readonly rates = Rates.of(this.hub, this.spec);
+  private readonly clusters = this.spec.clusters && new Shapes(this.spec.clusters);
+
+  constructor(mount: Mount, tools?: Tool[]) {
+    super(mount, tools);
+    const { rates, signal } = this;
+    for (const store of [rates.test, rates.showClusters]) store.watch(() => this.invalidate(Change.Selection), signal);
+    rates.window.watch(() => this.invalidate(Change.Pointer), signal);
+  }
+
+  protected abstract traceWindow(context: Context, window: ScanWindow): void;
+
+  protected override annotate(layer: Layer): Entry[] {
+    const { drawing, clusters, rates, theme } = this;
+    const { context } = layer;
+    const { significant } = rates;
+    if (drawing && clusters && rates.showClusters.value) {
+      const regions = new Drawing(clusters, drawing.camera, this.bounds);
+      stroke(context, CLUSTER, 3, () => {
+        for (let cluster = 0; cluster < clusters.count; cluster++) regions.trace(context, cluster);
+      });
+    }
+    const width = this.hub.count > 1000 ? 0.8 : 1.75;
+    stroke(context, theme.ink, width, () =>
+      significant.forEach((is, unit) => void (is && this.outline(context, unit))),
+    );
+    const value = `(${significant.reduce((a, b) => a + b)})`;
+    return [
+      ...super.annotate(layer),
+      { label: "Significant", color: theme.ink, shape: "ring", value, choose: (how) => this.choose(significant, how) },
+      ...(clusters ? [{ label: "Kulldorff", color: CLUSTER, shape: "ring" as const }] : []),
+    ];
+  }
+
+  protected override overlay({ context }: Layer): void {
+    const window = this.rates.window.value;
+    if (!window) return;
+    const test = this.rates.test.value;
+    const isSignificant = test.p(window.rate, window.population) <= test.alpha;
+    stroke(context, this.theme.paper, isSignificant ? 6 : 3, () => this.traceWindow(context, window));
+    stroke(
+      context,
+      this.theme.ink,
+      isSignificant ? 3.5 : 1.25,
+      () => this.traceWindow(context, window),
+      isSignificant ? [] : [4, 3],
+    );
+  }
+
+  protected override tip(point: Point): Tip | undefined {
+    const tip = super.tip(point);
+    const p = tip ? this.rates.p(this.hub.hovered.value) : Number.NaN;
+    if (!Number.isNaN(p)) tip?.rows.push(["p", formatP(p)]);
+    return tip;
+  }
+}

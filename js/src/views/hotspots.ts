@@ -1,1 +1,0 @@
-export { GeoPlot as default } from "../core/geo-plot";

@@ -1,0 +1,69 @@
+import { Axes, extentOf, stepTicks, type Tick } from "../../canvas/axes";
+import { disc, type Layer, label, polyline, stroke } from "../../canvas/layer";
+import type { Point } from "../../canvas/region";
+import { type Place, type PlaceSpec, PlaceView } from "./place-view";
+
+interface Spec extends PlaceSpec {
+  /** For 10%, 5% and 1%, the largest p that passes in each slice. */
+  cutoffs: Float64Array[];
+}
+
+const THRESHOLDS = ["10%", "5%", "1%"];
+
+export default class HotspotHistory extends PlaceView<Spec> {
+  private charts: Axes[] = [];
+
+  protected preferredHeight(): number {
+    return 170;
+  }
+
+  protected paint({ context }: Layer, { z, p, level }: Place, width: number, bottom: number): void {
+    const { hub, spec, theme } = this;
+    const steps = hub.steps.value;
+    const starts = Array.from(level, (_, slice) => spec.sliceOf.indexOf(slice));
+    const across = { extent: extentOf([0, steps.length - 1], 0.03), ticks: stepTicks(context, steps, width / 2 - 90) };
+    const logs = p.map(Math.log10);
+    const lowest = Math.floor(extentOf(logs, 0, -3, Math.log10(extentOf(spec.cutoffs[2], 0, 0.01, 1)[0]))[0] - 0.01);
+    const powers = Array.from(
+      { length: 1 - lowest },
+      (_, at): Tick => [-at, at < 4 ? String(1 / 10 ** at) : `1e−${at}`],
+    );
+    const ticks = powers.filter((_, at) => at % Math.ceil(powers.length / 6) === 0);
+    const left = { left: 0, top: 0, right: width / 2 - 6, bottom };
+    const right = { left: width / 2 + 6, top: 0, right: width - 24, bottom };
+    const scores = Axes.within(context, left, across, { extent: extentOf(z, 0.08, -2, 2), title: "Gi* z" });
+    const chances = Axes.within(context, right, across, { extent: [0.15, lowest], title: "p", ticks });
+    this.charts = [scores, chances];
+    for (const axes of this.charts) axes.draw(context, theme);
+    scores.rule(context, "y", 0, theme.muted);
+    let labeled = Number.POSITIVE_INFINITY;
+    spec.cutoffs.forEach((cutoffs, at) => {
+      const y = (slice: number) => chances.y(Math.log10(cutoffs[slice]));
+      stroke(
+        context,
+        theme.muted,
+        1,
+        () => polyline(context, starts.length, (slice) => chances.x(starts[slice]), y),
+        [3, 3],
+      );
+      labeled = Math.min(y(starts.length - 1) + (at ? 0 : 2), labeled - 11);
+      label(context, THRESHOLDS[at], chances.box.right + 4, labeled, { color: theme.muted, align: "left" });
+    });
+    [z, logs].forEach((values, chart) => {
+      const axes = this.charts[chart];
+      const [x, y] = [(slice: number) => axes.x(starts[slice]), (slice: number) => axes.y(values[slice])];
+      axes.rule(context, "x", hub.step.value, theme.accent, []);
+      stroke(context, theme.muted, 1.25, () => polyline(context, values.length, x, y));
+      level.forEach((each, slice) => {
+        const radius = values.length > 100 ? 1.8 : 3.5;
+        if (each || values.length <= 100)
+          disc(context, x(slice), y(slice), radius, each ? this.colorOf(each) : theme.quietMark);
+      });
+    });
+  }
+
+  protected stepAt([x]: Point): number {
+    const axes = this.charts.find(({ box }) => x >= box.left && x <= box.right);
+    return axes ? Math.round(axes.x.invert(x)) : -1;
+  }
+}

@@ -1,0 +1,106 @@
+import { Layer } from "../../canvas/layer";
+import type { Point } from "../../canvas/region";
+import { el, setText } from "../../ui/dom";
+import { Change, type Mount, type Spec, View } from "../../ui/view";
+
+type Series = Float32Array | Int8Array;
+
+/** One unit's arrays, a value a slice, and the sentence about it. */
+export type Place = { reason: string; level: Int8Array; z: Float32Array; p: Float32Array };
+
+export interface PlaceSpec extends Spec {
+  /** Every unit's data, unit after unit; null if it must be asked for. */
+  held: { reasons: string[]; reasonOf: Int32Array; arrays: Record<string, Series> } | null;
+  /** Which unit to prefer when several are selected, or none. */
+  interest: Float64Array;
+  /** Each step's slice, or -1. */
+  sliceOf: Int32Array;
+  /** Of the levels, from the coldest. */
+  colors: string[];
+  labels: string[];
+}
+
+/** A view of one unit through time: the hovered one, or else the most eventful of the selected. */
+export abstract class PlaceView<S extends PlaceSpec> extends View<S> {
+  private readonly stage = el("div", "stage");
+  private readonly layer = new Layer();
+  private readonly sentence = el("div", "sentence");
+  private unit = -1;
+  private place?: Place;
+
+  constructor(mount: Mount) {
+    super(mount);
+    const { hub, stage } = this;
+    this.body.before(this.sentence);
+    this.body.append(stage);
+    this.root.classList.add("stw-low");
+    stage.append(this.layer.canvas);
+    const stepUnder = (event: PointerEvent) => this.stepAt([event.offsetX, event.offsetY]);
+    stage.onpointerdown = stage.onpointermove = (event) => {
+      const step = stepUnder(event);
+      stage.title = hub.steps.value[step] ?? "";
+      if (event.buttons && step >= 0) hub.seek(step);
+    };
+    hub.hovered.watch(() => this.invalidate(Change.Pointer), this.signal);
+  }
+
+  protected abstract preferredHeight(width: number): number;
+  protected abstract paint(layer: Layer, place: Place, width: number, height: number): void;
+  /** The step at a point, or -1. A click goes to it. */
+  protected abstract stepAt(point: Point): number;
+
+  protected colorOf(level: number): string {
+    return this.spec.colors[level + 3].replace("quiet", this.theme.quiet);
+  }
+
+  protected override respecified(): void {
+    this.unit = -1;
+  }
+
+  override title(): string {
+    return this.unit < 0 ? this.spec.title : `${this.spec.title}: ${this.hub.name(this.unit)}`;
+  }
+
+  protected draw(change: Change): void {
+    const { stage, layer } = this;
+    const unit = this.focus();
+    if (unit !== this.unit) this.turnTo(unit);
+    if (change >= Change.Layout) {
+      this.body.style.minHeight = `${this.preferredHeight(this.body.clientWidth)}px`;
+      this.legend.show(this.spec.labels.map((label, at) => ({ label, color: this.colorOf(at - 3) })));
+      layer.resize(stage.clientWidth, stage.clientHeight);
+    }
+    this.retitle();
+    const { place } = this;
+    setText(this.sentence, place?.reason ?? "Waiting for the kernel…");
+    layer.draw(() => place && this.paint(layer, place, stage.clientWidth, stage.clientHeight));
+  }
+
+  private focus(): number {
+    const { hub } = this;
+    if (hub.hovered.value >= 0) return hub.hovered.value;
+    const { interest } = this.spec;
+    let best = -1;
+    for (let unit = 0; unit < hub.count; unit++) {
+      if ((!hub.selected || hub.selection.value[unit]) && (best < 0 || interest[unit] > interest[best])) best = unit;
+    }
+    return best;
+  }
+
+  private turnTo(unit: number): void {
+    const { held } = this.spec;
+    [this.unit, this.place] = [unit, undefined];
+    if (!held) {
+      this.ask<Place>({ unit }, (place) => {
+        this.place = place;
+        this.invalidate(Change.Pointer);
+      });
+      return;
+    }
+    const rows = Object.entries(held.arrays).map(([name, array]) => {
+      const length = array.length / this.hub.count;
+      return [name, array.subarray(unit * length, (unit + 1) * length)];
+    });
+    this.place = { reason: held.reasons[held.reasonOf[unit]], ...Object.fromEntries(rows) };
+  }
+}

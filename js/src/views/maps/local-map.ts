@@ -1,0 +1,19 @@
+import { showReference } from "../../canvas/reference";
+import { GeoPlot } from "../../geo/geo-plot";
+import { iconButton } from "../../ui/dom";
+import type { Mount } from "../../ui/view";
+
+/** A map of a local test, from which a unit's own reference distribution can be opened. */
+export class LocalMap extends GeoPlot {
+  constructor(mount: Mount) {
+    super(mount);
+    if (!this.hub.hasKernel) return;
+    const open = (unit: number) => showReference(this, { unit });
+    const label = "Reference distribution of the selected unit (or double-click a unit)";
+    this.tools.lastChild?.before(iconButton("reference", label, () => open(this.hub.selection.value.indexOf(1))));
+    this.stage.addEventListener("dblclick", (event) => {
+      const unit = this.pick(this.brush.locate(event));
+      if (unit >= 0) open(unit);
+    });
+  }
+}

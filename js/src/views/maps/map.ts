@@ -1,0 +1,1 @@
+export { GeoPlot as default } from "../../geo/geo-plot";

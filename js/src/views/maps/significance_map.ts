@@ -1,0 +1,1 @@
+export { LocalMap as default } from "./local-map";

@@ -1,0 +1,74 @@
+import { Axes, extentOf } from "../../canvas/axes";
+import { Cloud } from "../../canvas/cloud";
+import { CloudPlot } from "../../canvas/cloud-plot";
+import type { Layer } from "../../canvas/layer";
+import type { PlotSpec } from "../../canvas/plot";
+import { showReference } from "../../canvas/reference";
+import { combineFor, maskWhere } from "../../hub/mask";
+import type { Numbers } from "../../hub/model";
+import { el, iconButton } from "../../ui/dom";
+import { formatFixed } from "../../ui/format";
+import type { Entry } from "../../ui/legend";
+import type { Mount } from "../../ui/view";
+
+interface Spec extends PlotSpec {
+  z: Numbers;
+  lag: Numbers;
+  across: string;
+  up: string;
+}
+
+const QUADRANTS = [
+  { name: "High-High", high: true, highLag: true },
+  { name: "Low-Low", high: false, highLag: false },
+  { name: "High-Low", high: true, highLag: false },
+  { name: "Low-High", high: false, highLag: true },
+];
+
+export default class MoranScatter extends CloudPlot<Spec> {
+  /** A click on empty space clears, so a quadrant is chosen by the label in its corner. */
+  private readonly corners = QUADRANTS.map(({ name, high, highLag }) => {
+    const button = el("button", "corner", name.replace(/[^HL]/g, ""));
+    button.title = button.ariaLabel = `Select the ${name} quadrant`;
+    button.style.translate = `${high ? "-100%" : 0} ${highLag ? 0 : "-100%"}`;
+    button.onclick = (event) => {
+      const [z, lag] = [this.now(this.spec.z), this.now(this.spec.lag)];
+      const inside = (unit: number) => !Number.isNaN(lag[unit]) && z[unit] > 0 === high && lag[unit] > 0 === highLag;
+      this.choose(maskWhere(z.length, inside), combineFor(event));
+    };
+    return this.body.appendChild(button);
+  });
+
+  constructor(mount: Mount) {
+    super(mount);
+    if (!this.hub.hasKernel) return;
+    this.tools.lastChild?.before(iconButton("reference", "Test global Moran's I", () => showReference(this, {})));
+  }
+
+  protected arrange({ context }: Layer): void {
+    const { spec, theme } = this;
+    const [z, lag] = [this.now(spec.z), this.now(spec.lag)];
+    const across = { extent: extentOf(z, 0.08, -1, 1), title: spec.across };
+    const axes = Axes.within(context, this.bounds, across, {
+      extent: extentOf(lag, 0.1, -0.5, 0.5),
+      title: spec.up,
+    });
+    axes.draw(context, theme);
+    axes.rule(context, "x", 0, theme.muted);
+    axes.rule(context, "y", 0, theme.muted);
+    this.clouds = [new Cloud(axes, z, lag)];
+    QUADRANTS.forEach(({ high, highLag }, at) => {
+      this.corners[at].style.left = `${high ? axes.box.right : axes.box.left + 1}px`;
+      this.corners[at].style.top = `${highLag ? axes.box.top + 1 : axes.box.bottom}px`;
+    });
+  }
+
+  protected override annotate({ context }: Layer): Entry[] {
+    return this.clouds[0].fits(context, this.hub, this.theme).map(({ name, color, slope }) => ({
+      label: `${name}: slope`,
+      color,
+      shape: "line",
+      value: Number.isNaN(slope) ? "–" : formatFixed(slope),
+    }));
+  }
+}

@@ -1,0 +1,18 @@
+import { format } from "d3-format";
+import { XYPlot, type XYSpec } from "../../canvas/cloud-plot";
+import type { Layer } from "../../canvas/layer";
+import { formatFixed } from "../../ui/format";
+import type { Entry } from "../../ui/legend";
+
+const formatSlope = format(".3~g");
+
+export default class Scatter extends XYPlot<XYSpec> {
+  protected override annotate({ context }: Layer): Entry[] {
+    return this.clouds[0].fits(context, this.hub, this.theme).map(({ name, color, slope, r }) => ({
+      label: name,
+      color,
+      shape: "line",
+      value: Number.isNaN(slope) ? "–" : `slope ${formatSlope(slope)}, r ${Number.isNaN(r) ? "–" : formatFixed(r)}`,
+    }));
+  }
+}

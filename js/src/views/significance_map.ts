@@ -1,1 +1,0 @@
-export { LocalMap as default } from "../core/local-map";

@@ -1,0 +1,68 @@
+import { Axes, extentOf, project, stepTicks } from "../../canvas/axes";
+import { type Layer, polyline, stroke } from "../../canvas/layer";
+import { LinePlot } from "../../canvas/line-plot";
+import type { PlotSpec } from "../../canvas/plot";
+import type { Point } from "../../canvas/region";
+import type { Mask } from "../../hub/mask";
+import type { Numbers } from "../../hub/model";
+import { formatValue } from "../../ui/format";
+import type { Entry } from "../../ui/legend";
+import type { Tip } from "../../ui/tooltip";
+
+interface Spec extends PlotSpec {
+  /** Every step's values. */
+  cube: Numbers;
+  up: string;
+}
+
+export default class Trajectories extends LinePlot<Spec> {
+  private axes!: Axes;
+
+  protected arrange({ context }: Layer): void {
+    const { hub, spec } = this;
+    const steps = hub.steps.value;
+    const across = {
+      extent: extentOf([0, steps.length - 1], 0.01),
+      ticks: stepTicks(context, steps, this.width - 70),
+    };
+    this.axes = Axes.within(context, this.bounds, across, { extent: extentOf(spec.cube), title: spec.up });
+    this.axes.draw(context, this.theme);
+    const ys = project(spec.cube, this.axes.y);
+    this.xs = steps.map((_, step) => this.axes.x(step));
+    this.ys = steps.map((_, step) => ys.subarray(step * hub.count, (step + 1) * hub.count));
+  }
+
+  protected override annotate({ context }: Layer): Entry[] {
+    const { hub, theme, xs } = this;
+    const meanLine = (label: string, color: string, only?: Mask): Entry => {
+      const mean = (step: number) => {
+        let [total, count] = [0, 0];
+        this.ys[step].forEach((y, unit) => {
+          if (Number.isNaN(y) || (only && !only[unit])) return;
+          total += y;
+          count++;
+        });
+        return total / count;
+      };
+      stroke(context, theme.paper, 4, () => polyline(context, xs.length, (step) => xs[step], mean));
+      Object.assign(context, { strokeStyle: color, lineWidth: 2 }).stroke();
+      return { label, color, shape: "line" };
+    };
+    return [meanLine("Mean of all", theme.ink), meanLine("Mean of selected", theme.rest, hub.selection.value)];
+  }
+
+  protected override overlay({ context }: Layer): void {
+    this.axes.rule(context, "x", this.hub.step.value, this.theme.muted);
+  }
+
+  protected override tip([x]: Point): Tip | undefined {
+    const { hub, spec } = this;
+    const unit = hub.hovered.value;
+    if (unit < 0) return undefined;
+    const step = Math.max(0, Math.min(this.xs.length - 1, Math.round(this.axes.x.invert(x))));
+    return {
+      heading: hub.name(unit),
+      rows: [[hub.steps.value[step], formatValue(spec.cube[step * hub.count + unit])]],
+    };
+  }
+}

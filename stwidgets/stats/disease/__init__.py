@@ -1,0 +1,1 @@
+"""Cases in a population: rates, their tests, the scan and the cartogram."""

@@ -1,0 +1,1 @@
+"""Where and when values are high: emerging hot spots and trends."""

@@ -1,0 +1,1 @@
+"""Views of cases on a population cartogram."""

@@ -1,0 +1,123 @@
+"""What the cartogram's three views share: the districts' counts, their classes, and the scan's clusters."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from stwidgets.base.arrays import Array, Floats
+from stwidgets.base.colors import DIVERGING, MISSING, ramp
+from stwidgets.base.errors import InputError, quote
+from stwidgets.base.geometry import shapes_of
+from stwidgets.state.picture import classes, tip
+from stwidgets.state.scope import Frames, Scope
+from stwidgets.state.shapes import drawable
+from stwidgets.state.variables import Variable
+from stwidgets.stats.classify import distinct_texts
+from stwidgets.stats.disease.cartogram import Cartogram, cartogram
+from stwidgets.stats.disease.rate_test import RateTest
+from stwidgets.stats.disease.scan import ScanResult, scan
+
+_EACH_SIDE = 4
+_CLUSTER_P = 0.1
+
+
+@dataclass(frozen=True)
+class CartogramAnalysis:
+    """The `result` of `Explorer.cartogram`. `test` has the kind and alpha that the view was opened with."""
+
+    cartogram: Cartogram
+    test: RateTest
+    scan: ScanResult | None
+
+
+@dataclass(frozen=True)
+class RateMap:
+    cases: Variable
+    population: Variable
+    result: CartogramAnalysis
+    group: str
+
+    @classmethod
+    def of(cls, scope: Scope, cases: Any, population: Any, kind: str, alpha: float, clusters: bool) -> "RateMap":
+        counts, people = scope.variable(cases), scope.variable(population)
+        for each in (counts, people):
+            if each.timed:
+                raise InputError(
+                    f"A cartogram shows one step. Name it, as in ({quote(each.label)}, {quote(scope.times[0])})."
+                )
+        RateTest(counts.data, people.data, kind, alpha)  # Bad counts are refused before the slow part.
+        peopled = people.values[0] > 0
+        made = scope.cached(
+            ("cartogram", people.key), lambda: cartogram(scope.data.geometry[peopled], people.data[peopled])
+        )
+        found = (
+            scope.cached(("scan", counts.key, people.key), lambda: scan(counts.data, people.data, scope.data))
+            if clusters
+            else None
+        )
+        test = RateTest(counts.data, people.data, kind, alpha, cartogram=made)
+        return cls(counts, people, CartogramAnalysis(made, test, found), f"rates {id(test)}")
+
+    @property
+    def per(self) -> int:
+        """Rates are shown per so many people."""
+        return 10 ** int(np.clip(np.ceil(-np.log10(self.result.test.rate)), 2, 6))
+
+    @property
+    def label(self) -> str:
+        return f"{self.cases.label} per {self.per:,} {self.population.label}"
+
+    @property
+    def rates(self) -> Floats:
+        return self.cases.values / np.where(self.population.values > 0, self.population.values, np.nan)
+
+    @property
+    def shapes(self) -> Array:
+        """Each district on the cartogram; None for one without people."""
+        peopled = self.population.values[0] > 0
+        shapes = np.full(len(peopled), None)
+        shapes[peopled] = shapes_of(self.result.cartogram.geometry)
+        return shapes
+
+    @property
+    def breaks(self) -> Floats:
+        """In round ratios to the overall rate, wide enough that the outer classes hold few districts."""
+        overall = self.result.test.rate
+        widths = np.array([0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1])
+        width = widths[np.abs((_EACH_SIDE - 1) * widths - np.nanquantile(self.rates / overall - 1, 0.93)).argmin()]
+        ratios = 1 + width * np.arange(_EACH_SIDE)
+        return overall * np.concatenate([1 / ratios[:0:-1], ratios])
+
+    @property
+    def colors(self) -> list[str]:
+        return ramp(DIVERGING[:3], _EACH_SIDE) + ramp(DIVERGING[3:], _EACH_SIDE)
+
+    @property
+    def clusters(self) -> pd.DataFrame:
+        found = self.result.scan
+        return (
+            pd.DataFrame(columns=["ids", "p"]) if found is None else found.clusters[found.clusters["p"] <= _CLUSTER_P]
+        )
+
+    def shared(self) -> dict[str, Any]:
+        test = self.result.test
+        counts = {"cases": np.nan_to_num(self.cases.values[0]), "population": np.nan_to_num(self.population.values[0])}
+        return {"group": self.group, "per": self.per, "settings": test.settings, **counts}
+
+    def map_fields(self, scope: Scope, shapes: Array) -> dict[str, Any]:
+        """For a map of the districts with these shapes."""
+        texts = distinct_texts(list(self.breaks * self.per))
+        labels = [f"≤ {texts[0]}", *map("{} to {}".format, texts, texts[1:]), f"> {texts[-1]}"]
+        codes = np.where(np.isnan(self.rates), len(labels), np.searchsorted(self.breaks, self.rates))
+        legend = classes(codes, [*self.colors, MISSING], [[*labels, "No people"]], always=len(labels))
+        rows = [
+            (self.cases.label, self.cases.values),
+            (self.population.label, self.population.values),
+            ("Rate", self.rates * self.per),
+        ]
+        regions = [shapely.union_all(shapes[scope.data.ids.isin(ids)]) for ids in self.clusters["ids"]]
+        outlines = drawable(np.array(regions), "polygon", shapely.total_bounds(shapes)) if regions else None
+        return {**self.shared(), "classes": legend, "tips": [tip(*row, Frames()) for row in rows], "clusters": outlines}

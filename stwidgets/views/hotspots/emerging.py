@@ -1,0 +1,100 @@
+"""The emerging hot spot analysis that several views share, on the Explorer's steps or on longer slices of them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from stwidgets.base import checks
+from stwidgets.base.arrays import Array, Ints
+from stwidgets.base.errors import InputError, plural, quote
+from stwidgets.base.links import links_of
+from stwidgets.state.picture import Picture, index_in
+from stwidgets.state.scope import Scope
+from stwidgets.state.variables import Variable
+from stwidgets.stats.hotspots.emerging import Analysis, HotspotResult, analysis_of, emerging_hotspots
+
+FOLLOWED = ("weights", "window", "correction", "permutations", "seed")
+_OWN = ("baseline", "min_run", "min_switches", "trend_on")
+
+LEVEL_LABELS = ["Cold at 1%", "Cold at 5%", "Cold at 10%", "Not significant", "Hot at 10%", "Hot at 5%", "Hot at 1%"]
+LEVEL_COLORS = ["#2166ac", "#67a9cf", "#b7d8ea", "quiet", "#fbc6a6", "#ef8a62", "#c0182b"]
+
+
+@dataclass(frozen=True)
+class Emerging:
+    variable: Variable
+    result: HotspotResult
+    slice_of: Ints  # For each of the Explorer's steps; -1 for the earliest, if they fill no slice.
+    note: str
+
+    @classmethod
+    def of(cls, scope: Scope, variable: Any) -> "Emerging":
+        shown, size = scope.variable(variable), checks.whole("slice_size", scope["slice_size"])
+        if not shown.timed:
+            raise InputError(f"Hot spots need a series, and {quote(shown.label)} does not change with time.")
+        options = {name: scope[name] for name in (*FOLLOWED, *_OWN)}
+        weights = options.pop("weights")
+        spare = len(scope.times) % size
+        slice_of = (np.arange(len(scope.times)) - spare) // size
+
+        def sliced(values: Any) -> Any:
+            if values.ndim == 1:
+                return values
+            if size > 1:
+                values = values.T.iloc[spare:].groupby(slice_of[spare:]).mean().T
+                values = values.set_axis(scope.times[spare::size], axis=1)
+            values = values.copy()
+            values.attrs["name"] = shown.label
+            return values
+
+        def analyze() -> HotspotResult:
+            if shown.rate is None:
+                # The mean suits counts and averages alike: Gi* is the same for it as for the sum.
+                return emerging_hotspots(sliced(shown.data), weights, **options)
+            cases = sliced(shown.rate.cases) * size
+            return emerging_hotspots(cases, weights, **options, population=sliced(shown.rate.population))
+
+        result = scope.cached(("hotspots", shown.key, links_of(weights), size, *options.items()), analyze)
+        note = analysis_of(result).tests.inference.describe().replace("α = 0.05 ", "")
+        note += f", window of {options['window']}" * (options["window"] > 1)
+        note += f", slices of {size} steps" * (size > 1) + f" (the first {plural(spare, 'step')} left out)" * bool(
+            spare
+        )
+        note += ". Rates are tested in standardized form" * (shown.rate is not None)
+        return cls(shown, result, slice_of, note)
+
+    @property
+    def analysis(self) -> Analysis:
+        return analysis_of(self.result)
+
+    def by_step(self, array: Array, blank: Any) -> Array:
+        """`array[slice, ...]` for each of the Explorer's steps."""
+        return np.concatenate([array, np.full_like(array[:1], blank)])[self.slice_of]
+
+    def of_one_place(self, scope: Scope, title: str, arrays: dict[str, Array], fields: dict[str, Any]) -> Picture:
+        """A view of one unit's `arrays[slice, unit]`. It holds all units' if they are light, and otherwise asks."""
+        analysis = self.analysis
+
+        def answer(question: dict[str, Any]) -> dict[str, Any]:
+            unit = index_in(question, "unit", len(scope.data))
+            return {"reason": analysis.reason(unit), **{name: array[:, unit] for name, array in arrays.items()}}
+
+        held = None
+        if scope.holds(analysis.tests.levels.size):
+            texts: dict[str, int] = {}
+            places = [texts.setdefault(analysis.reason(unit), len(texts)) for unit in range(len(scope.data))]
+            held = {
+                "reasons": list(texts),
+                "reasonOf": np.array(places),
+                "arrays": {name: array.T for name, array in arrays.items()},
+            }
+        interest = analysis.history.counts.sum(axis=0) + np.abs(np.nan_to_num(analysis.tests.z)).mean(axis=0) / 1e3
+        shared = {
+            "held": held,
+            "interest": interest,
+            "sliceOf": self.slice_of,
+            "colors": LEVEL_COLORS,
+            "labels": LEVEL_LABELS,
+        }
+        return Picture(title, shared | fields, result=self.result, answer=answer)

@@ -1,0 +1,1 @@
+"""Maps of values and of local tests."""

@@ -1,0 +1,27 @@
+"""Events and their nested subareas, step by step."""
+
+import numpy as np
+import shapely
+
+from stwidgets.state.picture import Picture
+from stwidgets.state.scope import Scope
+from stwidgets.state.shapes import drawable
+from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+from stwidgets.views.spread.lineage import lineage, standing
+
+
+def describe(scope: Scope, result: SpreadResult, link: str) -> Picture:
+    nesting, frames = nesting_of(result), scope.steps()
+    tree = nesting.tree
+    # A subarea that waits through several steps is drawn once, from the first.
+    new = ~tree.table["owner"].duplicated().to_numpy()
+    shapes = np.concatenate([each.shapes() for each in tree.generations])[new]
+    bounds = shapely.total_bounds(shapely.points(nesting.xy[np.isfinite(nesting.xy).all(axis=1)]))
+    areas = {
+        "shapes": drawable(shapes, "polygon", bounds),
+        "owners": tree.table["owner"].to_numpy()[new],
+        "since": tree.table["step"].to_numpy()[new],
+    }
+    fields = {"classes": standing(nesting, frames), "areas": areas, "link": link, **lineage(nesting)}
+    note = "Click a subarea to select its descendants, and double-click to zoom into it"
+    return Picture("Events and subareas", fields, frames, note, result, is_map=True)

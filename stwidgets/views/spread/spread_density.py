@@ -1,0 +1,49 @@
+"""The density of all events up to the current step."""
+
+import numpy as np
+import shapely
+from scipy.ndimage import gaussian_filter
+
+from stwidgets.base.colors import SEQUENTIAL, ramp
+from stwidgets.state.picture import Picture
+from stwidgets.state.scope import Scope
+from stwidgets.state.shapes import drawable, framed
+from stwidgets.stats.classify import distinct_texts
+from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+
+_CELLS, _BLUR = 240, 6
+_LEVELS = np.array([0.01, 0.03, 0.1, 0.25, 0.5, 0.75])  # Of the step's highest density.
+
+
+def describe(scope: Scope, result: SpreadResult, link: str) -> Picture:
+    nesting, frames = nesting_of(result), scope.steps()
+    placed = np.isfinite(nesting.xy).all(axis=1)
+    bounds = shapely.total_bounds(shapely.points(nesting.xy[placed]))
+    outline = drawable(nesting.tree.generations[0].shapes(), "polygon", bounds)
+    frame, window = outline["frame"], outline["xy"]
+    low, high = np.minimum(window.min(axis=0), 0) - 0.05, np.maximum(window.max(axis=0), 0) + 0.05
+    cell = float((high - low).max()) / _CELLS
+    edges = [start + cell * np.arange(int((end - start) / cell) + 2) for start, end in zip(low, high, strict=True)]
+    xy, places = framed(nesting.xy[placed], frame), nesting.places[placed]
+    grids, labels = [], []
+    for step in range(frames.first, frames.first + frames.count):
+        counts = np.histogramdd(xy[(places >= 0) & (places <= step)], edges)[0].T
+        density = gaussian_filter(counts, _BLUR, mode="constant") / (cell * frame[2]) ** 2
+        grids.append(np.searchsorted(_LEVELS * density.max(), density).astype(np.uint8))
+        labels.append([f"> {text}" for text in distinct_texts(list(_LEVELS * density.max()))])
+    fields = {
+        "grid": {
+            "levels": np.array(grids),
+            "columns": len(edges[0]) - 1,
+            "rows": len(edges[1]) - 1,
+            "origin": low.tolist(),
+            "cell": cell,
+        },
+        "colors": ramp(SEQUENTIAL, len(_LEVELS)),
+        "labels": labels,
+        "window": outline,
+        "link": link,
+    }
+    unit = "unit of area" if scope.data.geometry.crs is None else "square meter"
+    note = f"Events per {unit}; Gaussian kernel of deviation {_BLUR * cell * frame[2]:.3g}"
+    return Picture("Density of events so far", fields, frames, note, result, is_map=True)

@@ -1,0 +1,31 @@
+"""Each subarea's index against its count or its area. A subarea stands for the event that it lies around."""
+
+import numpy as np
+
+from stwidgets.state.picture import Picture, tip
+from stwidgets.state.scope import Frames, Scope
+from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+from stwidgets.views.spread.lineage import lineage, standing
+
+_LABELS = {"points": "Events in it", "area": "Magnified area", "moran": "Moran-type index", "geary": "Geary-type index"}
+
+
+def describe(scope: Scope, result: SpreadResult, index: str, against: str) -> Picture:
+    nesting, frames = nesting_of(result), scope.steps()
+    table = nesting.tree.table
+    # One that has waited through several steps is shown at the step when it held most.
+    table = table.sort_values("points", ascending=False, kind="stable").drop_duplicates("owner").set_index("owner")
+    table = table.reindex(range(len(scope.data)))
+    rows = {name: tip(label, table[name].to_numpy(dtype=float)[None], Frames()) for name, label in _LABELS.items()}
+    fields = {
+        "x": rows[against]["values"],
+        "y": rows[index]["values"],
+        "across": _LABELS[against],
+        "up": _LABELS[index],
+        "tips": list(rows.values()),
+        "classes": {**standing(nesting, frames, np.nan_to_num(table["step"])), "listed": []},
+        **lineage(nesting),
+    }
+    return Picture(
+        f"Subareas: index against {'count' if against == 'points' else 'area'}", fields, frames, result=result
+    )

@@ -1,0 +1,33 @@
+"""The dendrogram of the first events."""
+
+import numpy as np
+from scipy.cluster.hierarchy import leaves_list
+
+from stwidgets.state.picture import Picture
+from stwidgets.state.scope import Scope
+from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+from stwidgets.views.spread.lineage import lineage
+
+
+def describe(scope: Scope, result: SpreadResult) -> Picture:
+    nesting, linkage = nesting_of(result), result.linkage
+    first = np.flatnonzero(nesting.tree.parents == -1)
+    order = leaves_list(linkage) if len(linkage) else np.arange(len(first))
+    # A row for each leaf and then each merger: its place across, its height, and the leaves that it spans.
+    nodes = [[place, 0.0, place, place] for place in np.argsort(order)]
+    tops = np.full(len(first) + len(linkage), 1.05 * linkage[:, 2].max(initial=0) or 1.0)
+    for left, right, height, _ in linkage:
+        one, other = nodes[int(left)], nodes[int(right)]
+        tops[[int(left), int(right)]] = height
+        nodes.append([(one[0] + other[0]) / 2, height, min(one[2], other[2]), max(one[3], other[3])])
+    children = linkage[:, :2].astype(int)
+    fields = {
+        "nodes": np.array(nodes, dtype=float),
+        "tops": tops,
+        "children": children,
+        "leaves": first[order],
+        **lineage(nesting),
+    }
+    return Picture(
+        "First events, by their descendants", fields, note="Choosing a branch selects its descendants", result=result
+    )
