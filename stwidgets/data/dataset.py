@@ -15,8 +15,10 @@ import pandas as pd
 
 from stwidgets import weights as builders
 from stwidgets.base import checks
+from stwidgets.base.aliases import LayerSource, TableSource, Weights
 from stwidgets.base.arrays import Mask
 from stwidgets.base.errors import InputError, advice_is_for, listing, plural, quote, unknown, warn, warning_once
+from stwidgets.base.files import PathLike
 from stwidgets.base.geometry import has_shape, kind_of, shapes_of
 from stwidgets.base.ids import flat, mask_of, reordering, require_unique
 from stwidgets.base.links import graph_of, links_of
@@ -85,9 +87,9 @@ class Dataset:
 
     def __init__(
         self,
-        source: Any,
+        source: LayerSource,
         id: Hashable | None = None,
-        weights: Any = None,
+        weights: Weights | PathLike | None = None,
         *,
         layer: str | None = None,
         encoding: str | None = None,
@@ -235,7 +237,7 @@ class Dataset:
 
     def with_table(
         self,
-        table: Any,
+        table: TableSource,
         on: Hashable,
         time: Time | None = None,
         *,
@@ -360,7 +362,7 @@ class Dataset:
             raise unknown("variable counted from events", name, self._left_out)
         return self._left_out[name].copy()
 
-    def with_weights(self, graph: Any) -> Self:
+    def with_weights(self, graph: Weights | PathLike) -> Self:
         """Use other spatial weights: a Graph, a W, a sparse matrix or the path of a GAL or GWT file.
 
         Examples

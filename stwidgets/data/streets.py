@@ -1,5 +1,7 @@
 """Preparing a street network: cutting lines into pieces, and keeping its main part."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from stwidgets import weights
 from stwidgets.base import checks, limits
+from stwidgets.base.aliases import LayerSource
 from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.geometry import edges_of, number_points, paths_of, require_kind, shapes_of
@@ -21,7 +24,9 @@ from stwidgets.data.layers import as_layer
 from stwidgets.data.writers import unused_name
 
 
-def split_lines(lines: Any, length: float | None = None, *, node: bool | str = False) -> gpd.GeoDataFrame:
+def split_lines(
+    lines: Dataset | LayerSource, length: float | None = None, *, node: bool | str = False
+) -> gpd.GeoDataFrame:
     """Cut lines into pieces, which keep their parent's id and attributes.
 
     Parameters
@@ -67,7 +72,7 @@ def split_lines(lines: Any, length: float | None = None, *, node: bool | str = F
     return pieces
 
 
-def largest_component(lines: Any) -> gpd.GeoDataFrame:
+def largest_component(lines: Dataset | LayerSource) -> gpd.GeoDataFrame:
     """The rows of the largest set of lines that are joined by their end points.
 
     Examples
@@ -99,7 +104,7 @@ class _Paths:
     def owners(self) -> Ints:
         return np.repeat(np.arange(len(self.rows)), np.diff(self.offsets))
 
-    def with_crossings(self) -> "_Paths":
+    def with_crossings(self) -> _Paths:
         starts, _ = edges_of(self.offsets)
         # Normalized, so that both directions of a street are crossed at the very same point.
         edges = shapely.normalize(shapely.linestrings(np.stack([self.xy[starts], self.xy[starts + 1]], axis=1)))
@@ -111,17 +116,17 @@ class _Paths:
         after, points = starts[np.concatenate([first[pairs], second[pairs]])], np.tile(points, (2, 1))
         return self._inserting(after, points)[0]
 
-    def without_repeats(self) -> "_Paths":
+    def without_repeats(self) -> _Paths:
         return self._inserting(np.zeros(0, dtype=int), np.zeros((0, 2)))[0]
 
-    def cut_at_junctions(self) -> "_Paths":
+    def cut_at_junctions(self) -> _Paths:
         vertices, (starts, _) = number_points(self.xy), edges_of(self.offsets)
         edges = pd.DataFrame(np.sort([vertices[starts], vertices[starts + 1]], axis=0).T).drop_duplicates().to_numpy()
         junction = np.bincount(edges[edges[:, 0] != edges[:, 1]].ravel(), minlength=vertices.max() + 1) > 2
         junction[vertices[np.concatenate([self.offsets[:-1], self.offsets[1:] - 1])]] = True
         return self._cut(junction[vertices])
 
-    def cut_to(self, length: float, crs: Any) -> "_Paths":
+    def cut_to(self, length: float, crs: Any) -> _Paths:
         starts, _ = edges_of(self.offsets)
         traveled = np.zeros(len(self.xy))
         traveled[starts + 1] = edge_lengths(self.xy[starts], self.xy[starts + 1], crs)
@@ -138,7 +143,7 @@ class _Paths:
         paths, is_new = self._inserting(after, self.xy[after] + share[:, None] * (self.xy[after + 1] - self.xy[after]))
         return paths._cut(is_new)
 
-    def _inserting(self, after: Ints, points: Floats) -> tuple["_Paths", Mask]:
+    def _inserting(self, after: Ints, points: Floats) -> tuple[_Paths, Mask]:
         """With a point put into the edge that starts at each `after`; and which vertices those are."""
         edge = np.concatenate([np.arange(len(self.xy)), after])
         xy = np.concatenate([self.xy, points])
@@ -151,7 +156,7 @@ class _Paths:
         xy, owners, is_new = (np.repeat(each, times, axis=0) for each in (xy[kept], owners[kept], is_new))
         return _Paths(xy, np.searchsorted(owners, np.arange(len(self.rows) + 1)), self.rows), is_new
 
-    def _cut(self, here: Mask) -> "_Paths":
+    def _cut(self, here: Mask) -> _Paths:
         here = here.copy()
         here[self.offsets[:-1]] = here[self.offsets[1:] - 1] = False
         source = np.repeat(np.arange(len(self.xy)), 1 + here)

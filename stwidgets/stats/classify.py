@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from stwidgets.base import checks
 from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.errors import InputError
 
-SCHEMES = ("quantile", "equal", "natural", "std", "box", "percentile", "unique")
+SchemeName = Literal["quantile", "equal", "natural", "std", "box", "percentile", "unique"]
+SCHEMES = get_args(SchemeName)
 MOST_CLASSES = 12
 _NATURAL_SAMPLE = 1000
 
@@ -94,8 +95,7 @@ class Scheme:
         if self.name == "given":
             return [f"≤ {texts[1]}", *ranges[1:-1], f"> {texts[-2]}"]
         if self.name in NAMES:
-            ranges = [f"under {texts[1]}", *ranges[1:-1], f"over {texts[-2]}"]
-            return [f"{name}: {text}" for name, text in zip(NAMES[self.name], ranges, strict=True)]
+            return _named_ranges(NAMES[self.name], edges)
         if np.abs(edges).max() < 1e15 and not (np.nan_to_num(values) % 1).any():  # Counts: 0, 1 to 2, 3 to 6.
             highs = np.floor(edges[1:])
             lows = np.append(edges[0], highs[:-1] + 1)
@@ -103,6 +103,18 @@ class Scheme:
                 " to ".join(distinct_texts(sorted({a, b}))) * bool(a <= b) for a, b in zip(lows, highs, strict=True)
             ]
         return [text if at == 0 or edges[at] < edges[at + 1] else "" for at, text in enumerate(ranges)]
+
+
+def _named_ranges(names: list[str], edges: list[float]) -> list[str]:
+    """A fence or a deviation may lie beyond all values, and a rate's class must not seem to start below zero."""
+    low, high = edges[0], edges[-1]
+    texts = distinct_texts(np.clip(edges, low, high).tolist())
+    labels = []
+    for at, name in enumerate(names):
+        is_empty = (at + 1 < len(names) and edges[at + 1] <= low) or (at > 0 and edges[at] >= high)
+        span = texts[at] if texts[at] == texts[at + 1] else f"{texts[at]} to {texts[at + 1]}"
+        labels.append(name if is_empty else f"{name}: {span}")
+    return labels
 
 
 def distinct_texts(numbers: Sequence[float]) -> list[str]:

@@ -196,9 +196,6 @@ class LocalTable:
         """For each step, the largest p that is significant."""
         return self.inference.cutoffs(self.arrays["p"])
 
-    def clusters(self, step: int) -> pd.Categorical:
-        return pd.Categorical.from_codes(*as_published(self.codes[step], self.categories))
-
 
 def as_published(codes: Ints, categories: tuple[str, ...]) -> tuple[Ints, tuple[str, ...]]:
     """With Outlier last, so that the codes of the others are those that programs rely on."""

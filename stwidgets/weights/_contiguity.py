@@ -10,6 +10,7 @@ import shapely
 from scipy import sparse
 
 from stwidgets.base import checks, limits
+from stwidgets.base.aliases import Layer
 from stwidgets.base.arrays import Array, Ints
 from stwidgets.base.geometry import edges_of, geometry_of, number_points, paths_of, require_kind, shapes_of
 from stwidgets.base.links import graph_of
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @recorded
-def queen(g: Any, order: int = 1, *, lower_order: bool = False, tolerance: float = 0) -> Graph:
+def queen(g: Layer, order: int = 1, *, lower_order: bool = False, tolerance: float = 0) -> Graph:
     """Join polygons that share a vertex.
 
     Parameters
@@ -43,7 +44,7 @@ def queen(g: Any, order: int = 1, *, lower_order: bool = False, tolerance: float
 
 
 @recorded
-def rook(g: Any, order: int = 1, *, lower_order: bool = False, tolerance: float = 0) -> Graph:
+def rook(g: Layer, order: int = 1, *, lower_order: bool = False, tolerance: float = 0) -> Graph:
     """Join polygons that share an edge.
 
     The arguments are those of `queen`. With a tolerance, two polygons must run along each other for

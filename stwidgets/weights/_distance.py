@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from stwidgets.base import checks, limits
+from stwidgets.base.aliases import Layer
 from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.errors import InputError, warn
 from stwidgets.base.geometry import geometry_of
@@ -37,7 +38,7 @@ _CROWD = 100
 
 
 @recorded
-def knn(g: Any, k: int) -> Graph:
+def knn(g: Layer, k: int) -> Graph:
     """Join each unit to its k nearest.
 
     Ties, coincident points among them, are broken by position and then by id, never by row order.
@@ -54,7 +55,7 @@ def knn(g: Any, k: int) -> Graph:
 
 
 @recorded
-def band(g: Any, distance: float | None = None, power: float = 0) -> Graph:
+def band(g: Layer, distance: float | None = None, power: float = 0) -> Graph:
     """Join the units within a distance of each other.
 
     Parameters
@@ -93,11 +94,11 @@ def band(g: Any, distance: float | None = None, power: float = 0) -> Graph:
 
 @recorded
 def kernel(
-    g: Any,
+    g: Layer,
     bandwidth: float | None = None,
     *,
     k: int | None = None,
-    function: str = "triangular",
+    function: Literal["triangular", "uniform", "epanechnikov", "quartic", "gaussian"] = "triangular",
     adaptive: bool = False,
 ) -> Graph:
     """Weigh neighbors by a kernel of their distance, which is zero past the bandwidth.

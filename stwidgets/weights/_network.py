@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import heapq
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from scipy import sparse
 
 from stwidgets.base import checks, limits
+from stwidgets.base.aliases import Layer
 from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.compiled import compiled
 from stwidgets.base.errors import InputError
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @recorded
-def network(g: Any, distance: float | None = None, decay: str | None = None) -> Graph:
+def network(g: Layer, distance: float | None = None, decay: Literal["inverse", "exponential"] | None = None) -> Graph:
     """Join lines that share an end point, or that lie within a distance along the network.
 
     Lines that cross without a shared end, as at a bridge, do not join; `split_lines(node=True)` cuts them.

@@ -1,5 +1,7 @@
 """Global Moran's I and Geary's C."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -7,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from stwidgets.base.aliases import Alternative, Values, Weights
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.work import run_all
@@ -92,14 +95,14 @@ class GlobalResult:
 
 
 def moran(
-    y: Any,
-    w: Any,
-    lag_of: Any = None,
+    y: Values,
+    w: Weights,
+    lag_of: Values | None = None,
     *,
     permutations: int = 9999,
     seed: int = 0,
-    alternative: str = "two-sided",
-    population: Any = None,
+    alternative: Alternative = "two-sided",
+    population: Values | None = None,
 ) -> GlobalResult:
     """Global Moran's I. In the bivariate form only the lagged variable is permuted.
 
@@ -115,7 +118,9 @@ def moran(
     return GlobalResult("Moran's I", _moran_form, Sections.of(y, w, lag_of, population), inference)
 
 
-def geary(y: Any, w: Any, *, permutations: int = 9999, seed: int = 0, alternative: str = "two-sided") -> GlobalResult:
+def geary(
+    y: Values, w: Weights, *, permutations: int = 9999, seed: int = 0, alternative: Alternative = "two-sided"
+) -> GlobalResult:
     """Global Geary's C, which is below 1 for positive autocorrelation.
 
     The arguments are those of `local_moran`.

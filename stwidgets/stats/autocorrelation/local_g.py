@@ -1,8 +1,9 @@
 """Getis-Ord Gi and Gi*, as the z-scores of Ord and Getis (1995)."""
 
-from typing import Any
+from __future__ import annotations
 
 from stwidgets.base import checks
+from stwidgets.base.aliases import Alternative, Correction, Values, Weights
 from stwidgets.base.links import links_of
 from stwidgets.stats.at_risk import to_test
 from stwidgets.stats.getis_ord import getis_ord
@@ -11,18 +12,18 @@ from stwidgets.stats.nulls.inference import Inference
 
 
 def local_g(
-    y: Any,
-    w: Any,
+    y: Values,
+    w: Weights,
     star: bool = True,
     conditional: bool = True,
     window: int = 1,
     *,
     permutations: int | None = None,
     seed: int = 0,
-    alternative: str = "two-sided",
+    alternative: Alternative = "two-sided",
     alpha: float = 0.05,
-    correction: str | None = None,
-    population: Any = None,
+    correction: Correction = None,
+    population: Values | None = None,
 ) -> LocalResult:
     """Getis-Ord Gi* or Gi z-scores, with a permutation test.
 

@@ -1,11 +1,14 @@
 """Local Geary's c, of one variable or several (Anselin 1995, 2019)."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from functools import partial
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
+from stwidgets.base.aliases import Alternative, Correction, Values, Weights
 from stwidgets.base.arrays import Array
 from stwidgets.base.links import links_of
 from stwidgets.stats.local import LocalResult, LocalStatistic, LocalStep, quadrant
@@ -19,14 +22,14 @@ MULTIVARIATE_CATEGORIES = ("Positive", "Negative")
 
 
 def local_geary(
-    y: Any,
-    w: Any,
+    y: Values | Sequence[Values],
+    w: Weights,
     *,
     permutations: int | None = None,
     seed: int = 0,
-    alternative: str = "two-sided",
+    alternative: Alternative = "two-sided",
     alpha: float = 0.05,
-    correction: str | None = None,
+    correction: Correction = None,
 ) -> LocalResult:
     """Local Geary's c: the mean squared difference between a unit and its neighbors.
 

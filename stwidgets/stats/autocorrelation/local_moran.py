@@ -1,11 +1,14 @@
 """Local Moran's I (Anselin 1995), bivariate and in space-time."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from stwidgets.base import checks
+from stwidgets.base.aliases import Alternative, Correction, Null, Values, Weights
 from stwidgets.base.arrays import Array, Floats
 from stwidgets.stats.local import LocalMoranResult, LocalStatistic, LocalStep, quadrant
 from stwidgets.stats.nulls.inference import Inference
@@ -17,19 +20,19 @@ NULLS = ("trajectory", "independent")
 
 
 def local_moran(
-    y: Any,
-    w: Any,
-    lag_of: Any = None,
+    y: Values,
+    w: Weights,
+    lag_of: Values | None = None,
     window: int = 1,
-    null: str = "trajectory",
+    null: Null = "trajectory",
     own_past: bool = False,
     *,
     permutations: int | None = None,
     seed: int = 0,
-    alternative: str = "two-sided",
+    alternative: Alternative = "two-sided",
     alpha: float = 0.05,
-    correction: str | None = None,
-    population: Any = None,
+    correction: Correction = None,
+    population: Values | None = None,
 ) -> LocalMoranResult:
     """Local Moran's I with an exact conditional permutation test.
 

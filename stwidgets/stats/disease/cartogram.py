@@ -1,5 +1,7 @@
 """Population cartograms, on which area is sample size."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +11,7 @@ import pandas as pd
 import shapely
 
 from stwidgets.base import checks, limits
+from stwidgets.base.aliases import Layer, Values
 from stwidgets.base.arrays import Array, Floats
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.geometry import edges_of, geometry_of, paths_of, require_kind, shapes_of
@@ -106,7 +109,7 @@ class Cartogram:
         return series if isinstance(given, gpd.GeoSeries) else given.set_geometry(series)
 
 
-def cartogram(g: Any, population: Any, *, tolerance: float = 0.005) -> Cartogram:
+def cartogram(g: Layer, population: Values | str, *, tolerance: float = 0.005) -> Cartogram:
     """Make a contiguous cartogram, on which each polygon's area is in proportion to its population.
 
     Parameters
@@ -127,9 +130,10 @@ def cartogram(g: Any, population: Any, *, tolerance: float = 0.005) -> Cartogram
     require_kind(geometry, ("polygon",), "A cartogram")
     limits.CARTOGRAM_UNITS.check(len(geometry), "Merge them into larger districts.")
     if isinstance(population, str):
-        if population not in g:
+        layer: Any = g
+        if population not in layer:
             raise InputError(f"The layer has no column {quote(population)}.")
-        population = g[population]
+        population = layer[population]
     people = Panel.of(pd.Series(0, geometry.index, name="the layer")).beside(population, "population")[1]
     if people.steps is not None:
         raise InputError(

@@ -1,15 +1,18 @@
-"""Whether a region's rate is significantly high, given its population."""
+"""Whether a region's rate is significantly high, given its population. The browser has its twin."""
+
+from __future__ import annotations
 
 import bisect
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammaln, ndtr, ndtri, pdtrc
 
 from stwidgets.base import checks
+from stwidgets.base.aliases import Values
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.geometry import shapes_of
@@ -53,9 +56,9 @@ class RateTest:
 
     def __init__(
         self,
-        cases: Any,
-        population: Any,
-        kind: str = "a_priori",
+        cases: Values,
+        population: Values,
+        kind: Literal["a_priori", "scan"] = "a_priori",
         alpha: float = 0.05,
         *,
         cartogram: Cartogram | None = None,

@@ -1,12 +1,15 @@
 """Rates, raw and smoothed, as GeoDa computes them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
 
 from stwidgets.base import checks
+from stwidgets.base.aliases import Values, Weights
 from stwidgets.base.arrays import Floats, Mask
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.links import Links, links_of
@@ -16,7 +19,12 @@ from stwidgets.stats.at_risk import at_risk, prior, ratio, standardized
 Smoother = Callable[[Floats, Floats, Any], Floats]
 
 
-def rates(cases: Any, population: Any, method: str = "raw", w: Any = None) -> Any:
+def rates(
+    cases: Values,
+    population: Values,
+    method: Literal["raw", "excess", "eb", "spatial", "spatial_eb", "eb_standardized"] = "raw",
+    w: Weights | None = None,
+) -> Any:
     """Rates of cases in a population, shaped and labeled like `cases`.
 
     Parameters

@@ -1,12 +1,15 @@
 """Kulldorff's scan: circles in space, and cylinders in space and time."""
 
+from __future__ import annotations
+
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from stwidgets.base import checks, limits
+from stwidgets.base.aliases import Layer, Values
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.geometry import geometry_of
@@ -62,17 +65,17 @@ class ScanResult:
 
 
 def scan(
-    cases: Any,
-    population: Any = None,
-    g: Any = None,
+    cases: Values,
+    population: Values | None = None,
+    g: Layer | None = None,
     max_share: float = 0.5,
     *,
-    expected: Any = None,
+    expected: Values | None = None,
     adjust_time: bool = False,
     prospective: bool = False,
     max_radius: float | None = None,
-    model: str = "poisson",
-    direction: str = "high",
+    model: Literal["poisson", "bernoulli"] = "poisson",
+    direction: Literal["high", "low", "both"] = "high",
     max_duration: float = 0.5,
     permutations: int = 999,
     seed: int = 0,

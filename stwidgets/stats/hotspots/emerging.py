@@ -1,15 +1,18 @@
 """Emerging hot spots: Gi* at each step, and a name for each unit's history."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from stwidgets.base import checks
+from stwidgets.base.aliases import Correction, Values, Weights
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, collecting_warnings, plural, quote
 from stwidgets.base.files import PathLike, as_path
@@ -172,19 +175,19 @@ class HotspotResult:
 
 
 def emerging_hotspots(
-    y: Any,
-    w: Any,
+    y: Values,
+    w: Weights,
     window: int = 1,
-    baseline: str = "step",
-    correction: str | None = None,
+    baseline: Literal["step", "all"] = "step",
+    correction: Correction = None,
     min_run: float = 2,
     min_switches: float = 1,
     *,
-    trend_on: str = "z",
+    trend_on: Literal["z", "level"] = "z",
     permutations: int | None = None,
     seed: int = 0,
     shuffles: int = 5,
-    population: Any = None,
+    population: Values | None = None,
 ) -> HotspotResult:
     """Name each unit's history of hot and cold steps: new, intensifying, sporadic and so on.
 

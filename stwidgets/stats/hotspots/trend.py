@@ -1,12 +1,15 @@
 """The Mann-Kendall test for a trend, with Hamed and Rao's (1998) variance for autocorrelated series."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from stwidgets.base import checks, limits
+from stwidgets.base.aliases import Values
 from stwidgets.base.arrays import Floats
 from stwidgets.base.compiled import compiled, vectorized
 from stwidgets.base.errors import InputError, quote
@@ -19,7 +22,9 @@ _CYCLES_FOR_COVARIANCE = 10
 _SIGNIFICANT = float(ndtri(0.975))
 
 
-def mann_kendall(y: Any, correction: str | None = "hamed-rao", *, period: int | None = None) -> pd.DataFrame:
+def mann_kendall(
+    y: Values, correction: Literal["hamed-rao"] | None = "hamed-rao", *, period: int | None = None
+) -> pd.DataFrame:
     """Test each unit's series for a monotonic trend.
 
     Parameters

@@ -3,17 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 from scipy.special import gammaincinv
 
 from stwidgets.base import checks, limits
+from stwidgets.base.aliases import Alternative
 from stwidgets.base.arrays import Array, Floats, Ints, Mask
 from stwidgets.base.errors import warn
-
-Alternative = Literal["two-sided", "directed", "greater", "less"]
-Correction = Literal["fdr", "bonferroni"] | None
 
 ALTERNATIVES = get_args(Alternative)
 CORRECTIONS = (None, "fdr", "bonferroni")

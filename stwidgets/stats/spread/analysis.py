@@ -1,9 +1,11 @@
 """Moran-type indices of dated events in nested subareas."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
@@ -13,6 +15,7 @@ from scipy.cluster import hierarchy
 from scipy.spatial.distance import pdist
 
 from stwidgets.base import checks, limits
+from stwidgets.base.aliases import LayerSource
 from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.base.errors import InputError, advice_is_for, listing, plural, warn
 from stwidgets.base.geometry import centers_of, geometry_of, require_kind
@@ -142,14 +145,14 @@ class SpreadResult:
 
 
 def spread(
-    events: Any,
+    events: Dataset | LayerSource,
     step: Hashable = "step",
     window: Any = None,
     scale: Scale = 1,
-    weight: str = "inverse",
+    weight: Literal["inverse", "inverse_square", "exponential"] = "inverse",
     *,
     freq: Any = None,
-    subareas: str = "disc",
+    subareas: Literal["disc", "voronoi"] = "disc",
     tz: Any = None,
     dayfirst: bool | None = None,
 ) -> SpreadResult:
