@@ -10,14 +10,20 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
+
+from stwidgets.base.notebook import is_voila, kernel_shell
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 QUIET_SECONDS = 1.0
 
+Watcher = Callable[[str, int, int | None], None]  # Takes the work's label, the amount done and the total.
+
 _worker = threading.local()
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 def thread_count() -> int:
@@ -28,17 +34,32 @@ def thread_count() -> int:
 
 
 @contextmanager
+def watched(watcher: Watcher) -> Iterator[None]:
+    """Report this thread's progress to a function, in place of a bar. It stops the work by raising."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+@contextmanager
 def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
     """Yield a function that takes the amount done. The bar appears only once the work has proved slow."""
+    if (watcher := _watcher.get()) is not None:
+        watcher(label, 0, total)
+        yield lambda done: watcher(label, done, total)
+        return
     started = time.monotonic()
     bar: Any = None
 
     def report(done: int) -> None:
         nonlocal bar
-        if bar is None and time.monotonic() - started > QUIET_SECONDS:
-            from tqdm.auto import tqdm
+        if bar is None and time.monotonic() - started > QUIET_SECONDS and not is_voila():
+            from tqdm import tqdm
 
-            bar = tqdm(desc=label, total=total, initial=done, leave=False)
+            # Not tqdm's widget, which once closed leaves an error in the output for good.
+            bar = tqdm(desc=label, total=total, initial=done, leave=False, file=_Line() if kernel_shell() else None)
         if bar is not None:
             bar.update(done - bar.n)
 
@@ -47,6 +68,23 @@ def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
     finally:
         if bar is not None:
             bar.close()
+
+
+class _Line:
+    """A line of a notebook's output that each write replaces."""
+
+    encoding = "utf-8"
+
+    def __init__(self) -> None:
+        from IPython.display import display
+
+        self._shown = display({"text/plain": ""}, raw=True, display_id=True)
+
+    def write(self, text: str) -> None:
+        self._shown.update({"text/plain": text.strip()}, raw=True)
+
+    def flush(self) -> None:
+        pass
 
 
 def spans(count: int, size: int) -> list[tuple[int, int]]:
