@@ -1,5 +1,6 @@
 """The one model through which an Explorer's views link in the browser."""
 
+import uuid
 from functools import cache
 from importlib import resources
 from typing import Any
@@ -30,6 +31,12 @@ def echo(value: Any, origin: Origin = None) -> Packed:
 class OneWayWidget(anywidget.AnyWidget):
     """A model that the browser cannot write to. What it has to say comes as messages, which are checked."""
 
+    _own_id = traitlets.Unicode().tag(sync=True)  # anywidget hides it from the front end.
+
+    def __init__(self, **state: Any) -> None:
+        id = uuid.uuid4().hex
+        super().__init__(model_id=id, _own_id=id, **state)
+
     def set_state(self, sync_data: dict[str, Any]) -> None:
         pass
 
@@ -41,11 +48,34 @@ class Hub(OneWayWidget):
     names = traitlets.Any().tag(sync=True)
     steps = traitlets.Any().tag(sync=True)
     geometry = traitlets.Any().tag(sync=True)
+    insets = traitlets.Any().tag(sync=True)
     mercator = traitlets.Any().tag(sync=True)
     selection = traitlets.Any().tag(sync=True)
     step = traitlets.Any().tag(sync=True)
+    status = traitlets.Any().tag(sync=True)
     marks = traitlets.Any(()).tag(sync=True)
 
     def __init__(self, **state: Any) -> None:
         self._esm, self._css = static("widget.js"), static("style.css")
         super().__init__(**state)
+
+
+class HubWidget(OneWayWidget):
+    """A view or a board. The bundle is the hub's, for a copy in each would cost 150 kB."""
+
+    _esm = """
+    export default {
+      async render({ model, el, host, signal }) {
+        const hub = await host.getWidget(model.get("_hub"));
+        if (!signal.aborted) await hub.exports.mount({ model, el, host, signal });
+      },
+    };
+    """
+    _hub = anywidget.WidgetTrait().tag(sync=True)
+
+    def __init__(self, hub: Hub, **state: Any) -> None:
+        super().__init__(_hub=hub, **state)
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:  # type: ignore[override]
+        data, _ = super()._repr_mimebundle_(**options) or ({}, {})
+        return {**data, "text/plain": repr(self)}

@@ -28,6 +28,14 @@ def gathering(made: "weakref.WeakSet[Widget]") -> Iterator[None]:
         _Reruns.note(new)
 
 
+def leave_boxes(widget: Widget) -> None:
+    """A box that holds a closed widget cannot be shown, and under Voila neither can the rest of the page."""
+    for box in list(_instances.values()):
+        children = getattr(box, "children", ())
+        if isinstance(children, tuple) and any(child is widget for child in children):
+            box.children = tuple(child for child in children if child is not widget)
+
+
 def is_from_browser(widget: Widget, name: str) -> bool:
     """Whether the trait is changing because the browser changed it."""
     return name in widget._property_lock

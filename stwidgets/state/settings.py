@@ -1,21 +1,21 @@
 """The settings that views follow, and the check that each value passes."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal, TypedDict
 
 from stwidgets import weights
 from stwidgets.base import checks
+from stwidgets.base.aliases import Alternative, Correction, Null, Weights
 from stwidgets.base.errors import InputError, unknown
 from stwidgets.data.dataset import Dataset, weights_for
 from stwidgets.data.steps import find_step
 from stwidgets.state.variables import Variable
 from stwidgets.stats.autocorrelation.local_moran import NULLS
+from stwidgets.stats.autocorrelation.table import INFERENCE, LOCAL_TESTS
 from stwidgets.stats.nulls.inference import Inference
 
-STATISTICS = ("moran", "g", "geary")
-INFERENCE = ("permutations", "seed", "alternative", "alpha", "correction")
 TESTING = ("weights", "window", "null", "own_past", *INFERENCE)  # What a view of a local test may pin.
-SETTINGS = ("variable", "lag_of", "statistic", "time", *TESTING)
+SETTINGS = ("variable", "lag_of", "statistic", "time", *TESTING, "insets")
 
 BUILDERS: dict[str, Callable[[Dataset], Any]] = {
     "queen": weights.queen,
@@ -27,6 +27,21 @@ BUILDERS: dict[str, Callable[[Dataset], Any]] = {
     "band": weights.band,
     "kernel": lambda data: weights.kernel(data, adaptive=True),
 }
+
+
+Statistic = Literal["moran", "g", "geary"]
+
+
+class TestSettings(TypedDict, total=False):
+    weights: "Weights | str"
+    window: int
+    null: Null
+    own_past: bool
+    permutations: int | None
+    seed: int
+    alternative: Alternative
+    alpha: float
+    correction: Correction
 
 
 def require_known(names: Any, allowed: tuple[str, ...]) -> None:
@@ -53,10 +68,10 @@ def checked(data: Dataset, times: Any, name: str, value: Any) -> Any:
                 raise InputError(f"A window of {value} needs as many time steps, and the data has {len(times)}.")
             return int(value)
         case "statistic":
-            return checks.one_of(name, value, STATISTICS)
+            return checks.one_of(name, value, LOCAL_TESTS)
         case "null":
             return checks.one_of(name, value, NULLS)
-        case "own_past":
+        case "own_past" | "insets":
             return checks.flag(name, value)
         case "permutations":
             Inference.of(value)

@@ -3,28 +3,37 @@
 import threading
 import weakref
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property, partial
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import traitlets
+from ipywidgets import Widget
 
+from stwidgets.base import limits
 from stwidgets.base.cache import BoundedCache
 from stwidgets.base.errors import InputError, warning_once
 from stwidgets.data.dataset import Dataset, query_columns
 from stwidgets.data.query import Columns
 from stwidgets.data.steps import step_labels
 from stwidgets.data.writers import unused_name
+from stwidgets.state.controls import Change
+from stwidgets.state.findings import Finding
 from stwidgets.state.hub import Hub, Origin, echo
-from stwidgets.state.packing import Packed, pack
-from stwidgets.state.scope import Finding, Scope
+from stwidgets.state.jobs import Jobs
+from stwidgets.state.lifetime import gathering
+from stwidgets.state.packing import pack
 from stwidgets.state.selection import Selection
-from stwidgets.state.shapes import plane_shapes
-from stwidgets.state.variables import unit_names
-from stwidgets.stats.local import LocalTable
+from stwidgets.state.settings import checked
+from stwidgets.state.shapes import Shapes
+from stwidgets.state.variables import numeric_names, unit_names
+from stwidgets.state.view_settings import Settings
+
+if TYPE_CHECKING:
+    from stwidgets.state.view import View
 
 T = TypeVar("T")
 
@@ -32,8 +41,8 @@ _CACHED_CELLS = 20_000_000
 
 
 class Follower(Protocol):
-    def setting_changed(self, name: str) -> None: ...
-    def interrupted(self, name: str) -> None: ...
+    def _changed(self, names: set[str]) -> None: ...
+    def _interrupted(self, names: set[str]) -> None: ...
 
 
 class SharedState:
@@ -41,25 +50,45 @@ class SharedState:
 
     def __init__(self, data: Dataset, settings: traitlets.HasTraits) -> None:
         self.data, self.settings, self.times = data, settings, data.times
-        self.selection = Selection(self)
+        self.selection, self.jobs, self.shapes = Selection(self), Jobs(self), Shapes(data.geometry)
         self.followers: weakref.WeakSet[Follower] = weakref.WeakSet()
-        self.closed = False
         self.findings: dict[str, Finding] = {}
         self.chooses_permutations = True
-        # JupyterLab delivers widget messages on another thread than the one that runs cells.
-        self._lock = threading.RLock()
-        self._sender = threading.local()
+        self.closed = False
+        self.on_close: list[Callable[[], Any]] = []  # To undo what was done to the user's own widgets.
+        # Messages from the browser, and the work that they start, come on other threads than cells do.
+        self.lock = threading.RLock()
+        self._this_thread = threading.local()
+        self._made: weakref.WeakSet[Widget] = weakref.WeakSet()
+        self._shapes_needed: set[str] = set()
         self._told: set[str] = set()
-        self._cache = BoundedCache(min(40, max(4, _CACHED_CELLS // (len(data) * max(1, len(data.times))))))
-        self.selection.observe(self._send_selection, "mask")
+        self._cache = BoundedCache(min(40, max(6, _CACHED_CELLS // (len(data) * max(1, len(data.times))))))
+        self.selection.observe(self._selection_changed, "mask")
         settings.observe(self._setting_changed)
+
+    @property
+    def views(self) -> list["View[Any]"]:
+        return [each for each in list(self.followers) if hasattr(each, "_content")]  # type: ignore[misc]
+
+    @cached_property
+    def numeric_names(self) -> list[Hashable]:
+        return numeric_names(self.data)
+
+    def checked(self, name: str, value: Any) -> Any:
+        with self.warning_once():
+            return checked(self.data, self.times, name, value)
 
     def setting(self, name: str) -> Any:
         return None if name == "permutations" and self.chooses_permutations else getattr(self.settings, name)
 
     def add_finding(self, name: str, finding: Finding) -> None:
-        self.findings[str(unused_name(name, [*self.data.variables, *self.data.ids.names]))] = finding
+        self.findings[name] = finding
         self.announce("findings")
+
+    def named_findings(self) -> dict[str, Finding]:
+        """One whose name the data has already gets an underscore."""
+        taken = [*self.data.variables, *self.data.ids.names]
+        return {str(unused_name(name, taken)): finding for name, finding in self.findings.items()}
 
     @property
     def step(self) -> int:
@@ -70,14 +99,34 @@ class SharedState:
         """Whether the change now being handled on this thread began in the browser."""
         return self._origin is not None
 
+    def warning_once(self) -> AbstractContextManager[None]:
+        return warning_once(self._told)
+
     @contextmanager
-    def working(self) -> Iterator[None]:
-        with self._lock, warning_once(self._told):
+    def making(self) -> Iterator[None]:
+        """The widgets made in this block are closed with the Explorer."""
+        if self.closed:
+            raise InputError("This Explorer has been closed. Make a new one with stw.explore.")
+        limits.DRAWN_UNITS.check(len(self.data), "Use the statistics without views, or explore a part.")
+        with gathering(self._made):
             yield
 
     def cached(self, key: Hashable, make: Callable[[], T]) -> T:
-        with self.working():
-            return self._cache.get(key, make)
+        with self.warning_once():
+            value = self._cache.get(key, make)
+        if isinstance(value, InputError):
+            raise InputError(str(value))
+        return value
+
+    def has_cached(self, key: Hashable) -> bool:
+        return key in self._cache
+
+    def cache_outcome(self, key: Hashable, make: Callable[[], Any]) -> None:
+        """Keep a refusal too, for whoever asks to be told."""
+        try:
+            self._cache.get(key, make)
+        except InputError as error:
+            self._cache.get(key, partial(InputError, str(error)))
 
     @cached_property
     def hub(self) -> Hub:
@@ -85,20 +134,38 @@ class SharedState:
             count=len(self.data),
             names=unit_names(self.data),
             steps=step_labels(self.times),
-            geometry=self.__dict__.get("shapes"),
             selection=self._selection_echo(),
             step=echo(self.step),
+            **{name: pack(self.shapes[name]) for name in self._shapes_needed},
         )
         hub.on_msg(self._received)
         return hub
 
-    @cached_property
-    def shapes(self) -> Packed:
-        return pack(plane_shapes(self.data.geometry))
+    def send_shapes(self, name: str | None) -> None:
+        if name is not None and name not in self._shapes_needed:
+            packed = pack(self.shapes[name])
+            self._shapes_needed.add(name)  # So that a new hub opens with them.
+            if "hub" in self.__dict__:
+                setattr(self.hub, name, packed)
 
-    def send_shapes(self) -> None:
-        shapes = self.shapes  # First, so that a new hub opens with them.
-        self.hub.geometry = shapes
+    def publish_status(self, status: dict[str, Any]) -> None:
+        if "hub" in self.__dict__:
+            self.hub.status = status
+
+    def commit(self, change: Change) -> None:
+        """Set all of it, and then make each view again at most once."""
+        self._this_thread.held = names = set[str]()
+        try:
+            for view in {*change.options, *change.pins}:
+                view._options |= change.options.get(view, {})
+                view._pins |= change.pins.get(view, {})
+                view._read.add(own := f"view {id(view)}")
+                names |= {own, "findings"}
+            for name, value in change.settings.items():
+                self.settings.set_trait(name, value)
+        finally:
+            self._this_thread.held = None
+            self.announce(*names)
 
     def adopt_steps(self, steps: pd.Index) -> None:
         """Give data without a time axis the steps of an analysis, so that it can be scrubbed."""
@@ -117,32 +184,47 @@ class SharedState:
                 frame[name] = self._column(name)
         return frame
 
-    def local_columns(self) -> pd.DataFrame:
-        """The local test of the current settings, at the current step."""
-        table = LocalTable.of(Scope(self).local().result)
-        at = min(self.step, len(table.codes) - 1)
-        columns: dict[str, Any] = {
-            name: table.arrays[name][at] for name in ("statistic", "lag", "p") if name in table.arrays
-        }
-        columns["cluster"] = table.clusters(at)
-        return pd.DataFrame(columns, self.data.ids)
-
     def columns(self) -> Columns:
         """What a query may name. Each is fetched only if it does."""
-        columns: dict[Hashable, Any] = query_columns(self.data, self._column)
-        for name in ("statistic", "p", "cluster") if self.setting("variable") is not None else ():
-            columns[unused_name(name, columns)] = lambda name=name: self.local_columns()[name]
-        return columns | {name: partial(each.column, Scope(self)) for name, each in self.findings.items()}
+
+        def found(name: str, finding: Finding) -> pd.Series:
+            if (column := finding.column(Settings(self))) is None:
+                raise InputError(f"With the current settings there is no {name!r}.")
+            return column.at(self.step, self.data.ids)
+
+        columns = dict(query_columns(self.data, self._column))
+        columns.update((name, partial(found, name, each)) for name, each in self.named_findings().items())
+        return columns
+
+    def announce(self, *names: str) -> None:
+        """Tell the views and boards that what goes by these names has changed."""
+        if (held := getattr(self._this_thread, "held", None)) is not None:
+            held.update(names)
+            return
+        waiting = list(self.followers)
+        try:
+            while waiting:
+                waiting[-1]._changed(set(names))
+                waiting.pop()
+        finally:
+            for follower in waiting:  # Or they would go on showing the results of the old setting.
+                follower._interrupted(set(names))
+        if not {"time", "selection", "controls"} >= set(names):
+            self.jobs.drop_unwanted()
 
     def close(self) -> None:
+        self.jobs.stop()
+        while self.on_close:
+            self.on_close.pop()()
+        for widget in list(self._made):
+            widget.close()
         self.closed = True
         self.followers.clear()
         self.findings.clear()
         self._cache.clear()
         self.selection.unobserve_all()
         self.settings.unobserve_all()
-        for name in ("hub", "shapes"):
-            self.__dict__.pop(name, None)
+        self.__dict__.pop("hub", None)
 
     def _column(self, name: Hashable) -> pd.Series:
         values = self.data[name]
@@ -150,14 +232,15 @@ class SharedState:
 
     @property
     def _origin(self) -> Origin:
-        return getattr(self._sender, "origin", None)
+        return getattr(self._this_thread, "origin", None)
 
     def _selection_echo(self, origin: Origin = None) -> dict[str, Any]:
         return echo(np.packbits(self.selection.mask, bitorder="little"), origin)
 
-    def _send_selection(self, _: Any) -> None:
+    def _selection_changed(self, _: Any) -> None:
         if "hub" in self.__dict__ and not self.from_browser:
             self._send("selection", self._selection_echo())
+        self.announce("selection")
 
     def _send(self, name: str, state: dict[str, Any]) -> None:
         if getattr(self.hub, name) == state:  # The browser may have moved on since, with its message queued.
@@ -169,17 +252,6 @@ class SharedState:
             self._send("step", echo(self.step))
         self.announce(change.name)
 
-    def announce(self, name: str) -> None:
-        """Tell the views and controls that what goes by this name has changed."""
-        waiting = list(self.followers)
-        try:
-            while waiting:
-                waiting[-1].setting_changed(name)
-                waiting.pop()
-        finally:
-            for follower in waiting:  # Or they would go on showing the results of the old setting.
-                follower.interrupted(name)
-
     def _received(self, _: Hub, message: Any, buffers: list[Any]) -> None:
         """Take a message from the browser. Anything malformed is ignored."""
         match message, buffers:
@@ -188,6 +260,8 @@ class SharedState:
                     mask = np.unpackbits(np.frombuffer(bits, np.uint8), count=len(self.data), bitorder="little")
                     with self._answering("selection", (page, serial)):
                         self.selection.set(mask.view(bool))
+            case {"type": "stop"}, _:
+                self.jobs.stop()
             case {"type": "neighbors"}, _:
                 self.selection.add_neighbors()
             case {"type": "step", "page": str(page), "serial": int(serial), "step": int(step)}, _:
@@ -200,11 +274,11 @@ class SharedState:
         """Echo the state once observers have run, for they may have changed it, or the other one."""
         other = "step" if name == "selection" else "selection"
         states = {"selection": self._selection_echo, "step": lambda origin=None: echo(self.step, origin)}
-        before, self._sender.origin = states[other](), origin
+        before, self._this_thread.origin = states[other](), origin
         try:
             yield
         finally:
-            self._sender.origin = None
+            self._this_thread.origin = None
             if not self.closed:
                 self._send(name, states[name](origin))
                 if (after := states[other]()) != before:

@@ -1,112 +1,119 @@
-"""The widget behind every view. What differs between views is a function from a Scope to a Picture."""
+"""The widget behind every view. What differs between views is a function from `Settings` to `Content`."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping
+from functools import partial
+from typing import Any, Generic, TypeVar
 
-import anywidget
 import traitlets
 
 from stwidgets.base.errors import InputError
-from stwidgets.state.hub import OneWayWidget
-from stwidgets.state.packing import Packed, pack
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
+from stwidgets.state.controls import Change, Option
+from stwidgets.state.hub import HubWidget
+from stwidgets.state.lifetime import leave_boxes
+from stwidgets.state.packing import pack
 from stwidgets.state.shared import SharedState
+from stwidgets.state.view_settings import Settings
 
-Describe = Callable[[Scope], Picture]
+R = TypeVar("R")
 
 
-class View(OneWayWidget):
-    """A linked view: an ordinary widget, which fits any ipywidgets layout."""
+class View(HubWidget, Generic[R]):
+    """A linked view: an ordinary widget, which fits a Board or any ipywidgets layout."""
 
-    # The bundle is the hub's. A copy in each view would cost 130 kB a view.
-    _esm = """
-    export default {
-      async render({ model, el, host, signal }) {
-        const hub = await host.getWidget(model.get("_hub"));
-        if (!signal.aborted) hub.exports.mount({ model, el, signal });
-      },
-    };
-    """
-    _hub = anywidget.WidgetTrait().tag(sync=True)
     _kind = traitlets.Unicode().tag(sync=True)
-    _name = traitlets.Unicode().tag(sync=True)
     _spec = traitlets.Any().tag(sync=True)
     _error = traitlets.Unicode().tag(sync=True)
+    _busy = traitlets.Unicode().tag(sync=True)  # Why it is stale.
 
-    def __init__(self, painter: "Painter", kind: str, name: str) -> None:
-        self._painter = painter
-        spec = painter.paint()  # First, so that bad arguments raise before any model is opened.
-        super().__init__(_hub=painter.state.hub, _kind=kind, _name=name, _spec=spec, _dom_classes=["stw-slot"])
-        painter.view = self
-        painter.state.followers.add(painter)
-        self.on_msg(painter.answer)
+    def __init__(
+        self, state: SharedState, make: Callable[..., Content], pins: Mapping[str, Any] | None = None, /, **options: Any
+    ) -> None:
+        self._state, self._make, self._pins, self._options = state, make, dict(pins or {}), options
+        self._read: set[str] = set()
+        self._wanted: dict[Hashable, Callable[[], Any]] = {}
+        with state.making():
+            spec = self._remade()  # First, so that bad arguments raise before any model is opened.
+            super().__init__(state.hub, _kind=self._content.kind, _spec=spec, _dom_classes=["stw-slot"])
+        state.followers.add(self)
+        self.on_msg(View._received)
 
     @property
-    def result(self) -> Any:
+    def result(self) -> R:
         """The analysis that the view shows, under the current settings; None if it shows none."""
-        return self._painter.picture.result
+        if self._wanted and self.comm is not None:
+            self._made(Settings(self._state, self._pins))
+            self._refresh()
+        return self._content.result
 
     def close(self) -> None:
         """Remove the view from the page, and stop following the Explorer."""
-        self._painter.state.followers.discard(self._painter)
+        self._state.followers.discard(self)
         if getattr(self, "comm", None) is not None:
+            leave_boxes(self)
             self.layout.close()
             super().close()
 
     def __repr__(self) -> str:
-        return f"<{self._name} view: {self._painter.picture.title}>"
+        return f"<{self._kind} view: {self._content.title}>"
 
+    def _made(self, settings: Settings, **options: Any) -> Content:
+        with self._state.warning_once():
+            return self._make(settings, **(self._options | options))
 
-class Painter:
-    """Keeps one view's picture up to date with the settings that it has read."""
+    def _whole(self, **options: Any) -> Content:
+        """With every step, and nothing left for later."""
+        return self._made(Settings(self._state, self._pins, whole=True), **options)
 
-    view: View
-    picture: Picture
-
-    def __init__(self, state: SharedState, describe: Describe, pins: Mapping[str, Any]) -> None:
-        self.state, self.describe, self.pins = state, describe, pins
-        self._read: set[str] = set()
-
-    def paint(self) -> Packed:
-        scope = Scope(self.state, self.pins)
+    def _remade(self) -> dict[str, Any]:
+        settings = Settings(self._state, self._pins, waits=False)
         try:
-            with self.state.working():
-                self.picture = self.describe(scope)
+            self._content = content = self._made(settings)
         except BaseException:
-            self._read |= scope.read
+            self._read |= settings.read
             raise
-        self._read = scope.read
-        if self.picture.is_map:
-            self.state.send_shapes()
-        return pack(self.picture.spec())
+        self._read, self._wanted = settings.read, settings.wanted
+        self._state.send_shapes(content.shapes)
+        options = [option.spec() for option in content.options]
+        return pack({**content.spec(), "options": options, "waiting": bool(settings.wanted)})
 
-    def repaint(self) -> None:
-        try:
-            with self.state.working():
-                spec = self.paint()
-                with self.view.hold_sync():
-                    self.view._spec, self.view._error = spec, ""
-        except InputError as error:
-            self.view._error = str(error)
+    def _refresh(self) -> None:
+        with self._state.lock:
+            try:
+                spec = self._remade()
+            except InputError as error:
+                self._error, self._wanted = str(error), {}
+            else:
+                with self.hold_sync():
+                    self._spec, self._error = spec, ""
+                    self._busy = self._busy.replace("Stopped", "")
 
-    def setting_changed(self, name: str) -> None:
-        if name in self._read or (self.view._error and name != "time"):
-            self.repaint()
+    def _rehearse(self, change: Change) -> None:
+        pins = change.settings | self._pins | change.pins.get(self, {})
+        self._made(Settings(self._state, pins, waits=False), **change.options.get(self, {}))
 
-    def interrupted(self, name: str) -> None:
-        if name in self._read:
-            self.view._error = "Interrupted. Change a setting to try again."
+    def _option_change(self, option: Option, raw: Any) -> Change:
+        return Change(options={self: {option.name: option.parse(raw)}}, strict=[self])
 
-    def answer(self, view: View, question: Any, _: Any) -> None:
-        if not (isinstance(question, dict) and isinstance(question.get("serial"), int) and self.picture.answer):
-            return
-        try:
-            reply = pack(self.picture.answer(question))
-        except InputError as error:
-            reply = pack({"error": str(error)})
-        view.send({"serial": question["serial"], "tree": reply["tree"]}, reply["buffers"])
+    def _changed(self, names: set[str]) -> None:
+        if names & self._read or (self._error and names - {"time", "selection", "controls"}):
+            self._refresh()
 
+    def _interrupted(self, names: set[str]) -> None:
+        if names & self._read:
+            self._error = "Interrupted. Change a setting to try again."
 
-def painter_of(view: View) -> Painter:
-    return view._painter
+    def _received(self, message: Any, _: Any) -> None:
+        """Anything malformed is ignored."""
+        match message:
+            case {"type": "shown"}:
+                self._state.jobs.fill_in(self._wanted)
+            case {"type": "control", "name": str(name), "value": raw}:
+                if option := next((each for each in self._content.options if each.name == name), None):
+                    self._state.jobs.change((self, name), partial(self._option_change, option, raw), [self])
+            case {"serial": int(serial)} if self._content.answer:
+                try:
+                    reply = pack(self._content.answer(message))
+                except InputError as error:
+                    reply = pack({"error": str(error)})
+                self.send({"serial": serial, "tree": reply["tree"]}, reply["buffers"])

@@ -1,0 +1,21 @@
+"""What a board is made from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from stwidgets.state.controls import Control
+
+
+@dataclass(frozen=True)
+class Row:
+    views: Sequence[Any]
+    height: int | None = None  # In pixels at a laptop's width; by default what the views ask for.
+    widths: Sequence[float] | None = None  # In proportion; by default equal.
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    rows: Sequence[Row]
+    lead: Any = None  # The view whose result is the board's.
+    controls: Callable[[], list[Control]] = list

@@ -1,0 +1,35 @@
+"""What a view's function returns: all that the browser needs to draw it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from stwidgets.base.errors import InputError
+from stwidgets.state.controls import Option
+from stwidgets.state.view_settings import Frames
+
+
+@dataclass(frozen=True)
+class Content:
+    kind: str  # Its name in js/src/views/index.ts, and its `data-stw-view`.
+    title: str
+    fields: dict[str, Any]
+    frames: Frames = field(default_factory=Frames)
+    note: str = ""
+    result: Any = None
+    # Replies to a question from the browser. The question is unchecked: it may hold anything.
+    answer: Callable[[dict[str, Any]], dict[str, Any]] | None = None
+    shapes: str | None = None  # Of a map. They are sent only once a view needs them.
+    options: Sequence[Option] = ()
+    height: int = 270  # In a board, before it is fitted to the screen.
+
+    def spec(self) -> dict[str, Any]:
+        frames = {"timed": self.frames.timed, "first": self.frames.first, "frames": self.frames.count}
+        return {"title": self.title, "note": self.note, "shapesName": self.shapes, **frames, **self.fields}
+
+
+def index_in(question: dict[str, Any], name: str, count: int) -> int:
+    value = question.get(name)
+    if not isinstance(value, int) or not 0 <= value < count:
+        raise InputError(f"Select one {name} first.")
+    return int(value)

@@ -1,0 +1,104 @@
+"""The settings as one view sees them."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from stwidgets.base.arrays import Array
+from stwidgets.base.errors import InputError
+from stwidgets.state.variables import Variable
+
+if TYPE_CHECKING:
+    from stwidgets.state.findings import Finding
+    from stwidgets.state.shared import SharedState
+
+T = TypeVar("T")
+
+# Up to this many cells a view holds every step, and scrubs without the kernel. Past it, steps are fetched.
+CELLS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class Frames:
+    """The steps that a view is sent."""
+
+    timed: bool = False
+    first: int = 0
+    count: int = 1
+
+    def of(self, array: Array) -> Array:
+        """Those rows of `array[step, ...]`. An array of one row holds for every step."""
+        return array if len(array) == 1 else array[self.first : self.first + self.count]
+
+
+class Settings:
+    """The Explorer's settings, but for those that the view has pinned.
+
+    It notes what is read, so that the view is made again only when one of those things changes. With `whole` it is
+    for a page or a figure, which cannot come back for more: every step is sent, and nothing is left for later.
+    """
+
+    def __init__(
+        self, state: "SharedState", pins: Mapping[str, Any] | None = None, *, whole: bool = False, waits: bool = True
+    ) -> None:
+        self.data, self.times, self.cached = state.data, state.times, state.cached
+        self.read: set[str] = set()
+        self.wanted: dict[Hashable, Callable[[], Any]] = {}
+        self._state, self._pins, self._whole, self._waits = state, pins or {}, whole, waits
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self._pins:
+            return self._pins[name]
+        self.read.add(name)
+        return self._state.setting(name)
+
+    @property
+    def step(self) -> int:
+        self.read.add("time")
+        return self._state.step
+
+    @property
+    def selected(self) -> Array:
+        self.read.add("selection")
+        return self._state.selection.mask
+
+    def pinned(self, pins: Mapping[str, Any]) -> "Settings":
+        """With further pins. What it reads or wants counts for this one."""
+        other = Settings(self._state, {**self._pins, **pins}, whole=self._whole, waits=self._waits)
+        other.read, other.wanted = self.read, self.wanted
+        return other
+
+    def variable(self, name: Any = None) -> Variable:
+        """The named variable or, for None, the Explorer's."""
+        name = self["variable"] if name is None else name
+        if name is None:
+            raise InputError("There is no variable to show: the data has no numeric column that varies.")
+        return Variable.of(self.data, name)
+
+    def findings(self) -> dict[str, "Finding"]:
+        self.read.add("findings")
+        return self._state.named_findings()
+
+    def later(self, key: Hashable, make: Callable[[], T]) -> T | None:
+        """As `cached`, for slow work that can follow the first paint. None until it is done."""
+        if self._waits or self._state.has_cached(key):
+            return self.cached(key, make)
+        self.wanted[key] = make
+        return None
+
+    def shapes(self, *, insets: bool = True) -> str:
+        """The name under which the hub holds the shapes for a map."""
+        return "insets" if insets and self["insets"] and self._state.shapes.has_insets else "geometry"
+
+    def holds(self, cells: int) -> bool:
+        """Whether the view is sent so many cells at once, and need not fetch them."""
+        return self._whole or cells <= CELLS_AT_ONCE
+
+    def frames(self, *variables: Variable, arrays: int = 1) -> Frames:
+        return self.steps(arrays) if any(each.timed for each in variables) else Frames()
+
+    def steps(self, arrays: int = 1) -> Frames:
+        """Every step if so many `arrays` of them are light enough; otherwise the current one."""
+        if self.holds(arrays * len(self.data) * len(self.times)):
+            return Frames(True, 0, len(self.times))
+        return Frames(True, self.step, 1)
