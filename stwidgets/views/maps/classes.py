@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from stwidgets.base import colors
+from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, quote
-from stwidgets.state.picture import classes
-from stwidgets.state.scope import Frames
 from stwidgets.state.variables import Variable
+from stwidgets.state.view_settings import Frames
 from stwidgets.stats.classify import NAMES, Scheme, distinct_texts
+from stwidgets.views.parts import classes, is_plain
 
+_APART_COLORS = {"Below 0": "#8e7cc3", "0": colors.QUIET}
 _NOTES = {
     "quantile": "Quantiles",
     "equal": "Equal intervals",
@@ -31,20 +33,36 @@ def value_classes(
     everything = variable.values
     if np.isnan(everything).all():
         raise InputError(f"{quote(variable.label)} has no values: all are missing.")
-    shared = scheme.breaks(everything.ravel()) if fixed else None
+    apart = _set_apart(everything) if scheme.name == "quantile" else []
+    rest = np.where(everything > 0 if "0" in apart else everything >= 0, everything, np.nan) if apart else everything
+    shared = scheme.breaks(rest.ravel()) if fixed else None
     codes = []
     labels: list[list[str]] = []
-    for values in frames.of(everything):
-        basis = everything if fixed or np.isnan(values).all() else values
+    for values, others in zip(frames.of(everything), frames.of(rest), strict=True):
+        basis = rest if fixed or np.isnan(others).all() else others
         breaks = scheme.breaks(basis.ravel()) if shared is None else shared
-        codes.append(scheme.codes(values, breaks).astype(np.uint8))
+        found = scheme.codes(others, breaks) + len(apart)
+        for code, name in enumerate(apart):
+            found[values == 0 if name == "0" else values < 0] = code
+        codes.append(found.astype(np.uint8))
         if not (fixed and labels):
-            labels.append([*scheme.labels(basis, breaks), "Missing"])
+            labels.append([*apart, *scheme.labels(basis, breaks), "Missing"])
     ramp = colors.DIVERGING if scheme.name in NAMES else colors.SEQUENTIAL[int(thin) :]
-    note = _NOTES.get(scheme.name, "")
+    palette = [*(_APART_COLORS[name] for name in apart), *colors.ramp(ramp, scheme.k), colors.MISSING]
+    note = _NOTES.get(scheme.name, "") + " above zero" * ("0" in apart)
     if note and variable.timed:
         note += " over all steps" if fixed else " of each step"
-    return classes(np.array(codes), [*colors.ramp(ramp, scheme.k), colors.MISSING], labels, always=scheme.k), note
+    count = len(apart) + scheme.k
+    return classes(np.array(codes), palette, labels, always=count, ordered=count), note
+
+
+def _set_apart(values: Floats) -> list[str]:
+    """Classes of their own for what would swamp or distort quantiles: many zeros, and a few corrections below zero."""
+    known = values[~np.isnan(values)]
+    negative, zero = (known < 0).mean(), (known == 0).mean()
+    if negative > 0.01 or not (known > 0).any():
+        return []
+    return ["Below 0"] * bool(negative) + ["0"] * bool(zero > 0.5)
 
 
 def _unique(variable: Variable, frames: Frames) -> dict[str, Any]:
@@ -56,7 +74,9 @@ def _unique(variable: Variable, frames: Frames) -> dict[str, Any]:
     common = counts[counts > 0].index[: len(colors.QUALITATIVE)].sort_values()
     codes = common.get_indexer(cells)
     codes = np.where(cells.isna(), len(common) + 1, np.where(codes < 0, len(common), codes))
-    names = distinct_texts(list(common)) if common.dtype.kind == "f" else [str(value) or "(blank)" for value in common]
+    names = [str(value).removesuffix(".0") or "(blank)" for value in common]
+    if common.dtype.kind == "f" and not is_plain(variable.label):
+        names = distinct_texts(list(common))
     palette = [*colors.QUALITATIVE[: len(common)], colors.QUIET, colors.MISSING]
     shown = frames.of(codes.reshape(-1, len(variable.data)))
     return classes(shown, palette, [[*names, "Other", "Missing"]], always=len(common))

@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from stwidgets.state.picture import Picture, cluster_classes, local_map
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Settings
+from stwidgets.views.local import Local
+from stwidgets.views.maps.local_map import local_map
 
 
-def describe(scope: Scope, variable: Any = None, lag_of: Any = None, link: str | None = None) -> Picture:
-    local = scope.local(variable, lag_of)
-    frames = scope.frames(*local.variables)
-    fields = {"classes": cluster_classes(local, frames), "link": link}
-    return local_map(scope, local, frames, f"{local.name} clusters", fields)
+def cluster_map(settings: Settings, variable: Any = None, lag_of: Any = None, link: str | None = None) -> Content:
+    local = Local.of(settings, variable, lag_of)
+    frames = settings.frames(*local.variables)
+    fields = {"classes": local.classes(frames), "link": link}
+    return local_map(settings, "cluster_map", local, frames, "clusters", fields)

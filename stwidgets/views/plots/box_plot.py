@@ -5,27 +5,28 @@ from typing import Any
 import numpy as np
 
 from stwidgets.base.arrays import Floats
+from stwidgets.state.content import Content
 from stwidgets.state.packing import compact
-from stwidgets.state.picture import Picture, cluster_classes, local_tips, sentences, tips
-from stwidgets.state.scope import Frames, Scope, left_out
+from stwidgets.state.view_settings import Frames, Settings
+from stwidgets.views.local import Local
+from stwidgets.views.parts import left_out, sentences, tips
 
 
-def describe(scope: Scope, variable: Any) -> Picture:
-    shown = scope.variable(variable)
-    frames = scope.frames(shown)
-    return _picture(shown.label, shown.values, frames, {"tips": tips(frames, shown)})
+def box_plot(settings: Settings, variable: Any) -> Content:
+    shown = settings.variable(variable)
+    frames = settings.frames(shown)
+    return _content(shown.label, shown.values, frames, {"tips": tips(frames, shown)})
 
 
-def describe_local(scope: Scope, variable: Any, lag_of: Any) -> Picture:
+def local_box_plot(settings: Settings, variable: Any, lag_of: Any) -> Content:
     """Of a local statistic's values."""
-    local = scope.local(variable, lag_of)
-    frames, table = scope.frames(*local.variables), local.table
-    classes = {**cluster_classes(local, frames), "listed": []}
-    fields = {"tips": local_tips(local, frames), "classes": classes}
-    return _picture(f"{local.name} of {local.subject}", table.arrays["statistic"], frames, fields, local.result)
+    local = Local.of(settings, variable, lag_of)
+    frames, table = settings.frames(*local.variables), local.table
+    fields = {"tips": local.tips(frames), "classes": local.classes(frames) | {"counted": False}}
+    return _content(f"{local.test.title} of {local.subject}", table.arrays["statistic"], frames, fields, local.result)
 
 
-def _picture(label: str, everything: Floats, frames: Frames, more: dict[str, Any], result: Any = None) -> Picture:
+def _content(label: str, everything: Floats, frames: Frames, more: dict[str, Any], result: Any = None) -> Content:
     values = frames.of(everything)
     fields = {
         "values": compact(values),
@@ -33,7 +34,7 @@ def _picture(label: str, everything: Floats, frames: Frames, more: dict[str, Any
         "across": label,
     }
     note = sentences("Whiskers reach 1.5 IQR", left_out(values))
-    return Picture(f"Box plot: {label}", fields | more, frames, note, result)
+    return Content("box_plot", f"Box plot: {label}", fields | more, frames, note, result, height=200)
 
 
 def _summary(row: Floats) -> list[float]:

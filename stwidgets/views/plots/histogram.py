@@ -4,19 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from stwidgets.state.content import Content
 from stwidgets.state.packing import compact
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope, left_out
+from stwidgets.state.view_settings import Settings
 from stwidgets.stats.classify import histogram_bins
+from stwidgets.views.parts import left_out
 
 MOST_BINS = 200
 
 
-def describe(scope: Scope, variable: Any, bins: int | None) -> Picture:
-    shown = scope.variable(variable)
-    frames = scope.frames(shown)
+def histogram(settings: Settings, variable: Any, bins: int | None) -> Content:
+    shown = settings.variable(variable)
+    frames = settings.frames(shown)
     values = frames.of(shown.values)
-    count = bins or int(np.clip(2 * len(scope.data) ** (1 / 3), 5, 50))  # Rice's rule.
+    count = bins or int(np.clip(2 * len(settings.data) ** (1 / 3), 5, 50))  # Rice's rule.
     edges, codes = zip(*(histogram_bins(row, count) for row in values), strict=True)
     fields = {
         "values": compact(values),
@@ -25,4 +26,4 @@ def describe(scope: Scope, variable: Any, bins: int | None) -> Picture:
         "edges": np.array(edges),
         "across": shown.label,
     }
-    return Picture(f"Histogram: {shown.label}", fields, frames, left_out(values))
+    return Content("histogram", f"Histogram: {shown.label}", fields, frames, left_out(values))

@@ -6,18 +6,19 @@ import numpy as np
 import pandas as pd
 
 from stwidgets.base.links import links_of
-from stwidgets.state.picture import Picture, sentences, tips
-from stwidgets.state.scope import Scope, left_out
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Settings
 from stwidgets.stats.autocorrelation.global_tests import moran
 from stwidgets.stats.autocorrelation.local_moran import moran_coordinates
+from stwidgets.views.parts import left_out, sentences, tips
 
 MOST_VARIABLES = 8
 
 
-def describe(scope: Scope, variables: list[Any]) -> Picture:
-    shown, weights = [scope.variable(name) for name in variables], scope["weights"]
+def moran_matrix(settings: Settings, variables: list[Any]) -> Content:
+    shown, weights = [settings.variable(name) for name in variables], settings["weights"]
     names = [each.label for each in shown]
-    frames = scope.frames(*shown, arrays=len(shown))
+    frames = settings.frames(*shown, arrays=len(shown))
 
     def analyze() -> tuple[list[Any], pd.DataFrame]:
         cells, statistics = [], []
@@ -27,7 +28,7 @@ def describe(scope: Scope, variables: list[Any]) -> Picture:
                 cells.append([axis.astype(np.float32) for axis in moran_coordinates(*pair)])
                 statistics.append(np.atleast_1d(moran(*pair).statistic))
         table = np.array(np.broadcast_arrays(*statistics)).T.reshape(-1, len(shown))
-        levels = {"time": scope.times, "lag of": names}
+        levels = {"time": settings.times, "lag of": names}
         index = (
             pd.MultiIndex.from_product(levels.values(), names=levels)
             if frames.timed
@@ -35,7 +36,7 @@ def describe(scope: Scope, variables: list[Any]) -> Picture:
         )
         return cells, pd.DataFrame(table, index, names)
 
-    cells, result = scope.cached(("matrix", links_of(weights), *(each.key for each in shown)), analyze)
+    cells, result = settings.cached(("matrix", links_of(weights), *(each.key for each in shown)), analyze)
     fields = {
         "names": names,
         "cells": [{"z": frames.of(z), "lag": frames.of(lag)} for z, lag in cells],
@@ -47,4 +48,6 @@ def describe(scope: Scope, variables: list[Any]) -> Picture:
         "Rates are standardized first" * any(each.rate is not None for each in shown),
         absent,
     )
-    return Picture("Moran scatterplot matrix", fields, frames, note, result)
+    return Content(
+        "moran_matrix", "Moran scatterplot matrix", fields, frames, note, result, height=90 + 150 * min(len(shown), 4)
+    )

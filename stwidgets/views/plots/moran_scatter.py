@@ -4,36 +4,49 @@ from typing import Any
 
 import numpy as np
 
-from stwidgets.state.picture import Picture, cluster_classes, index_in, reference, sentences, tip, tips
-from stwidgets.state.scope import Scope, left_out
+from stwidgets.base.errors import plural
+from stwidgets.base.links import links_of
+from stwidgets.state.content import Content, index_in
+from stwidgets.state.view_settings import Settings
 from stwidgets.stats.autocorrelation.global_tests import one_step
+from stwidgets.stats.autocorrelation.local_moran import moran_coordinates
 from stwidgets.stats.sections import BIVARIATE
+from stwidgets.views.local import Local, global_moran, pair, reference, subject_of
+from stwidgets.views.parts import left_out, sentences, tip, tips
 
 
-def describe(scope: Scope, variable: Any = None, lag_of: Any = None) -> Picture:
-    local = scope.local(variable, lag_of)
-    frames, table = scope.frames(*local.variables), local.table
-    z, lag = table.arrays["z"], table.arrays["lag"]
-    window = local.result.settings["window"]
-    fields = {
+def moran_scatter(settings: Settings, variable: Any = None, lag_of: Any = None, colored: bool = True) -> Content:
+    """Without `colored` it shows no clusters, and so suits a board whatever its statistic."""
+    first, second = pair(settings, variable, lag_of)
+    shown = [first, second] if second else [first]
+    frames, weights = settings.frames(*shown), settings["weights"]
+    fields: dict[str, Any] = {}
+    result, window = None, 1
+    if settings["statistic"] == "moran":
+        local = Local.of(settings, variable, lag_of)
+        z, lag, result = local.table.arrays["z"], local.table.arrays["lag"], local.result
+        window = result.settings["window"]
+        fields |= {"classes": local.classes(frames) | {"counted": False}} if colored else {}
+    else:
+        key = ("moran coordinates", first.key, second and second.key, links_of(weights))
+        z, lag = settings.cached(key, lambda: moran_coordinates(first.tested, weights, second and second.tested))
+    fields |= {
         "z": frames.of(z).astype(np.float32),
         "lag": frames.of(lag).astype(np.float32),
-        "across": f"{local.variable.label}, standardized",
-        "up": f"Lag of {local.variables[-1].label}" + (f", {window} steps" if window > 1 else ""),
-        # The cluster map has the legend; here it would crowd out the slopes.
-        "classes": {**cluster_classes(local, frames), "listed": []},
-        "tips": [*tips(frames, *local.variables), tip("Standardized", z, frames), tip("Lag", lag, frames)],
+        "across": f"{first.label}, standardized",
+        "up": f"Lag of {shown[-1].label}" + (f", {window} steps" if window > 1 else ""),
+        "tips": [*tips(frames, *shown), tip("Standardized", z, frames), tip("Lag", lag, frames)],
     }
+    subject = subject_of(first, second)
 
     def answer(question: dict[str, Any]) -> dict[str, Any]:
-        at = index_in(question, "step", len(scope.times)) if frames.timed else 0
-        draws, observed, p = one_step(scope.moran(variable, lag_of), at)
-        return reference(f"Global Moran's I of {local.subject}", draws, observed, p)
+        at = index_in(question, "step", len(settings.times)) if frames.timed else 0
+        return reference(f"Global Moran's I of {subject}", *one_step(global_moran(settings, first, second), at))
 
-    absent = left_out(lag, why="without a value or neighbors")
-    note = sentences(
-        "Colored by cluster" if absent or window > 1 else "The slope for all is Moran's I",
-        absent,
-        BIVARIATE * (local.lagged is not None),
-    )
-    return Picture(f"Moran scatterplot: {local.subject}", fields, frames, note, local.result, answer)
+    slope = "The slope for all is Moran's I"
+    if window > 1:
+        slope = "With a window, the slope is not Moran's I"
+    elif islands := int((np.isnan(lag) & ~np.isnan(z)).sum(axis=1).max()):
+        slope = f"The slope differs from I, which counts {plural(islands, 'island')}"
+    note = sentences(slope, left_out(z) * colored, BIVARIATE * (second is not None and colored))
+    return Content("moran_scatter", f"Moran scatterplot: {subject}", fields, frames, note, result, answer)

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from stwidgets.state.picture import Picture, tips
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Settings
+from stwidgets.views.parts import tips
 
 MOST_VARIABLES = 24
 
 
-def describe(scope: Scope, variables: list[Any]) -> Picture:
-    shown = [scope.variable(name) for name in variables]
-    frames = scope.frames(*shown, arrays=len(shown))
-    return Picture("Parallel coordinates", {"tips": tips(frames, *shown)}, frames)
+def parallel(settings: Settings, variables: list[Any]) -> Content:
+    shown = [settings.variable(name) for name in variables]
+    frames = settings.frames(*shown, arrays=len(shown))
+    return Content("parallel", "Parallel coordinates", {"tips": tips(frames, *shown)}, frames)

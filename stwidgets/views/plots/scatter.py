@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from stwidgets.state.picture import Picture, tips
-from stwidgets.state.scope import Scope, left_out
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Settings
+from stwidgets.views.parts import left_out, tips
 
 
-def describe(scope: Scope, x: Any, y: Any) -> Picture:
-    across, up = scope.variable(x), scope.variable(y)
-    frames = scope.frames(across, up)
+def scatter(settings: Settings, x: Any, y: Any) -> Content:
+    across, up = settings.variable(x), settings.variable(y)
+    frames = settings.frames(across, up)
     rows = tips(frames, across, up)
     fields = {
         "x": rows[0]["values"],
@@ -17,4 +18,4 @@ def describe(scope: Scope, x: Any, y: Any) -> Picture:
         "up": up.label,
         "tips": rows,
     }
-    return Picture(f"{up.label} against {across.label}", fields, frames, left_out(across.values, up.values))
+    return Content("scatter", f"{up.label} against {across.label}", fields, frames, left_out(across.values, up.values))

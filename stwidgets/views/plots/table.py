@@ -8,19 +8,26 @@ import pandas as pd
 
 from stwidgets.base import limits
 from stwidgets.base.errors import plural
+from stwidgets.state.content import Content
 from stwidgets.state.packing import compact
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope
+from stwidgets.state.view_settings import Frames, Settings
+from stwidgets.views.parts import is_plain
 
 
-def describe(scope: Scope, variables: list[Any] | None, selected_first: bool, where: Callable[[Any], None]) -> Picture:
-    shown = [
-        scope.variable(name)
-        for name in ([*scope.data.variables, *scope.findings()] if variables is None else variables)
-    ]
-    limits.DRAWN_CELLS.check(len(shown) * len(scope.data), "Name the columns to show: table([...]).")
-    frames = scope.frames(*shown, arrays=sum(each.timed for each in shown))
-    ids = scope.data.ids
+def table(
+    settings: Settings, variables: list[Any] | None, selected_first: bool, where: Callable[[Any], None]
+) -> Content:
+    findings = settings.findings()
+    usual = [name for name in findings if name.rstrip("_") not in ("statistic", "lag")]
+    names = [*settings.data.variables, *usual] if variables is None else variables
+    found = {name: findings[name].column(settings) for name in names if isinstance(name, str) and name in findings}
+    shown = [settings.variable(name) for name in names if not (isinstance(name, str) and name in found)]
+    limits.DRAWN_CELLS.check(len(names) * len(settings.data), "Name the columns to show: table([...]).")
+    timed = sum(each.timed for each in shown) + sum(
+        each is not None and len(each.values) > 1 for each in found.values()
+    )
+    frames = settings.steps(timed) if timed else Frames()
+    ids = settings.data.ids
     columns = [
         _words(str(name or "id"), ids.get_level_values(level).to_series()) for level, name in enumerate(ids.names)
     ]
@@ -31,13 +38,20 @@ def describe(scope: Scope, variables: list[Any] | None, selected_first: bool, wh
             columns.append({"name": each.label, "values": each.data.to_numpy(float, na_value=np.nan), "words": None})
         else:
             columns.append(_words(each.label, each.data))
+    for name, result in found.items():
+        if result is not None:
+            columns.append(
+                {"name": name, "values": compact(frames.of(result.values).astype(float)), "words": result.words}
+            )
+    for column in columns:
+        column["plain"] = is_plain(column["name"])
 
     def answer(question: dict[str, Any]) -> dict[str, Any]:
         where(question.get("sql"))
         return {}
 
     fields = {"columns": columns, "selectedFirst": selected_first}
-    return Picture(f"Table: {plural(len(ids), 'unit')}", fields, frames, answer=answer)
+    return Content("table", f"Table: {plural(len(ids), 'unit')}", fields, frames, answer=answer, height=320)
 
 
 def _words(name: str, cells: pd.Series) -> dict[str, Any]:

@@ -1,0 +1,83 @@
+"""The pieces of content that views of all subjects share: classes, tooltips and notes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from stwidgets.base.arrays import Array, Floats, Ints
+from stwidgets.base.colors import QUIET
+from stwidgets.base.errors import plural
+from stwidgets.base.geometry import has_shape, shapes_of
+from stwidgets.data.names import names_a_code, names_a_time
+from stwidgets.state.content import Content
+from stwidgets.state.packing import compact
+from stwidgets.state.variables import Variable
+from stwidgets.state.view_settings import Frames, Settings
+
+MAP_HEIGHT = 390
+
+
+def sentences(*parts: str) -> str:
+    return ". ".join(filter(None, parts))
+
+
+def is_plain(name: Any) -> bool:
+    """Whether numbers of this name take no separators, as codes and years do not."""
+    return names_a_code(name) or names_a_time(name)
+
+
+def tip(label: str, values: Floats, frames: Frames) -> dict[str, Any]:
+    """A row of the tooltip."""
+    return {"label": label, "values": compact(frames.of(values)), "plain": is_plain(label)}
+
+
+def tips(frames: Frames, *variables: Variable) -> list[dict[str, Any]]:
+    return [tip(each.label, each.values, frames) for each in variables]
+
+
+def classes(
+    codes: Ints, colors: Sequence[str], labels: Sequence[Sequence[str]], *, always: int, **more: Any
+) -> dict[str, Any]:
+    """Classes for `codes[frame, unit]`. The legend lists the first `always`, and the rest where they occur."""
+    occurs = np.bincount(codes.ravel(), minlength=len(colors)) > 0
+    return {
+        "codes": codes.astype(np.uint8),
+        "colors": colors,
+        "labels": labels,
+        "listed": [code for code in range(len(colors)) if code < always or occurs[code]],
+        "beneath": [code for code, color in enumerate(colors) if color == QUIET or code >= always],
+        **more,
+    }
+
+
+def map_content(
+    settings: Settings,
+    kind: str,
+    title: str,
+    fields: dict[str, Any],
+    *,
+    note: str = "",
+    insets: bool = True,
+    **more: Any,
+) -> Content:
+    """Content that draws the units' own shapes."""
+    count = int((~has_shape(shapes_of(settings.data.geometry))).sum())
+    note = sentences(note, f"{plural(count, 'unit')} without geometry" * bool(count))
+    more.setdefault("height", MAP_HEIGHT)
+    more.setdefault("shapes", settings.shapes(insets=insets))
+    return Content(kind, title, fields, note=note, **more)
+
+
+def track(settings: Settings, title: str, measure: str, values: Array, result: Any = None, **fields: Any) -> Content:
+    """A scrubber with a value for each step along its track."""
+    fields = {"track": values.astype(float), "measure": measure, **fields}
+    return Content("scrubber", title, fields, settings.steps(arrays=0), result=result, height=110)
+
+
+def left_out(*arrays: Array, why: str = "without a value") -> str:
+    """A note on the units that a plot cannot place, at the step that has most of them."""
+    absent = np.isnan(sum(arrays[1:], arrays[0])).sum(axis=1)
+    absent = absent[absent < arrays[0].shape[1]] if absent.min() < arrays[0].shape[1] else absent
+    most = int(absent.max())
+    return f"Not shown: {'up to ' if absent.min() < most else ''}{plural(most, 'unit')} {why}" if most else ""
