@@ -1,16 +1,20 @@
 """Rates on a population cartogram, with the scan window."""
 
+from typing import Any
+
 import shapely
 
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
 from stwidgets.state.shapes import drawable
+from stwidgets.state.view_settings import Settings
 from stwidgets.views.disease.rate_map import RateMap
+from stwidgets.views.parts import MAP_HEIGHT
 
 
-def describe(scope: Scope, rates: RateMap) -> Picture:
+def cartogram(settings: Settings, **arguments: Any) -> Content:
+    rates = RateMap.of(settings, **arguments)
     made = rates.result.cartogram
     shapes = shapely.orient_polygons(rates.shapes)  # The window's signed areas rely on it.
-    fields = {**rates.map_fields(scope, shapes), "shapes": drawable(shapes, "polygon"), "breaks": rates.breaks}
+    fields = {**rates.map_fields(settings, shapes), "shapes": drawable(shapes, "polygon"), "breaks": rates.breaks}
     note = f"Area is {rates.population.label}, with {made.error:.2%} misplaced. Significant districts are outlined"
-    return Picture(f"Cartogram: {rates.label}", fields, note=note, result=rates.result)
+    return Content("cartogram", f"Cartogram: {rates.label}", fields, note=note, result=rates.result, height=MAP_HEIGHT)

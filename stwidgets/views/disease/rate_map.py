@@ -11,14 +11,14 @@ from stwidgets.base.arrays import Array, Floats
 from stwidgets.base.colors import DIVERGING, MISSING, ramp
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.geometry import shapes_of
-from stwidgets.state.picture import classes, tip
-from stwidgets.state.scope import Frames, Scope
 from stwidgets.state.shapes import drawable
 from stwidgets.state.variables import Variable
+from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.classify import distinct_texts
 from stwidgets.stats.disease.cartogram import Cartogram, cartogram
 from stwidgets.stats.disease.rate_test import RateTest
 from stwidgets.stats.disease.scan import ScanResult, scan
+from stwidgets.views.parts import classes, tip
 
 _EACH_SIDE = 4
 _CLUSTER_P = 0.1
@@ -41,25 +41,27 @@ class RateMap:
     group: str
 
     @classmethod
-    def of(cls, scope: Scope, cases: Any, population: Any, kind: str, alpha: float, clusters: bool) -> "RateMap":
-        counts, people = scope.variable(cases), scope.variable(population)
+    def of(
+        cls, settings: Settings, cases: Any, population: Any, kind: Any, alpha: float, clusters: bool, group: str
+    ) -> "RateMap":
+        counts, people = settings.variable(cases), settings.variable(population)
         for each in (counts, people):
             if each.timed:
                 raise InputError(
-                    f"A cartogram shows one step. Name it, as in ({quote(each.label)}, {quote(scope.times[0])})."
+                    f"A cartogram shows one step. Name it, as in ({quote(each.label)}, {quote(settings.times[0])})."
                 )
         RateTest(counts.data, people.data, kind, alpha)  # Bad counts are refused before the slow part.
         peopled = people.values[0] > 0
-        made = scope.cached(
-            ("cartogram", people.key), lambda: cartogram(scope.data.geometry[peopled], people.data[peopled])
+        made = settings.cached(
+            ("cartogram", people.key), lambda: cartogram(settings.data.geometry[peopled], people.data[peopled])
         )
         found = (
-            scope.cached(("scan", counts.key, people.key), lambda: scan(counts.data, people.data, scope.data))
+            settings.cached(("scan", counts.key, people.key), lambda: scan(counts.data, people.data, settings.data))
             if clusters
             else None
         )
         test = RateTest(counts.data, people.data, kind, alpha, cartogram=made)
-        return cls(counts, people, CartogramAnalysis(made, test, found), f"rates {id(test)}")
+        return cls(counts, people, CartogramAnalysis(made, test, found), group)
 
     @property
     def per(self) -> int:
@@ -107,17 +109,19 @@ class RateMap:
         counts = {"cases": np.nan_to_num(self.cases.values[0]), "population": np.nan_to_num(self.population.values[0])}
         return {"group": self.group, "per": self.per, "settings": test.settings, **counts}
 
-    def map_fields(self, scope: Scope, shapes: Array) -> dict[str, Any]:
+    def map_fields(self, settings: Settings, shapes: Array) -> dict[str, Any]:
         """For a map of the districts with these shapes."""
         texts = distinct_texts(list(self.breaks * self.per))
         labels = [f"≤ {texts[0]}", *map("{} to {}".format, texts, texts[1:]), f"> {texts[-1]}"]
         codes = np.where(np.isnan(self.rates), len(labels), np.searchsorted(self.breaks, self.rates))
-        legend = classes(codes, [*self.colors, MISSING], [[*labels, "No people"]], always=len(labels))
+        legend = classes(
+            codes, [*self.colors, MISSING], [[*labels, "No people"]], always=len(labels), ordered=len(labels)
+        )
         rows = [
             (self.cases.label, self.cases.values),
             (self.population.label, self.population.values),
             ("Rate", self.rates * self.per),
         ]
-        regions = [shapely.union_all(shapes[scope.data.ids.isin(ids)]) for ids in self.clusters["ids"]]
+        regions = [shapely.union_all(shapes[settings.data.ids.isin(ids)]) for ids in self.clusters["ids"]]
         outlines = drawable(np.array(regions), "polygon", shapely.total_bounds(shapes)) if regions else None
         return {**self.shared(), "classes": legend, "tips": [tip(*row, Frames()) for row in rows], "clusters": outlines}

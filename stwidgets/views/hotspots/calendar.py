@@ -7,8 +7,8 @@ import pandas as pd
 
 from stwidgets.base.arrays import Ints
 from stwidgets.data.steps import step_labels
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Settings
 from stwidgets.views.hotspots.emerging import Emerging
 
 _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
@@ -18,14 +18,14 @@ _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 Cycle = tuple[Ints, list[str]]
 
 
-def describe(scope: Scope, variable: Any) -> Picture:
-    found = Emerging.of(scope, variable)
-    (rows, row_names), (columns, column_names) = cycles(scope.times)
+def calendar(settings: Settings, variable: Any) -> Content:
+    found = Emerging.of(settings, variable)
+    (rows, row_names), (columns, column_names) = cycles(settings.times)
     if len(column_names) == 1:  # A single cycle reads better as a row.
         rows, row_names, columns, column_names = columns, column_names, rows, row_names
     fields = {"rows": rows, "rowNames": row_names, "columns": columns, "columnNames": column_names}
     return found.of_one_place(
-        scope, f"Calendar of {found.variable.label}", {"level": found.analysis.tests.levels}, fields
+        settings, "calendar", f"Calendar of {found.variable.label}", {"level": found.analysis.tests.levels}, fields
     )
 
 
@@ -42,6 +42,8 @@ def cycles(steps: pd.Index) -> tuple[Cycle, Cycle]:
         if days < 7:
             mondays = wall - pd.to_timedelta(wall.day_of_week, unit="D")
             return (wall.day_of_week.to_numpy(), _WEEKDAYS), _named(mondays.strftime("%Y-%m-%d"))
+        if days < 28 and (wall[-1] - wall[0]).days < 2.5 * 365:  # Too few years to fill columns of their own.
+            return _named(((wall.day - 1) // 7 + 1).map("Week {}".format)), _named(wall.strftime("%Y-%m"))
         if days < 28:
             weeks = wall.isocalendar()
             return _named(weeks.week.map("W{:02}".format)), _named(weeks.year)

@@ -9,9 +9,9 @@ from stwidgets.base import checks
 from stwidgets.base.arrays import Array, Ints
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.links import links_of
-from stwidgets.state.picture import Picture, index_in
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content, index_in
 from stwidgets.state.variables import Variable
+from stwidgets.state.view_settings import Settings
 from stwidgets.stats.hotspots.emerging import Analysis, HotspotResult, analysis_of, emerging_hotspots
 
 FOLLOWED = ("weights", "window", "correction", "permutations", "seed")
@@ -19,6 +19,7 @@ _OWN = ("baseline", "min_run", "min_switches", "trend_on")
 
 LEVEL_LABELS = ["Cold at 1%", "Cold at 5%", "Cold at 10%", "Not significant", "Hot at 10%", "Hot at 5%", "Hot at 1%"]
 LEVEL_COLORS = ["#2166ac", "#67a9cf", "#b7d8ea", "quiet", "#fbc6a6", "#ef8a62", "#c0182b"]
+LEVEL_COLORS_ON_DARK = ["#9fd4ff", "#3d8fd6", "#23507d", "quiet", "#7d3a22", "#d65a35", "#ffb199"]
 
 
 @dataclass(frozen=True)
@@ -29,21 +30,21 @@ class Emerging:
     note: str
 
     @classmethod
-    def of(cls, scope: Scope, variable: Any) -> "Emerging":
-        shown, size = scope.variable(variable), checks.whole("slice_size", scope["slice_size"])
+    def of(cls, settings: Settings, variable: Any) -> "Emerging":
+        shown, size = settings.variable(variable), checks.whole("slice_size", settings["slice_size"])
         if not shown.timed:
             raise InputError(f"Hot spots need a series, and {quote(shown.label)} does not change with time.")
-        options = {name: scope[name] for name in (*FOLLOWED, *_OWN)}
+        options = {name: settings[name] for name in (*FOLLOWED, *_OWN)}
         weights = options.pop("weights")
-        spare = len(scope.times) % size
-        slice_of = (np.arange(len(scope.times)) - spare) // size
+        spare = len(settings.times) % size
+        slice_of = (np.arange(len(settings.times)) - spare) // size
 
         def sliced(values: Any) -> Any:
             if values.ndim == 1:
                 return values
             if size > 1:
                 values = values.T.iloc[spare:].groupby(slice_of[spare:]).mean().T
-                values = values.set_axis(scope.times[spare::size], axis=1)
+                values = values.set_axis(settings.times[spare::size], axis=1)
             values = values.copy()
             values.attrs["name"] = shown.label
             return values
@@ -55,7 +56,7 @@ class Emerging:
             cases = sliced(shown.rate.cases) * size
             return emerging_hotspots(cases, weights, **options, population=sliced(shown.rate.population))
 
-        result = scope.cached(("hotspots", shown.key, links_of(weights), size, *options.items()), analyze)
+        result = settings.cached(("hotspots", shown.key, links_of(weights), size, *options.items()), analyze)
         note = analysis_of(result).tests.inference.describe().replace("α = 0.05 ", "")
         note += f", window of {options['window']}" * (options["window"] > 1)
         note += f", slices of {size} steps" * (size > 1) + f" (the first {plural(spare, 'step')} left out)" * bool(
@@ -72,18 +73,20 @@ class Emerging:
         """`array[slice, ...]` for each of the Explorer's steps."""
         return np.concatenate([array, np.full_like(array[:1], blank)])[self.slice_of]
 
-    def of_one_place(self, scope: Scope, title: str, arrays: dict[str, Array], fields: dict[str, Any]) -> Picture:
+    def of_one_place(
+        self, settings: Settings, kind: str, title: str, arrays: dict[str, Array], fields: dict[str, Any]
+    ) -> Content:
         """A view of one unit's `arrays[slice, unit]`. It holds all units' if they are light, and otherwise asks."""
         analysis = self.analysis
 
         def answer(question: dict[str, Any]) -> dict[str, Any]:
-            unit = index_in(question, "unit", len(scope.data))
+            unit = index_in(question, "unit", len(settings.data))
             return {"reason": analysis.reason(unit), **{name: array[:, unit] for name, array in arrays.items()}}
 
         held = None
-        if scope.holds(analysis.tests.levels.size):
+        if settings.holds(analysis.tests.levels.size):
             texts: dict[str, int] = {}
-            places = [texts.setdefault(analysis.reason(unit), len(texts)) for unit in range(len(scope.data))]
+            places = [texts.setdefault(analysis.reason(unit), len(texts)) for unit in range(len(settings.data))]
             held = {
                 "reasons": list(texts),
                 "reasonOf": np.array(places),
@@ -95,6 +98,7 @@ class Emerging:
             "interest": interest,
             "sliceOf": self.slice_of,
             "colors": LEVEL_COLORS,
+            "darkColors": LEVEL_COLORS_ON_DARK,
             "labels": LEVEL_LABELS,
         }
-        return Picture(title, shared | fields, result=self.result, answer=answer)
+        return Content(kind, title, shared | fields, result=self.result, answer=answer, height=200)

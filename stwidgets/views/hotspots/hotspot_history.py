@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Settings
 from stwidgets.views.hotspots.emerging import Emerging
 
 
-def describe(scope: Scope, variable: Any) -> Picture:
-    found = Emerging.of(scope, variable)
+def hotspot_history(settings: Settings, variable: Any) -> Content:
+    found = Emerging.of(settings, variable)
     tests = found.analysis.tests
     arrays: dict[str, Any] = {"z": tests.z.astype(np.float32), "p": tests.p.astype(np.float32), "level": tests.levels}
-    return found.of_one_place(scope, "History", arrays, {"cutoffs": list(tests.cutoffs)})
+    return found.of_one_place(settings, "hotspot_history", "History", arrays, {"cutoffs": list(tests.cutoffs)})

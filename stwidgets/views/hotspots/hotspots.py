@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from stwidgets.base.colors import MISSING, QUIET, ramp
-from stwidgets.state.picture import Picture, classes, sentences, tip, tips, undrawn
-from stwidgets.state.scope import Frames, Scope
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.hotspots.emerging import DRIFT
 from stwidgets.stats.hotspots.patterns import CATEGORIES, KINDS, PATTERNS
-from stwidgets.views.hotspots.emerging import LEVEL_COLORS, LEVEL_LABELS, Emerging
+from stwidgets.views.hotspots.emerging import LEVEL_COLORS, LEVEL_COLORS_ON_DARK, LEVEL_LABELS, Emerging
+from stwidgets.views.parts import classes, map_content, sentences, tip, tips
 
 # Warm against cool survives color blindness. Within each, patterns differ in lightness, and those that are
 # close in lightness differ in texture.
@@ -25,15 +26,27 @@ _BY_WEIGHT = (
 )
 _RAMPS = (("#fdd870", "#f58a2e", "#d7301f", "#8f0a2a"), ("#a8e4e8", "#4aa9d8", "#2f6fc4", "#3b2f9e"))
 COLORS = [*(ramp(side, len(KINDS))[_BY_WEIGHT.index(kind)] for side in _RAMPS for kind in KINDS), QUIET, MISSING]
+_RAMPS_ON_DARK = (("#7a4a12", "#c2500f", "#ff6b4a", "#ffd9a8"), ("#1f4a6e", "#2f6fc4", "#4fb8ec", "#d2f4f7"))
+_COLORS_ON_DARK = [
+    *(ramp(side, len(KINDS))[_BY_WEIGHT.index(kind)] for side in _RAMPS_ON_DARK for kind in KINDS),
+    QUIET,
+    MISSING,
+]
 TEXTURES = [*(_BY_WEIGHT.index(kind) % 3 for _ in _RAMPS for kind in KINDS), 0, 0]
 
 
-def describe(scope: Scope, variable: Any, link: str) -> Picture:
-    found = Emerging.of(scope, variable)
+def hotspots(settings: Settings, variable: Any, link: str) -> Content:
+    found = Emerging.of(settings, variable)
     analysis = found.analysis
     remarks = [f"; chance {expected:,.{int(expected < 10)}f}" for expected in analysis.expected[:-1]] + [""]
     legend = classes(
-        analysis.codes[None], COLORS, [CATEGORIES], always=len(PATTERNS), textures=TEXTURES, remarks=remarks
+        analysis.codes[None],
+        COLORS,
+        [CATEGORIES],
+        always=len(PATTERNS),
+        textures=TEXTURES,
+        darkColors=_COLORS_ON_DARK,
+        remarks=remarks,
     )
     legend["listed"] = np.flatnonzero((analysis.counts > 0) | (analysis.expected >= 0.5)).tolist()
     counts = zip(("Hot steps", "Cold steps"), analysis.history.counts.astype(float), strict=True)
@@ -41,25 +54,34 @@ def describe(scope: Scope, variable: Any, link: str) -> Picture:
     note = sentences(
         "Chance is the count with each step shuffled",
         DRIFT * analysis.has_trends,
-        undrawn(scope),
     )
-    return Picture(f"Emerging hot spots: {found.variable.label}", fields, note=note, result=found.result, is_map=True)
+    return map_content(
+        settings, "hotspots", f"Emerging hot spots: {found.variable.label}", fields, note=note, result=found.result
+    )
 
 
-def describe_levels(scope: Scope, variable: Any, link: str) -> Picture:
-    found = Emerging.of(scope, variable)
-    tests, frames = found.analysis.tests, scope.steps()
+def hotspot_levels(settings: Settings, variable: Any, link: str) -> Content:
+    found = Emerging.of(settings, variable)
+    tests, frames = found.analysis.tests, settings.steps()
     count = len(LEVEL_LABELS)
     codes = frames.of(found.by_step(np.where(np.isnan(tests.p), np.int8(count), tests.levels + count // 2), count))
     labels = [LEVEL_LABELS]
     if tests.inference.correction:
         labels = [_with_cutoffs(each) for each in frames.of(found.by_step(tests.cutoffs.T, np.nan))]
-    legend = classes(codes, [*LEVEL_COLORS, MISSING], [[*each, "Not tested"] for each in labels], always=count)
+    legend = classes(
+        codes,
+        [*LEVEL_COLORS, MISSING],
+        [[*each, "Not tested"] for each in labels],
+        always=count,
+        ordered=count,
+        darkColors=[*LEVEL_COLORS_ON_DARK, MISSING],
+    )
     scores = [
         tip(label, found.by_step(values, np.nan), frames) for label, values in (("Gi* z", tests.z), ("p", tests.p))
     ]
     fields = {"classes": legend, "link": link, "tips": [*tips(frames, found.variable), *scores]}
-    return Picture(f"Gi* levels: {found.variable.label}", fields, frames, found.note, found.result, is_map=True)
+    title = f"Gi* levels: {found.variable.label}"
+    return map_content(settings, "hotspot_levels", title, fields, frames=frames, note=found.note, result=found.result)
 
 
 def _with_cutoffs(cutoffs: Any) -> list[str]:

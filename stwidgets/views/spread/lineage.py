@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from stwidgets.base.colors import MISSING, QUIET
-from stwidgets.state.picture import classes
-from stwidgets.state.scope import Frames
+from stwidgets.state.view_settings import Frames
 from stwidgets.stats.spread.analysis import Nesting
 from stwidgets.stats.spread.tree import LEFT_OUT
+from stwidgets.views.parts import classes
 
 _COLORS = ["#e6550d", "#4c78a8", QUIET, MISSING]
 

@@ -3,15 +3,16 @@
 import numpy as np
 import shapely
 
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
 from stwidgets.state.shapes import drawable
+from stwidgets.state.view_settings import Settings
 from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+from stwidgets.views.parts import map_content
 from stwidgets.views.spread.lineage import lineage, standing
 
 
-def describe(scope: Scope, result: SpreadResult, link: str) -> Picture:
-    nesting, frames = nesting_of(result), scope.steps()
+def spread(settings: Settings, result: SpreadResult, link: str) -> Content:
+    nesting, frames = nesting_of(result), settings.steps()
     tree = nesting.tree
     # A subarea that waits through several steps is drawn once, from the first.
     new = ~tree.table["owner"].duplicated().to_numpy()
@@ -24,4 +25,6 @@ def describe(scope: Scope, result: SpreadResult, link: str) -> Picture:
     }
     fields = {"classes": standing(nesting, frames), "areas": areas, "link": link, **lineage(nesting)}
     note = "Click a subarea to select its descendants, and double-click to zoom into it"
-    return Picture("Events and subareas", fields, frames, note, result, is_map=True)
+    return map_content(
+        settings, "spread", "Events and subareas", fields, frames=frames, note=note, result=result, insets=False
+    )

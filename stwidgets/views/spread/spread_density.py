@@ -5,18 +5,19 @@ import shapely
 from scipy.ndimage import gaussian_filter
 
 from stwidgets.base.colors import SEQUENTIAL, ramp
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
 from stwidgets.state.shapes import drawable, framed
+from stwidgets.state.view_settings import Settings
 from stwidgets.stats.classify import distinct_texts
 from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+from stwidgets.views.parts import map_content
 
 _CELLS, _BLUR = 240, 6
 _LEVELS = np.array([0.01, 0.03, 0.1, 0.25, 0.5, 0.75])  # Of the step's highest density.
 
 
-def describe(scope: Scope, result: SpreadResult, link: str) -> Picture:
-    nesting, frames = nesting_of(result), scope.steps()
+def spread_density(settings: Settings, result: SpreadResult, link: str) -> Content:
+    nesting, frames = nesting_of(result), settings.steps()
     placed = np.isfinite(nesting.xy).all(axis=1)
     bounds = shapely.total_bounds(shapely.points(nesting.xy[placed]))
     outline = drawable(nesting.tree.generations[0].shapes(), "polygon", bounds)
@@ -44,6 +45,15 @@ def describe(scope: Scope, result: SpreadResult, link: str) -> Picture:
         "window": outline,
         "link": link,
     }
-    unit = "unit of area" if scope.data.geometry.crs is None else "square meter"
-    note = f"Events per {unit}; Gaussian kernel of deviation {_BLUR * cell * frame[2]:.3g}"
-    return Picture("Density of events so far", fields, frames, note, result, is_map=True)
+    unit = "unit of the map's area" if settings.data.geometry.crs is None else "square meter"
+    note = f"Events of all steps per {unit}; Gaussian kernel of deviation {_BLUR * cell * frame[2]:.3g}"
+    return map_content(
+        settings,
+        "spread_density",
+        "Density of events so far",
+        fields,
+        frames=frames,
+        note=note,
+        result=result,
+        insets=False,
+    )

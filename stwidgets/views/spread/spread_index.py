@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from stwidgets.state.picture import Picture, tip
-from stwidgets.state.scope import Frames, Scope
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+from stwidgets.views.parts import tip
 from stwidgets.views.spread.lineage import lineage, standing
 
 _LABELS = {"points": "Events in it", "area": "Magnified area", "moran": "Moran-type index", "geary": "Geary-type index"}
 
 
-def describe(scope: Scope, result: SpreadResult, index: str, against: str) -> Picture:
-    nesting, frames = nesting_of(result), scope.steps()
+def spread_index(settings: Settings, result: SpreadResult, index: str, against: str) -> Content:
+    nesting, frames = nesting_of(result), settings.steps()
     table = nesting.tree.table
     # One that has waited through several steps is shown at the step when it held most.
     table = table.sort_values("points", ascending=False, kind="stable").drop_duplicates("owner").set_index("owner")
-    table = table.reindex(range(len(scope.data)))
+    table = table.reindex(range(len(settings.data)))
     rows = {name: tip(label, table[name].to_numpy(dtype=float)[None], Frames()) for name, label in _LABELS.items()}
     fields = {
         "x": rows[against]["values"],
@@ -26,6 +27,10 @@ def describe(scope: Scope, result: SpreadResult, index: str, against: str) -> Pi
         "classes": {**standing(nesting, frames, np.nan_to_num(table["step"])), "listed": []},
         **lineage(nesting),
     }
-    return Picture(
-        f"Subareas: index against {'count' if against == 'points' else 'area'}", fields, frames, result=result
+    return Content(
+        "spread_index",
+        f"Subareas: index against {'count' if against == 'points' else 'area'}",
+        fields,
+        frames,
+        result=result,
     )

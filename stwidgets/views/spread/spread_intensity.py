@@ -1,11 +1,13 @@
 """The estimated intensity of each step."""
 
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Settings
 from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
 
 
-def describe(scope: Scope, result: SpreadResult) -> Picture:
+def spread_intensity(settings: Settings, result: SpreadResult) -> Content:
     estimate, se = result.intensity[["estimate", "poisson_se"]].to_numpy().T
     fields = {"estimate": estimate, "se": se, "places": nesting_of(result).places}
-    return Picture("Intensity", fields, note="With one Poisson standard error", result=result)
+    return Content(
+        "spread_intensity", "Intensity", fields, note="In the step's own subareas, ± one standard error", result=result
+    )

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.cluster.hierarchy import leaves_list
 
-from stwidgets.state.picture import Picture
-from stwidgets.state.scope import Scope
+from stwidgets.state.content import Content
+from stwidgets.state.view_settings import Settings
 from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
 from stwidgets.views.spread.lineage import lineage
 
 
-def describe(scope: Scope, result: SpreadResult) -> Picture:
+def spread_tree(settings: Settings, result: SpreadResult) -> Content:
     nesting, linkage = nesting_of(result), result.linkage
     first = np.flatnonzero(nesting.tree.parents == -1)
     order = leaves_list(linkage) if len(linkage) else np.arange(len(first))
@@ -28,6 +28,10 @@ def describe(scope: Scope, result: SpreadResult) -> Picture:
         "leaves": first[order],
         **lineage(nesting),
     }
-    return Picture(
-        "First events, by their descendants", fields, note="Choosing a branch selects its descendants", result=result
+    return Content(
+        "spread_tree",
+        "First events, by their descendants",
+        fields,
+        note="Choosing a branch selects its descendants",
+        result=result,
     )

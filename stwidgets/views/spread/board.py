@@ -1,0 +1,28 @@
+"""The views of a point pattern's spread."""
+
+from typing import Any
+
+from stwidgets.state.arrangement import Arrangement, Row
+from stwidgets.state.content import Content
+from stwidgets.state.shared import SharedState
+from stwidgets.state.view import View
+from stwidgets.state.view_settings import Settings
+from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+from stwidgets.views.parts import track
+from stwidgets.views.spread.spread import spread
+from stwidgets.views.spread.spread_density import spread_density
+from stwidgets.views.spread.spread_index import spread_index
+from stwidgets.views.spread.spread_intensity import spread_intensity
+from stwidgets.views.spread.spread_tree import spread_tree
+
+
+def spread_board(state: SharedState, result: SpreadResult, index: str) -> Arrangement:
+    state.adopt_steps(nesting_of(result).steps)
+    maps = [View[Any](state, make, result=result, link=f"spread {id(result)}") for make in (spread, spread_density)]
+    plots = [View[Any](state, spread_index, result=result, index=index, against=name) for name in ("points", "area")]
+    plots += [View[Any](state, make, result=result) for make in (spread_intensity, spread_tree)]
+    return Arrangement([Row([View(state, _placed, result=result)], 90), Row(maps, 300), Row(plots, 210)], maps[0])
+
+
+def _placed(settings: Settings, result: SpreadResult) -> Content:
+    return track(settings, "Events placed", "Events", result.intensity["points"].to_numpy())
