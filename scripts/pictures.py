@@ -8,14 +8,18 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from ipywidgets import HBox
 from PIL import Image
 
 import stwidgets as stw
-from stwidgets.explorer.layouts import row
 from tests.browser.harness import drag, frames, front_end, open_browser, open_page, show, spot, view
 from tests.support import ROOT
 
 WIDTH = 1100
+
+
+def row(*views: Any) -> HBox:
+    return HBox(views)
 
 
 def exported() -> Iterator[tuple[str, Any, list[Any]]]:
@@ -48,7 +52,7 @@ def save(element: Any, name: str) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, open_browser() as browser:
         os.chdir(folder)
-        with open_page(browser, WIDTH, 1600, device_scale_factor=1.5) as page:
+        with open_page(browser, WIDTH, 760, device_scale_factor=1.5) as page:
             for name, explorer, views in exported():
                 show(page, explorer, *views)
                 page.mouse.move(*(spot(view(page, name), 0.6, 0.62) if name == "cartogram" else (0, 0)))
@@ -60,7 +64,7 @@ def main() -> None:
                 page.mouse.move(0, 0)
                 page.evaluate("document.activeElement.blur()")
                 frames(page)
-                save(page.locator(".stw-stack").first, "dashboard")
+                save(page.locator("[data-stw-board]").first, "dashboard")
 
 
 if __name__ == "__main__":

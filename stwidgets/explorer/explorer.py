@@ -1,45 +1,69 @@
 """The Explorer and its views."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+import uuid
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import geopandas as gpd
 import traitlets
-from ipywidgets import Widget
+from ipywidgets import DOMWidget, Widget
 
 from stwidgets.base import checks
+from stwidgets.base.aliases import LayerSource, VariableName, Weights
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.files import PathLike
 from stwidgets.base.links import links_of
 from stwidgets.data.dataset import Dataset, as_dataset
 from stwidgets.data.writers import save_frame, unused_name
+from stwidgets.explorer.board import MOST_PANELS, Board
 from stwidgets.explorer.dashboard import dashboard
-from stwidgets.explorer.hotspot_board import hotspot_board
-from stwidgets.explorer.layouts import Composite, row
 from stwidgets.explorer.marks import link_mark
-from stwidgets.explorer.spread_board import spread_board
-from stwidgets.explorer.workshop import Workshop
+from stwidgets.explorer.rows import in_columns
+from stwidgets.explorer.setting_controls import setting_controls
+from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.opening import first_variable
-from stwidgets.state.scope import Scope
 from stwidgets.state.selection import Selection
-from stwidgets.state.settings import SETTINGS, checked, require_known
+from stwidgets.state.settings import SETTINGS, TESTING, Statistic, TestSettings, require_known
 from stwidgets.state.shared import SharedState
-from stwidgets.stats.classify import Scheme
+from stwidgets.state.view import View
+from stwidgets.state.view_settings import Settings
+from stwidgets.stats.classify import SchemeName
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.provenance import provenance
 from stwidgets.stats.spread.analysis import spread
-from stwidgets.views.disease import cartogram, cartogram_map, cartogram_tests
-from stwidgets.views.disease.rate_map import RateMap
-from stwidgets.views.hotspots import calendar
+from stwidgets.views.disease.board import cartogram_board
+from stwidgets.views.hotspots.board import hotspot_board
+from stwidgets.views.hotspots.calendar import calendar
 from stwidgets.views.hotspots.emerging import FOLLOWED
-from stwidgets.views.maps import cluster_map, movie, significance_map
-from stwidgets.views.maps import map as value_map
-from stwidgets.views.plots import box_plot, histogram, moran_matrix, moran_scatter, parallel, scatter, table
-from stwidgets.views.time import scrubber, strip, trajectories
+from stwidgets.views.local import FINDINGS, Local
+from stwidgets.views.maps.cluster_map import cluster_map
+from stwidgets.views.maps.map import choropleth
+from stwidgets.views.maps.movie import movie
+from stwidgets.views.maps.significance_map import significance_map
+from stwidgets.views.plots import histogram, moran_matrix, parallel
+from stwidgets.views.plots.box_plot import box_plot, local_box_plot
+from stwidgets.views.plots.moran_scatter import moran_scatter
+from stwidgets.views.plots.scatter import scatter
+from stwidgets.views.plots.table import table
+from stwidgets.views.spread.board import spread_board
+from stwidgets.views.time.scrubber import scrubber
+from stwidgets.views.time.strip import strip
+from stwidgets.views.time.trajectories import trajectories
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from stwidgets.stats.autocorrelation.global_tests import GlobalResult
+    from stwidgets.stats.hotspots.emerging import HotspotResult
+    from stwidgets.stats.local import LocalMoranResult, LocalResult
+    from stwidgets.stats.spread.analysis import SpreadResult
+    from stwidgets.views.disease.rate_map import CartogramAnalysis
 
 
-def explore(source: Any, variable: Any = None, **settings: Any) -> "Explorer":
+def explore(source: Dataset | LayerSource, variable: VariableName = None, **settings: Any) -> Explorer:
     """Open data in linked views. Displayed, the Explorer is the dashboard.
 
     Parameters
@@ -89,6 +113,8 @@ class Explorer(traitlets.HasTraits):
         `"band"` or `"kernel"`.
     window, null, own_past, permutations, seed, alternative, alpha, correction
         As for `local_moran`. `permutations` reads as the number in use; None leaves it to the correction again.
+    insets : bool
+        Whether maps move far-flung parts, such as Alaska, into insets.
     """
 
     variable = traitlets.Any()
@@ -104,13 +130,14 @@ class Explorer(traitlets.HasTraits):
     alternative = traitlets.Any("two-sided")
     alpha = traitlets.Any(0.05)
     correction = traitlets.Any()
+    insets = traitlets.Any(True)
 
-    def __init__(self, source: Any, variable: Any = None, **settings: Any) -> None:
+    def __init__(self, source: Dataset | LayerSource, variable: VariableName = None, **settings: Any) -> None:
         require_known(settings, SETTINGS)
         super().__init__()
         data = as_dataset(source)
         self._state = SharedState(data, self)
-        self._shop = Workshop(self._state)
+        self._state.findings |= FINDINGS
         first = {
             "variable": first_variable(data) if variable is None else variable,
             "time": next(iter(data.times), None),
@@ -126,8 +153,7 @@ class Explorer(traitlets.HasTraits):
         # Checked here, because traitlets' validators let None through; and a misspelt name must not pass.
         if not name.startswith("_") and name != "notify_change":
             require_known([name], SETTINGS)
-            with self._state.working():
-                value = checked(self.data, self._state.times, name, value)
+            value = self._state.checked(name, value)
         if name == "permutations":
             self._set_permutations(value)
             return
@@ -156,14 +182,20 @@ class Explorer(traitlets.HasTraits):
         """The selection that all views share."""
         return self._state.selection
 
-    def dashboard(self) -> Widget:
+    def dashboard(self) -> Board[LocalResult]:
         """The widget that the Explorer displays as, for use in a layout."""
         return self._dashboard
 
+    def board(self, views: Sequence[DOMWidget], columns: int | None = None) -> Board[Any]:
+        """A Board of these views, with the dashboard's controls. Its result is the first view's."""
+        views = _several(views, 0, MOST_PANELS, "views")
+        rows = in_columns(views, None if columns is None else checks.whole("columns", columns))
+        return Board(self._state, Arrangement(rows, next(iter(views), None), partial(setting_controls, self._state)))
+
     def map(
         self,
-        variable: Any = None,
-        scheme: str | Sequence[float] = "quantile",
+        variable: VariableName = None,
+        scheme: SchemeName | Sequence[float] = "quantile",
         k: int = 5,
         basemap: Any = None,
         as_points: bool = False,
@@ -192,178 +224,169 @@ class Explorer(traitlets.HasTraits):
         """
         flags = {"as_points": as_points, "fixed": fixed, "neighbors": neighbors}
         options: dict[str, Any] = {name: checks.flag(name, value) for name, value in flags.items()}
-        describe = partial(
-            value_map.describe, variable=variable, scheme=Scheme.of(scheme, k), link=_link(linked), **options
-        )
+        options |= {"variable": variable, "scheme": scheme, "k": k, "link": _link(linked)}
         if basemap is None or basemap is False:
-            return self._shop.view(value_map, describe)
+            return View(self._state, choropleth, **options)
         from stwidgets.explorer.leaflet import over_basemap
 
-        with self._shop.making():
-            return over_basemap(self._shop, basemap, describe)
+        with self._state.making():
+            return over_basemap(self._state, basemap, **options)
 
     def cluster_map(
         self,
-        variable: Any = None,
-        lag_of: Any = None,
-        statistic: str | None = "moran",
+        variable: VariableName = None,
+        lag_of: VariableName = None,
+        statistic: Statistic | None = "moran",
         *,
         linked: bool = False,
-        **settings: Any,
-    ) -> Widget:
+        **settings: Unpack[TestSettings],
+    ) -> View[LocalResult]:
         """The significant clusters of local `"moran"`, `"g"` or `"geary"`. None follows the Explorer's `statistic`."""
-        describe = partial(cluster_map.describe, variable=variable, lag_of=lag_of, link=_link(linked))
-        return self._shop.view(cluster_map, describe, self._shop.pins(settings, statistic))
+        pins = self._pins(settings, statistic)
+        return View(self._state, cluster_map, pins, variable=variable, lag_of=lag_of, link=_link(linked))
 
     def significance_map(
         self,
-        variable: Any = None,
-        lag_of: Any = None,
-        statistic: str | None = "moran",
+        variable: VariableName = None,
+        lag_of: VariableName = None,
+        statistic: Statistic | None = "moran",
         *,
         linked: bool = False,
-        **settings: Any,
-    ) -> Widget:
+        **settings: Unpack[TestSettings],
+    ) -> View[LocalResult]:
         """The significant units of the cluster map, by p-value."""
-        describe = partial(significance_map.describe, variable=variable, lag_of=lag_of, link=_link(linked))
-        return self._shop.view(significance_map, describe, self._shop.pins(settings, statistic))
+        pins = self._pins(settings, statistic)
+        return View(self._state, significance_map, pins, variable=variable, lag_of=lag_of, link=_link(linked))
 
-    def moran_scatter(self, variable: Any = None, lag_of: Any = None, **settings: Any) -> Widget:
+    def moran_scatter(
+        self, variable: VariableName = None, lag_of: VariableName = None, **settings: Unpack[TestSettings]
+    ) -> View[LocalMoranResult]:
         """A variable against its spatial lag, with the slopes for all units, the selected and the rest."""
-        describe = partial(moran_scatter.describe, variable=variable, lag_of=lag_of)
-        return self._shop.view(moran_scatter, describe, self._shop.pins(settings, "moran"))
+        return View(self._state, moran_scatter, self._pins(settings, "moran"), variable=variable, lag_of=lag_of)
 
-    def moran_matrix(self, variables: Sequence[Any], *, weights: Any = None) -> Widget:
+    def moran_matrix(
+        self, variables: Sequence[VariableName], *, weights: Weights | str | None = None
+    ) -> View[pd.DataFrame]:
         """Moran scatterplots of each variable against the lag of each. Its result is the table of Moran's I."""
-        describe = partial(moran_matrix.describe, variables=_several(variables, 1, moran_matrix.MOST_VARIABLES))
-        return self._shop.view(
-            moran_matrix, describe, self._shop.pins({} if weights is None else {"weights": weights}, None)
-        )
+        pins = self._pins({} if weights is None else {"weights": weights})
+        shown = _several(variables, 1, moran_matrix.MOST_VARIABLES)
+        return View(self._state, moran_matrix.moran_matrix, pins, variables=shown)
 
-    def lisa(self, variable: Any = None, lag_of: Any = None, **settings: Any) -> Widget:
+    def lisa(
+        self, variable: VariableName = None, lag_of: VariableName = None, **settings: Unpack[TestSettings]
+    ) -> Board[LocalMoranResult]:
         """The cluster map, significance map, Moran scatterplot and box plot of one local Moran analysis."""
-        shop, pins, pair = (
-            self._shop,
-            self._shop.pins(settings, "moran"),
-            {"variable": variable, "lag_of": lag_of},
-        )
-        link = f"lisa {id(pins)}"
-        with shop.making():
-            return row(
-                shop.view(cluster_map, partial(cluster_map.describe, link=link, **pair), pins),
-                shop.view(significance_map, partial(significance_map.describe, link=link, **pair), pins),
-                shop.view(moran_scatter, partial(moran_scatter.describe, **pair), pins),
-                shop.view(box_plot, partial(box_plot.describe_local, **pair), pins),
-                pairs=True,
-            )
+        make = partial(View[Any], self._state, variable=variable, lag_of=lag_of)
+        pins, link = self._pins(settings, "moran"), uuid.uuid4().hex
+        maps = [make(each, pins, link=link) for each in (cluster_map, significance_map)]
+        plots = [make(each, pins) for each in (moran_scatter, local_box_plot)]
+        return Board(self._state, Arrangement([Row(maps, 350), Row(plots, 250)], maps[0]))
 
-    def scrubber(self) -> Widget:
+    def scrubber(self) -> View[GlobalResult]:
         """The time slider, with global Moran's I along its track."""
-        return self._shop.view(scrubber, scrubber.describe)
+        return View(self._state, scrubber)
 
-    def strip(self, variable: Any = None, steps: Any = None, **settings: Any) -> Widget:
+    def strip(
+        self, variable: VariableName = None, steps: Any = None, **settings: Unpack[TestSettings]
+    ) -> View[LocalMoranResult]:
         """A cluster map and histogram for each step. A click on one selects its significant units.
 
         `steps` is a list, or a slice such as `slice("2009-09", "2009-11")`; by default 12, evenly spaced.
         """
-        describe = partial(strip.describe, variable=variable, steps=steps)
-        return self._shop.view(strip, describe, self._shop.pins(settings, "moran"))
+        return View(self._state, strip, self._pins(settings, "moran"), variable=variable, steps=steps)
 
-    def movie(self, variable: Any = None, *, cumulative: bool = True) -> Widget:
+    def movie(self, variable: VariableName = None, *, cumulative: bool = True) -> View[None]:
         """A map whose units light up from the lowest to the highest, here and in every other view."""
-        return self._shop.view(
-            movie,
-            partial(movie.describe, variable=variable, cumulative=checks.flag("cumulative", cumulative)),
-        )
+        return View(self._state, movie, variable=variable, cumulative=checks.flag("cumulative", cumulative))
 
-    def histogram(self, v: Any = None, *, bins: int | None = None) -> Widget:
+    def histogram(self, v: VariableName = None, *, bins: int | None = None) -> View[None]:
         """A histogram, with the selection's share of each bar."""
         bins = None if bins is None else checks.whole("bins", bins, 1, histogram.MOST_BINS)
-        return self._shop.view(histogram, partial(histogram.describe, variable=v, bins=bins))
+        return View(self._state, histogram.histogram, variable=v, bins=bins)
 
-    def box_plot(self, v: Any = None) -> Widget:
+    def box_plot(self, v: VariableName = None) -> View[None]:
         """A box plot with a dot for each unit."""
-        return self._shop.view(box_plot, partial(box_plot.describe, variable=v))
+        return View(self._state, box_plot, variable=v)
 
-    def scatter(self, x: Any, y: Any) -> Widget:
+    def scatter(self, x: VariableName, y: VariableName) -> View[None]:
         """A scatterplot, with the fit and r for all units, the selected and the rest."""
-        return self._shop.view(scatter, partial(scatter.describe, x=x, y=y))
+        return View(self._state, scatter, x=x, y=y)
 
-    def parallel(self, variables: Sequence[Any]) -> Widget:
+    def parallel(self, variables: Sequence[VariableName]) -> View[None]:
         """Parallel coordinates."""
-        return self._shop.view(
-            parallel, partial(parallel.describe, variables=_several(variables, 2, parallel.MOST_VARIABLES))
-        )
+        return View(self._state, parallel.parallel, variables=_several(variables, 2, parallel.MOST_VARIABLES))
 
-    def trajectories(self, v: Any = None) -> Widget:
+    def trajectories(self, v: VariableName = None) -> View[None]:
         """A line for each unit through time."""
-        return self._shop.view(trajectories, partial(trajectories.describe, variable=v))
+        return View(self._state, trajectories, variable=v)
 
-    def table(self, variables: Sequence[Any] | None = None, *, selected_first: bool = False) -> Widget:
+    def table(self, variables: Sequence[VariableName] | None = None, *, selected_first: bool = False) -> View[None]:
         """A sortable table of the variables (by default all), with a box for `selection.where`."""
         shown = None if variables is None else _several(variables, 0, 10_000)
         first = checks.flag("selected_first", selected_first)
-        return self._shop.view(
-            table, partial(table.describe, variables=shown, selected_first=first, where=self.selection.where)
-        )
+        return View(self._state, table, variables=shown, selected_first=first, where=self.selection.where)
 
     def hotspots(
         self,
-        variable: Any = None,
+        variable: VariableName = None,
         *,
         slice_size: int = 1,
-        baseline: str = "step",
+        baseline: Literal["step", "all"] = "step",
         min_run: float = 2,
         min_switches: float = 1,
-        trend_on: str = "z",
-        **settings: Any,
-    ) -> Widget:
+        trend_on: Literal["z", "level"] = "z",
+        **settings: Unpack[TestSettings],
+    ) -> Board[HotspotResult]:
         """Emerging hot spots: the patterns, each step's levels, and the history of the hovered or selected unit.
 
         `slice_size` joins so many steps into one, counted back from the last. The other arguments are those of
         `emerging_hotspots`; `weights`, `window`, `correction`, `permutations` and `seed` follow the Explorer.
         """
         own = {"baseline": baseline, "min_run": min_run, "min_switches": min_switches, "trend_on": trend_on}
-        pins = {**self._shop.pins(settings, None, FOLLOWED), **own, "slice_size": slice_size}
-        with self._shop.making():
-            return hotspot_board(self._shop, variable, pins)
+        pins = {**self._pins(settings, allowed=FOLLOWED), **own, "slice_size": slice_size}
+        return Board(self._state, hotspot_board(self._state, variable, pins))
 
-    def calendar(self, variable: Any = None, *, baseline: str = "step", **settings: Any) -> Widget:
+    def calendar(
+        self,
+        variable: VariableName = None,
+        *,
+        baseline: Literal["step", "all"] = "step",
+        **settings: Unpack[TestSettings],
+    ) -> View[HotspotResult]:
         """The Gi* levels of the hovered or selected unit: hours by days, weekdays by weeks, or months by years."""
         rules = {"slice_size": 1, "min_run": 2, "min_switches": 1, "trend_on": "z"}
-        pins = {**self._shop.pins(settings, None, FOLLOWED), **rules, "baseline": baseline}
-        return self._shop.view(calendar, partial(calendar.describe, variable=variable), pins)
+        pins = {**self._pins(settings, allowed=FOLLOWED), **rules, "baseline": baseline}
+        return View(self._state, calendar, pins, variable=variable)
 
-    def cartogram(self, cases: Any, population: Any, *, kind: str = "a_priori", clusters: bool = True) -> Widget:
+    def cartogram(
+        self,
+        cases: VariableName,
+        population: VariableName,
+        *,
+        kind: Literal["a_priori", "scan"] = "a_priori",
+        clusters: bool = True,
+    ) -> Board[CartogramAnalysis]:
         """Rates on a population cartogram and on the ordinary map, with a scan window and a test of the selection.
 
         `kind` and the Explorer's `alpha` are the test to start with, as in `RateTest`. `clusters` runs `scan` for
         the overlay. The view's `result` has the `cartogram`, the `test` and the `scan`.
         """
-        shop = self._shop
-        with shop.making():
-            rates = RateMap.of(
-                Scope(self._state), cases, population, kind, self.alpha, checks.flag("clusters", clusters)
-            )
-            *maps, tests = (
-                shop.view(each, partial(each.describe, rates=rates))
-                for each in (cartogram, cartogram_map, cartogram_tests)
-            )
-            return Composite([row(*maps), tests], tests)
+        test = {"kind": kind, "alpha": self.alpha, "clusters": checks.flag("clusters", clusters)}
+        return Board(self._state, cartogram_board(self._state, cases=cases, population=population, **test))
 
     def spread(
         self,
         step: Any = "step",
         window: Any = None,
         scale: Any = 1,
-        weight: str = "inverse",
+        weight: Literal["inverse", "inverse_square", "exponential"] = "inverse",
         *,
-        index: str = "moran",
+        index: Literal["moran", "geary"] = "moran",
         freq: Any = None,
-        subareas: str = "disc",
+        subareas: Literal["disc", "voronoi"] = "disc",
         tz: Any = None,
         dayfirst: bool | None = None,
-    ) -> Widget:
+    ) -> Board[SpreadResult]:
         """Events in their nested subareas, their density, the subareas' indices, the intensity and the dendrogram.
 
         The arguments are those of `stw.spread`, and `index` is the one to plot: `"moran"` or `"geary"`. The steps
@@ -371,32 +394,28 @@ class Explorer(traitlets.HasTraits):
         """
         checks.one_of("index", index, ("moran", "geary"))
         result = spread(self.data, step, window, scale, weight, freq=freq, subareas=subareas, tz=tz, dayfirst=dayfirst)
-        with self._shop.making():
-            return spread_board(self._shop, result, index)
+        with self._state.making():
+            return Board(self._state, spread_board(self._state, result, index))
 
     def link(self, mark: Any) -> Any:
         """Join a bqplot mark with an item for each unit, in row order, to the selection. Returns the mark."""
-        with self._shop.making():
-            link_mark(self._shop, mark)
+        with self._state.making():
+            link_mark(self._state, mark)
         return mark
 
     def layer(
         self,
         leaflet_map: Any,
-        variable: Any = None,
+        variable: VariableName = None,
         *,
-        scheme: str | Sequence[float] = "quantile",
+        scheme: SchemeName | Sequence[float] = "quantile",
         k: int = 5,
     ) -> Widget:
         """Draw the units on an ipyleaflet Map. `leaflet_map.remove` of the returned control takes them off."""
         from stwidgets.explorer.leaflet import add_layer
 
-        with self._shop.making():
-            return add_layer(
-                self._shop,
-                leaflet_map,
-                partial(value_map.describe, variable=variable, scheme=Scheme.of(scheme, k)),
-            )
+        with self._state.making():
+            return add_layer(self._state, leaflet_map, variable=variable, scheme=scheme, k=k)
 
     def results(self) -> gpd.GeoDataFrame:
         """The data, the local test of the current settings and the selection, at the current step.
@@ -405,17 +424,17 @@ class Explorer(traitlets.HasTraits):
         (once hot spots have been shown) and `selected`. One that the data has already gets an underscore. `attrs`
         has every setting, the weights and our version.
         """
-        frame = self._state.frame()
-        added = {} if self.time is None else {"time": self.time}
-        added |= {} if self.variable is None else dict(self._state.local_columns().items())
-        scope = Scope(self._state)
-        added |= {name: each.column(scope) for name, each in self._state.findings.items()}
+        state, now = self._state, Settings(self._state)
+        frame, about = state.frame(), {name: getattr(self, name) for name in SETTINGS if name != "weights"}
+        added: dict[str, Any] = {} if self.time is None else {"time": self.time}
+        for name, finding in state.findings.items():
+            if (column := finding.column(now)) is not None:
+                added[name] = column.at(state.step, frame.index)
+                about |= {name: finding.about(now)} if finding.about else {}
         for name, values in {**added, "selected": self.selection.mask}.items():
             frame[unused_name(name, [*frame.columns, *frame.index.names])] = values
-        settings = {name: getattr(self, name) for name in SETTINGS if name != "weights"}
-        settings |= {name: each.about(scope) for name, each in self._state.findings.items()}
-        test = "None" if self.variable is None else scope.local().table.title
-        frame.attrs = provenance(test, settings, links_of(self.weights))
+        test = "None" if self.variable is None else Local.of(now).table.title
+        frame.attrs = provenance(test, about, links_of(self.weights))
         return frame
 
     def save(self, path: PathLike, *, layer: str | None = None) -> None:
@@ -438,17 +457,25 @@ class Explorer(traitlets.HasTraits):
 
     def close(self) -> None:
         """Remove all views from the page, and free their models and listeners."""
-        self._shop.close()
+        self._state.close()
         self.__dict__.pop("_dashboard", None)
 
     @cached_property
-    def _dashboard(self) -> Widget:
-        with self._shop.making():
-            return dashboard(self._shop)
+    def _dashboard(self) -> Board[LocalResult]:
+        return Board(self._state, dashboard(self._state))
+
+    def _pins(
+        self, settings: Mapping[str, Any], statistic: str | None = None, allowed: tuple[str, ...] = TESTING
+    ) -> dict[str, Any]:
+        """The settings that a view holds fixed, checked. A statistic of None follows the Explorer."""
+        require_known(settings, allowed)
+        given = {**settings, **({} if statistic is None else {"statistic": statistic})}
+        return {name: self._state.checked(name, value) for name, value in given.items()}
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        widget = {} if self._state.closed else self._dashboard._repr_mimebundle_(**options)
-        return {**widget, "text/plain": repr(self)}
+        if self._state.closed:
+            return {"text/plain": repr(self)}
+        return self._dashboard._repr_mimebundle_(**options) | {"text/plain": repr(self)}
 
     def __repr__(self) -> str:
         when = "" if self.time is None else f" at {quote(self.time)}"
@@ -459,7 +486,7 @@ def _link(linked: bool) -> str | None:
     return "linked" if checks.flag("linked", linked) else None
 
 
-def _several(variables: Any, least: int, most: int) -> list[Any]:
+def _several(variables: Any, least: int, most: int, what: str = "variables") -> list[Any]:
     if isinstance(variables, str) or not hasattr(variables, "__len__") or not least <= len(variables) <= most:
-        raise InputError(f"Give a list of {least} to {most:,} variables, not {quote(variables)}.")
+        raise InputError(f"Give a list of {least} to {most:,} {what}, not {quote(variables)}.")
     return list(variables)

@@ -11,12 +11,14 @@ import ipywidgets
 from stwidgets.base import limits
 from stwidgets.base.errors import InputError
 from stwidgets.base.files import PathLike, replacing
+from stwidgets.explorer.board import Board
 from stwidgets.explorer.leaflet import hosted_views
+from stwidgets.explorer.rows import in_columns, row_spec
+from stwidgets.state.arrangement import Row
 from stwidgets.state.hub import static
 from stwidgets.state.packing import pack
-from stwidgets.state.scope import Scope
 from stwidgets.state.shared import SharedState
-from stwidgets.state.view import View, painter_of
+from stwidgets.state.view import View
 
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -35,11 +37,15 @@ _PAGE = """<!doctype html>
 
 
 def write_page(state: SharedState, views: Sequence[Any], path: PathLike) -> None:
-    parts = [part for view in views for part in _parts(state, view)]
-    if not parts:
+    """All of the views become one board."""
+    rows = [row for view in views for row in _rows(view)]
+    if not rows:
         raise InputError("There is nothing to export: give views of this Explorer, or boxes that hold them.")
-    hub = {name: getattr(state.hub, name) for name in ("count", "names", "steps", "geometry", "selection", "step")}
-    page = {"hub": hub, "root": {"classes": ["stw-stack"], "children": parts}}
+    with state.making():
+        cells = [_view_state(state, view) for row in rows for view in row.views]
+        hub = {name: getattr(state.hub, name) for name in ("count", "names", "steps", "selection", "step")}
+    hub |= {name: pack(state.shapes[name]) for cell in cells if (name := cell["_spec"]["tree"]["shapesName"])}
+    page = {"hub": hub, "rows": [row_spec(row) for row in rows], "views": cells}
     # With every "<" escaped, no text of the user's can end the script element.
     encoded = json.dumps(page, default=lambda data: base64.b64encode(data).decode(), allow_nan=False)
     limits.PAGE_BYTES.check(len(encoded), "Export fewer views or steps, or publish with Voila.")
@@ -54,33 +60,27 @@ def write_page(state: SharedState, views: Sequence[Any], path: PathLike) -> None
         scratch.write_text(text, encoding="utf-8")
 
 
-def _parts(state: SharedState, widget: Any) -> list[dict[str, Any]]:
-    """The widget's views in their boxes. Controls need Python, and are left out."""
-    if isinstance(widget, View):
-        return [{"view": _view_state(state, widget)}]
-    if not isinstance(widget, ipywidgets.Box):
-        return [{"view": _view_state(state, view)} for view in hosted_views(widget)]
-    children = [part for child in widget.children for part in _parts(state, child)]
-    ours = [name for name in widget._dom_classes if name.startswith("stw-")]
-    side_by_side = isinstance(widget, ipywidgets.HBox | ipywidgets.GridBox)
-    return (
-        [{"classes": ours or ["stw-grid" if side_by_side else "stw-stack"], "children": children}] if children else []
-    )
+def _rows(widget: Any) -> list[Row]:
+    """The widget's views in their rows. Other widgets need Python, and are left out."""
+    if isinstance(widget, Board):
+        return [each for row in widget._arranged for each in _side_by_side(row)]
+    if isinstance(widget, ipywidgets.HBox | ipywidgets.GridBox):
+        return _side_by_side(Row(widget.children))
+    if isinstance(widget, ipywidgets.Box):
+        return [row for child in widget.children for row in _rows(child)]
+    return [Row([view]) for view in ([widget] if isinstance(widget, View) else hosted_views(widget))]
 
 
-def _view_state(state: SharedState, view: View) -> dict[str, Any]:
-    painter = painter_of(view)
-    if painter.state is not state:
+def _side_by_side(row: Row) -> list[Row]:
+    parts = [[view for each in _rows(child) for view in each.views] for child in row.views]
+    views = [view for part in parts for view in part]
+    return [Row(views, row.height, row.widths)] if set(map(len, parts)) == {1} else in_columns(views, None)
+
+
+def _view_state(state: SharedState, view: View[Any]) -> dict[str, Any]:
+    if view._state is not state:
         raise InputError(f"{view!r} belongs to another Explorer. A page holds the views of one.")
-    if painter.picture.frames.timed:
+    if view._content.frames.timed:
         limits.DRAWN_CELLS.check(len(state.data) * len(state.times), "Export fewer steps, or publish with Voila.")
-    with state.working():
-        spec = painter.describe(Scope(state, painter.pins, every_step=True)).spec()
-    if spec.get("host"):  # Tiles need a network, so the map goes without.
-        spec["host"] = None
-        state.send_shapes()
-    return {
-        **{name: getattr(view, name) for name in ("_kind", "_name", "_dom_classes")},
-        "_error": "",
-        "_spec": pack(spec),
-    }
+    content = view._whole(**({"host": None} if view._options.get("host") else {}))  # Leaflet needs a kernel.
+    return {"_kind": content.kind, "_error": "", "_busy": "", "_spec": pack(content.spec())}

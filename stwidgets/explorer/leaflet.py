@@ -1,64 +1,51 @@
 """Maps hosted by ipyleaflet: over a basemap, or on the user's own map."""
 
-import math
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import ipyleaflet
 
 from stwidgets.base.errors import InputError, unknown
-from stwidgets.explorer.workshop import Workshop
-from stwidgets.state.packing import pack
-from stwidgets.state.picture import Picture
-from stwidgets.state.shapes import lonlat_of, mercator_shapes
+from stwidgets.state.shapes import lonlat_of
+from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
-from stwidgets.views.maps import map as value_map
+from stwidgets.views.maps.map import choropleth
 
-_HEIGHT, _LEAST_WIDTH = 460, 460
-_EQUATOR = 40_075_016.69
+_HEIGHT = 460
+_UNFITTED = 0.75  # A zoom that nobody would choose. js/src/geo/leaflet.ts knows it too.
 
 
-def add_layer(shop: Workshop, host: Any, describe: Callable[..., Picture]) -> ipyleaflet.WidgetControl:
+def add_layer(state: SharedState, host: Any, **options: Any) -> ipyleaflet.WidgetControl:
     """Draw the units on the user's map. Removing the returned control from it removes them."""
     if not isinstance(host, ipyleaflet.Map):
         raise InputError(f"layer needs an ipyleaflet Map, not a {type(host).__name__}.")
     if host.crs.get("name") != "EPSG3857":
         raise InputError("layer needs a map in Leaflet's usual projection, EPSG3857.")
-    control = _add_control(shop, host, describe, "layer")
-    shop.on_close(lambda: control in host.controls and host.remove(control))
+    control = _add_control(state, host, kind="layer", **options)
+    state.on_close.append(lambda: control in host.controls and host.remove(control))
     return control
 
 
-def _add_control(shop: Workshop, host: Any, describe: Callable[..., Picture], name: str) -> ipyleaflet.WidgetControl:
-    _send_mercator(shop)
-    view = shop.view(value_map, partial(describe, host=host.model_id), name=name)
+def _add_control(state: SharedState, host: Any, **options: Any) -> ipyleaflet.WidgetControl:
+    view = View[None](state, choropleth, host=host.model_id, **options)
     control = ipyleaflet.WidgetControl(widget=view, position="topright", transparent_bg=True)
     host.add(control)
     return control
 
 
-def over_basemap(shop: Workshop, basemap: Any, describe: Callable[..., Picture]) -> ipyleaflet.Map:
-    _send_mercator(shop)
-    shapes = shop.state.hub.mercator["tree"]
+def over_basemap(state: SharedState, basemap: Any, **options: Any) -> ipyleaflet.Map:
+    """The browser, which knows the map's width, fits it to the data unless the zoom has been set by then."""
+    shapes = state.shapes["mercator"]
     (left, top, side), (across, down) = shapes["frame"], shapes["size"]
-    pixels = min(_LEAST_WIDTH / max(across, 1e-3), (_HEIGHT - 20) / max(down, 1e-3))
-    zoom = min(17, max(0, math.floor(math.log2(pixels * _EQUATOR / (256 * side)))))
-    # Off center by half the legend's width, so that the legend covers as little as it can.
-    lon, lat = lonlat_of(left + side * across / 2 + 110 * _EQUATOR / (256 * 2**zoom), top - side * down / 2)
-    host = ipyleaflet.Map(layers=[_tiles(basemap)], center=(lat, lon), zoom=zoom, layout={"height": f"{_HEIGHT}px"})
-    _add_control(shop, host, describe, "map")
+    lon, lat = lonlat_of(left + side * across / 2, top - side * down / 2)
+    looks = {"center": (lat, lon), "zoom": _UNFITTED, "zoom_snap": 0.25, "scroll_wheel_zoom": True}
+    host = ipyleaflet.Map(layers=[_tiles(basemap)], layout={"height": f"{_HEIGHT}px"}, **looks)
+    _add_control(state, host, **options)
     return host
 
 
-def hosted_views(widget: Any) -> list[View]:
+def hosted_views(widget: Any) -> list[View[Any]]:
     controls = widget.controls if isinstance(widget, ipyleaflet.Map) else [widget]
     return [each.widget for each in controls if isinstance(getattr(each, "widget", None), View)]
-
-
-def _send_mercator(shop: Workshop) -> None:
-    if shop.state.hub.mercator is None:
-        shop.state.hub.mercator = pack(mercator_shapes(shop.state.data.geometry))
 
 
 def _tiles(basemap: Any) -> ipyleaflet.TileLayer:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from stwidgets.base.errors import InputError
-from stwidgets.explorer.workshop import Workshop
 from stwidgets.state.lifetime import is_from_browser
+from stwidgets.state.shared import SharedState
 
 
-def link_mark(shop: Workshop, mark: Any) -> None:
-    state, selection = shop.state, shop.state.selection
+def link_mark(state: SharedState, mark: Any) -> None:
+    selection = state.selection
     if not (hasattr(mark, "model_id") and mark.has_trait("selected")):
         raise InputError(f"link needs a bqplot mark, such as a Scatter, not a {type(mark).__name__}.")
     count = _item_count(mark)
@@ -37,7 +37,7 @@ def link_mark(shop: Workshop, mark: Any) -> None:
     to_mark()
     selection.observe(to_mark, "mask")
     mark.observe(from_mark, "selected")
-    shop.on_close(lambda: mark.unobserve(from_mark, "selected"))
+    state.on_close.append(lambda: mark.unobserve(from_mark, "selected"))
     state.hub.marks = (*state.hub.marks, mark.model_id)
 
 

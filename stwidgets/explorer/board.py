@@ -1,0 +1,124 @@
+"""Several views with their controls, as one widget that fits the screen."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+import traitlets
+from ipywidgets import DOMWidget
+
+from stwidgets.base.errors import InputError
+from stwidgets.explorer.rows import rearranged, row_spec
+from stwidgets.state.arrangement import Arrangement
+from stwidgets.state.controls import Change, Control
+from stwidgets.state.hub import HubWidget
+from stwidgets.state.lifetime import leave_boxes
+from stwidgets.state.shared import SharedState
+from stwidgets.state.view import View
+
+R = TypeVar("R")
+
+MOST_PANELS = 24
+
+
+class Board(HubWidget, Generic[R]):
+    """Views laid out together: the same in a notebook, in Voila and in an exported page.
+
+    It is an ordinary widget, which fits any ipywidgets layout.
+
+    Attributes
+    ----------
+    children : tuple
+        The views, row by row.
+    """
+
+    children = traitlets.Tuple()
+    _cells = traitlets.Any(()).tag(sync=True, to_json=lambda cells, _: [each.model_id for each in cells])
+    _rows = traitlets.Any(()).tag(sync=True)
+    _controls = traitlets.Any(()).tag(sync=True)
+
+    def __init__(self, state: SharedState, arrangement: Arrangement) -> None:
+        self._state, self._lead, self._make_controls = state, arrangement.lead, arrangement.controls
+        self._arranged = list(arrangement.rows)
+        children = self._checked([view for row in self._arranged for view in row.views])
+        with state.making():
+            super().__init__(state.hub, children=children, _dom_classes=["stw-slot"], **self._synced())
+        self.observe(self._rearrange, "children")
+        state.followers.add(self)
+        self.on_msg(Board._received)
+
+    @property
+    def result(self) -> R:
+        """The analysis that the views show, under the current settings."""
+        return getattr(self._lead, "result", None)  # type: ignore[return-value]
+
+    def add(self, view: DOMWidget) -> None:
+        """Put a view, or any other widget, after the others."""
+        self.children = (*self.children, view)
+
+    def remove(self, view: DOMWidget) -> None:
+        """Take a view off the board. It stays linked, and can be shown elsewhere."""
+        if not any(view is child for child in self.children):
+            raise InputError(f"{view!r} is not on this board.")
+        self.children = tuple(child for child in self.children if child is not view)
+
+    def close(self) -> None:
+        """Remove the board and its views from the page, and stop following the Explorer."""
+        self._state.followers.discard(self)
+        if getattr(self, "comm", None) is not None:
+            leave_boxes(self)
+            super().close()
+            for part in (*self.children, self.layout):
+                part.close()
+
+    def __repr__(self) -> str:
+        return f"<Board: {'; '.join(repr(child).strip('<>') for child in self.children if isinstance(child, View))}>"
+
+    @traitlets.validate("children")
+    def _valid_children(self, proposal: Any) -> tuple[Any, ...]:
+        return self._checked(proposal.value)
+
+    def _checked(self, children: Sequence[Any]) -> tuple[Any, ...]:
+        if len(children) > MOST_PANELS:
+            raise InputError(f"A board holds up to {MOST_PANELS} views, not {len(children):,}.")
+        for child in children:
+            if not isinstance(child, DOMWidget) or child is self or child.comm is None:
+                raise InputError(f"A board holds views and other widgets that are open, not a {type(child).__name__}.")
+            if isinstance(child, View | Board) and child._state is not self._state:
+                raise InputError(f"{child!r} belongs to another Explorer. Put the two boards in an ipywidgets box.")
+        if len(set(map(id, children))) < len(children):
+            raise InputError("A board holds each view once.")
+        return tuple(children)
+
+    def _rearrange(self, change: Any) -> None:
+        self._arranged = rearranged(self._arranged, change.new)
+        with self.hold_sync():
+            for name, value in self._synced().items():
+                setattr(self, name, value)
+
+    def _synced(self) -> dict[str, Any]:
+        cells = [view for row in self._arranged for view in row.views]
+        return {"_cells": cells, "_rows": list(map(row_spec, self._arranged)), "_controls": self._control_specs()}
+
+    def _control_specs(self) -> list[dict[str, Any]]:
+        return [control.option.spec() for control in self._make_controls()]
+
+    def _changed(self, names: set[str]) -> None:
+        if names - {"time", "selection"}:
+            self._controls = self._control_specs()
+
+    _interrupted = _changed
+
+    def _received(self, message: Any, _: Any) -> None:
+        """Anything malformed is ignored."""
+        match message:
+            case {"type": "control", "name": str(name), "value": raw}:
+                if control := next((each for each in self._make_controls() if each.option.name == name), None):
+                    stale = [
+                        view for view in self._state.views if control.setting in view._read or view in control.views
+                    ]
+                    self._state.jobs.change((self, name), partial(_change, control, raw), stale)
+
+
+def _change(control: Control, raw: Any) -> Change:
+    return control.change(control.option.parse(raw))
