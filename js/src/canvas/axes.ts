@@ -39,15 +39,6 @@ export function ticksOf(extent: Extent, count: number, whole = false): Tick[] {
   return values.map((value) => [value, value === 0 ? "0" : text(value)]);
 }
 
-/** As many of the steps' labels as fit, at round intervals. */
-export function stepTicks(context: Context, steps: string[], width: number): Tick[] {
-  const room = Math.max(...[steps[0], steps.at(-1) ?? ""].map((text) => context.measureText(text).width)) + 26;
-  const least = Math.ceil((steps.length * room) / Math.max(width, 1));
-  const every = [1, 2, 3, 5, 10, 20, 25, 50].find((each) => each >= least) ?? least;
-  const first = /^\d{4}$/.test(steps[0]) ? steps.slice(0, every).findIndex((year) => +year % every === 0) : 0;
-  return steps.map((text, at): Tick => [at, text]).filter(([at]) => at % every === Math.max(first, 0));
-}
-
 export interface Axis {
   extent: Extent;
   title?: string;
@@ -94,7 +85,7 @@ export class Axes {
     const { left, top, right, bottom } = this.box;
     const { across, up } = this;
     const color = theme.muted;
-    const edge = context.canvas.width / devicePixelRatio;
+    const edge = context.canvas.width / context.getTransform().a;
     for (const [value, text] of across.ticks ?? ticksOf(across.extent, (right - left) / 75, across.whole)) {
       const x = Math.round(this.x(value)) + 0.5;
       const half = context.measureText(text).width / 2;

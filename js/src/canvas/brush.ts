@@ -46,7 +46,7 @@ export class Brush {
     stage.addEventListener("keydown", (event) => this.key(event));
     // JupyterLab would extend its selection of cells on a shift-click.
     stage.addEventListener("mousedown", (event) => event.shiftKey && event.preventDefault());
-    hub.selection.watch(() => hub.author === this || this.gesture || this.drop(), signal);
+    hub.selection.watch(() => hub.author === this || this.outdated(), signal);
   }
 
   drop(): void {
@@ -54,6 +54,11 @@ export class Brush {
     if (!this.region) return;
     this.region = undefined;
     this.target.brushChanged();
+  }
+
+  /** The marks have moved from under the brush. A gesture goes on all the same. */
+  outdated(): void {
+    if (!this.gesture) this.drop();
   }
 
   locate(event: MouseEvent): Point {

@@ -1,10 +1,16 @@
 import { rgb } from "d3-color";
 import type { Theme } from "../ui/theme";
 
-/** A class for each unit, as state/picture.py describes it. `labels` has one row, or one a frame. */
+/** A class for each unit, as views/parts.py describes it. `labels` has one row, or one a frame. */
 export interface Classes {
   codes: Uint8Array;
   colors: string[];
+  /** Where a dark page needs others, as for a scale on which the strongest must be the brightest. */
+  darkColors?: string[];
+  /** So many classes, from the first, make a scale. */
+  ordered?: number;
+  /** False to leave the counts out of the legend. */
+  counted?: boolean;
   labels: string[][];
   /** The classes that the legend lists. */
   listed: number[];
@@ -34,7 +40,9 @@ export function toPixel(color: string): number {
 /** Python names two colors, "quiet" and "missing", whose values depend on the theme and on the kind of mark. */
 export function paletteOf(classes: Classes, codes: Uint8Array, theme: Theme, quiet: string): Palette {
   const named: Record<string, string> = { quiet, missing: theme.missing };
-  const colors = classes.colors.map((color) => named[color] ?? color);
+  const colors = ((theme.name === "dark" && classes.darkColors) || classes.colors).map(
+    (color) => named[color] ?? color,
+  );
   return {
     codes,
     colors,

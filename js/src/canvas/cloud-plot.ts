@@ -22,7 +22,8 @@ export abstract class CloudPlot<S extends PlotSpec> extends Plot<S> {
   }
 
   protected paint(layer: Layer, only?: Mask): void {
-    for (const cloud of this.clouds) cloud.paint(layer, only ? this.pickedPalette : this.palette, only);
+    const ring = this.spec.classes && this.theme.ink;
+    for (const cloud of this.clouds) cloud.paint(layer, only ? this.pickedPalette : this.palette, only, ring);
   }
 
   protected pick(point: Point): number {

@@ -2,7 +2,7 @@ import type { Hub } from "../hub/hub";
 import { type Mask, maskWhere } from "../hub/mask";
 import type { Theme } from "../ui/theme";
 import { type Axes, project } from "./axes";
-import type { Palette } from "./classes";
+import { type Palette, plainPalette } from "./classes";
 import { type Fit, fitLine } from "./fit";
 import { type Context, clipped, dotStyle, type Layer, segment, stroke } from "./layer";
 import { nearestDot, type Point, type Region } from "./region";
@@ -29,8 +29,11 @@ export class Cloud {
     [this.radius, this.opacity] = dotStyle(x.length, axes.area);
   }
 
-  paint(layer: Layer, palette: Palette, only?: Mask): void {
-    layer.dots(this.px, this.py, this.radius + (only ? 0.3 : 0), palette, only ? 1 : this.opacity, only);
+  /** Classed dots are opaque, and the selected ones have a `ring`. */
+  paint(layer: Layer, palette: Palette, only?: Mask, ring?: string): void {
+    const { px, py, radius } = this;
+    if (only && ring) layer.dots(px, py, radius + 1.5, plainPalette(px.length, ring), 1, only);
+    layer.dots(px, py, radius + (only ? 0.3 : 0), palette, only || ring ? 1 : this.opacity, only);
   }
 
   pick(point: Point): number {
@@ -54,14 +57,14 @@ export class Cloud {
     const fits = [
       { ...this.all, name: "All", color: theme.ink },
       { ...part(1), name: "Selected", color: theme.accent },
-      { ...part(0), name: "Rest", color: theme.rest },
+      { ...part(0), name: "Rest", color: theme.muted },
     ];
     const { x, y, box } = this.axes;
     const [from, to] = x.domain();
     clipped(context, box, () => {
       for (const { slope, intercept, color } of fits) {
         const trace = () => segment(context, x(from), y(intercept + slope * from), x(to), y(intercept + slope * to));
-        if (!Number.isNaN(slope)) stroke(context, color, 1.5, trace, color === theme.rest ? [6, 3] : []);
+        if (!Number.isNaN(slope)) stroke(context, color, 1.5, trace, color === theme.muted ? [6, 3] : []);
       }
     });
     return fits;

@@ -1,5 +1,6 @@
 import type { Mask } from "../hub/mask";
 import { el } from "../ui/dom";
+import { pixelRatio } from "../ui/snapshot";
 import { FONT } from "../ui/theme";
 import type { Palette } from "./classes";
 
@@ -29,7 +30,7 @@ export class Layer {
   private used = false;
 
   resize(width: number, height: number): void {
-    this.ratio = devicePixelRatio;
+    this.ratio = pixelRatio();
     const [across, down] = [Math.round(width * this.ratio), Math.round(height * this.ratio)];
     if (across === this.canvas.width && down === this.canvas.height) return;
     Object.assign(this.canvas, { width: across, height: down });

@@ -1,17 +1,18 @@
 import { type Mask, maskWhere } from "../hub/mask";
 import type { Numbers } from "../hub/model";
 import { el, iconButton } from "../ui/dom";
-import { formatCount, formatValue } from "../ui/format";
+import { formatValue } from "../ui/format";
 import type { Entry } from "../ui/legend";
 import { type Tip, Tooltip } from "../ui/tooltip";
 import { Change, type Mount, type Spec, View } from "../ui/view";
 import { Brush, type Brushable, type Tool } from "./brush";
+import { classEntries, labelsAt } from "./class-entries";
 import { type Classes, type Palette, paletteOf, plainPalette } from "./classes";
 import { type Box, type Context, Layer, stroke } from "./layer";
 import type { Point, Region } from "./region";
 
 export interface PlotSpec extends Spec {
-  tips?: { label: string; values: Numbers }[];
+  tips?: { label: string; values: Numbers; plain: boolean }[];
   classes?: Classes;
 }
 
@@ -30,8 +31,8 @@ export const SHAPE_TOOLS: Tool[] = ["point", "rectangle", "circle", "line", "las
 /**
  * A view drawn on stacked canvases, which can be brushed.
  *
- * All marks are on one canvas and the selected ones again on another. The first fades by CSS, so moving
- * the brush redraws only the selection.
+ * All marks are on one canvas and the selection on another, so moving the brush redraws only that. Plain marks fade
+ * behind the selected ones. Marks that are colored by class never do, for a faded class looks like another.
  */
 export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implements Brushable {
   readonly stage = el("div", "stage");
@@ -40,23 +41,24 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
   height = 0;
   protected pointer?: Point;
   protected palette: Palette;
-  protected pickedPalette: Palette;
   protected readonly layers = {
     back: new Layer(),
     marks: new Layer(),
-    picked: new Layer(),
     edges: new Layer(),
+    picked: new Layer(),
     traced: new Layer(),
     front: new Layer(),
   };
   private readonly tooltip = new Tooltip();
   private classEntries: Entry[] = [];
+  private annotations: Entry[] = [];
 
   constructor(mount: Mount, tools: Tool[] = ["rectangle"]) {
     super(mount);
     const { hub, stage, signal } = this;
-    this.palette = this.pickedPalette = plainPalette(hub.count, this.theme.mark);
-    stage.tabIndex = 0;
+    this.palette = plainPalette(hub.count, this.theme.mark);
+    this.layers.front.canvas.classList.add("stw-passing");
+    Object.assign(stage, { tabIndex: 0, role: "application", ariaLabel: "Plot. The arrow keys move a brush" });
     stage.append(...Object.values(this.layers).map((layer) => layer.canvas), this.tooltip.root);
     this.body.append(stage);
     this.brush = new Brush(stage, hub, this, signal);
@@ -127,13 +129,17 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
     const unit = this.hub.hovered.value;
     if (unit < 0) return undefined;
     const { tips = [], classes } = this.spec;
-    const rows = tips.map(({ label, values }): [string, string] => [label, formatValue(this.now(values)[unit])]);
-    if (classes) rows.push(["Class", this.classLabels(classes)[this.palette.codes[unit]]]);
+    const rows = tips.map(({ label, values, plain }): [string, string] => [
+      label,
+      formatValue(this.now(values)[unit], plain),
+    ]);
+    if (classes) rows.push(["Class", labelsAt(classes, this.frame)[this.palette.codes[unit]]]);
     return { heading: this.hub.name(unit), rows };
   }
 
-  protected override respecified(): void {
-    this.legend.reset();
+  /** The color of the selected marks: their class's, or else the one that means "selected". */
+  protected get pickedPalette(): Palette {
+    return this.spec.classes ? this.palette : plainPalette(this.hub.count, this.theme.accent);
   }
 
   protected draw(change: Change): void {
@@ -141,9 +147,10 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
     if (change >= Change.Frame) this.classify();
     if (change >= Change.Layout) {
       // The legend takes its room first, or the stage would be drawn twice.
-      if (!this.root.dataset.ready) this.legend.show(this.classEntries);
-      this.body.style.minHeight = `${Math.round(this.preferredHeight(this.body.clientWidth))}px`;
-      if (this.width !== stage.clientWidth || this.height !== stage.clientHeight) this.brush.drop();
+      this.legend.show([...this.classEntries, ...this.annotations]);
+      this.chrome.alignFooters();
+      this.wantHeight(this.preferredHeight(this.body.clientWidth));
+      if (this.width !== stage.clientWidth || this.height !== stage.clientHeight) this.brush.outdated();
       [this.width, this.height] = [stage.clientWidth, stage.clientHeight];
       for (const layer of Object.values(layers)) layer.resize(this.width, this.height);
     }
@@ -153,9 +160,12 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
       layers.marks.draw((layer) => this.paint(layer));
     }
     if (change >= Change.Selection) {
-      layers.marks.canvas.classList.toggle("stw-faded", hub.selected > 0);
+      layers.marks.canvas.classList.toggle("stw-faded", hub.selected > 0 && !this.spec.classes);
       layers.picked.draw((layer) => hub.selected && this.paint(layer, hub.selection.value));
-      layers.traced.draw((layer) => this.legend.show([...this.classEntries, ...this.annotate(layer)]));
+      layers.traced.draw((layer) => {
+        this.annotations = this.annotate(layer);
+      });
+      this.legend.show([...this.classEntries, ...this.annotations]);
     }
     layers.front.draw((layer) => {
       this.overlay(layer);
@@ -176,37 +186,13 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
     this.tooltip.show(this.pointer && this.tip(this.pointer), this.pointer);
   }
 
-  private classLabels(classes: Classes): string[] {
-    return classes.labels[Math.min(this.frame, classes.labels.length - 1)];
-  }
-
   private classify(): void {
     const { hub, theme } = this;
     const { classes } = this.spec;
-    this.classEntries = [];
-    if (!classes) {
-      this.palette = this.pickedPalette = plainPalette(hub.count, theme.mark);
-      return;
-    }
-    this.palette = paletteOf(classes, this.now(classes.codes), theme, this.filled ? theme.quiet : theme.quietMark);
-    // A selected dot or line has no outline to set it off, so its gray is stronger.
-    this.pickedPalette = this.filled ? this.palette : paletteOf(classes, this.palette.codes, theme, theme.muted);
-    const { codes, colors, textures } = this.palette;
-    const counts = new Int32Array(colors.length);
-    for (let unit = 0; unit < codes.length; unit++) counts[codes[unit]]++;
-    const labels = this.classLabels(classes);
-    for (const code of classes.listed.filter((each) => labels[each])) {
-      this.classEntries.push({
-        label: labels[code],
-        color: colors[code],
-        texture: textures[code],
-        value: `(${formatCount(counts[code])}${classes.remarks?.[code] ?? ""})`,
-        choose: (how) =>
-          this.choose(
-            maskWhere(hub.count, (unit) => codes[unit] === code),
-            how,
-          ),
-      });
-    }
+    const quiet = this.filled ? theme.quiet : theme.quietMark;
+    this.palette = classes
+      ? paletteOf(classes, this.now(classes.codes), theme, quiet)
+      : plainPalette(hub.count, theme.mark);
+    this.classEntries = classes ? classEntries(classes, this.palette, this.frame, this.choose.bind(this)) : [];
   }
 }

@@ -1,13 +1,17 @@
-import type { Palette } from "../canvas/classes";
-import { type Box, type Context, dotStyle, type Layer, over, stroke } from "../canvas/layer";
+import { type Palette, plainPalette, toPixel } from "../canvas/classes";
+import { type Box, type Context, dotStyle, type Layer, label, over, stroke } from "../canvas/layer";
 import { nearestDot, type Point, type Region } from "../canvas/region";
 import { type Mask, maskWhere } from "../hub/mask";
 import { DASHES, isHatched } from "../ui/textures";
+import { isDark, type Theme } from "../ui/theme";
 import { rasterize } from "./rasterize";
+import { markArea, type Raster } from "./selection-mark";
 import { type Camera, type Shapes, unproject } from "./shapes";
 
 /** Past this many, outlines would cover the polygons' colors and cost more than a frame. */
 const MOST_OUTLINES = 12_000;
+/** So few selected units, if they are smaller than so many pixels, get a halo. */
+const [MOST_HALOS, TINY] = [12, 12];
 
 /** Shapes as one camera sees them in one box. It lasts until either changes. */
 export class Drawing {
@@ -16,7 +20,7 @@ export class Drawing {
   readonly y: Float32Array;
   private readonly visible: Box;
   private readonly radius: number;
-  private owners?: Int32Array;
+  private raster?: Raster;
 
   constructor(
     readonly shapes: Shapes,
@@ -44,27 +48,73 @@ export class Drawing {
     return maskWhere(this.shapes.count, (unit) => region.contains(this.x[unit], this.y[unit]));
   }
 
+  /** Every unit, or those in `only`, in the color of its class. */
   paint(layer: Layer, palette: Palette, only?: Mask): void {
     if (this.kind === "polygon") this.fill(layer, palette, only);
     else if (this.kind === "line") this.lines(layer.context, palette, only);
-    else layer.dots(this.x, this.y, this.radius + (only ? 0.4 : 0), palette, 1, only);
+    else layer.dots(this.x, this.y, this.radius, palette, 1, only);
   }
 
-  /** Outline the polygons, or the dots, if they are large enough to have an inside. */
-  edges(layer: Layer, color: string, width: number, only?: Mask): void {
-    const size = this.kind === "point" ? 2 * this.radius : this.shapes.grain * this.camera.scale;
-    if (this.kind === "line" || size < (this.kind === "point" ? 5 : 1.5)) return;
-    const units: number[] = [];
-    for (let unit = 0; unit < this.shapes.count; unit++) {
-      if ((!only || only[unit]) && this.shapes.near(unit, this.visible)) units.push(unit);
+  /** Mark the selected units by what is drawn around them, so that their colors and the others' stay true. */
+  mark(layer: Layer, palette: Palette, selection: Mask, theme: Theme): void {
+    if (this.kind === "polygon") {
+      this.markPolygons(layer, palette, selection, theme);
+    } else if (this.kind === "point") {
+      layer.dots(this.x, this.y, this.radius + 1.7, plainPalette(this.shapes.count, theme.ink), 1, selection);
+      layer.dots(this.x, this.y, this.radius + 0.3, palette, 1, selection);
+    } else {
+      const { context } = layer;
+      stroke(context, theme.ink, this.lineWidth + 3.2, () => {
+        for (const unit of this.inSight(selection)) this.trace(context, unit);
+      });
+      this.lines(context, palette, selection);
     }
+  }
+
+  /** A ring around each of a few selected units that would be too small to find. */
+  halos(layer: Layer, selection: Mask, count: number, theme: Theme): void {
+    if (count > MOST_HALOS) return;
+    const units = this.inSight(selection);
+    const sizeOf = ({ left, top, right, bottom }: Box) => Math.max(right - left, bottom - top) * this.camera.scale;
+    const apart = (a: number, b: number) => Math.hypot(this.x[a] - this.x[b], this.y[a] - this.y[b]);
+    const isTiny = (unit: number) => this.kind === "point" || sizeOf(this.shapes.boxOf(unit)) < TINY;
+    const ringed: number[] = [];
+    for (const unit of units.filter(isTiny))
+      if (ringed.every((other) => apart(unit, other) > 2 * TINY)) ringed.push(unit);
+    for (const unit of ringed) {
+      const { context } = layer;
+      const trace = () => context.arc(this.x[unit], this.y[unit], TINY, 0, 2 * Math.PI);
+      stroke(context, theme.paper, 3.5, trace);
+      stroke(context, theme.ink, 1.5, trace);
+    }
+  }
+
+  /** Outline the polygons or the dots. Borders thin away as units get small, or they would darken the colors. */
+  edges(layer: Layer, color: string): void {
+    const { size } = this;
+    if (this.kind === "line" || size < (this.kind === "point" ? 5 : 3)) return;
+    const units = this.inSight();
     if (units.length > MOST_OUTLINES) return;
     const { context } = layer;
+    context.globalAlpha = Math.min(1, (size - 2) / (this.kind === "point" ? 5 : 20));
     // Wider than a device pixel, a stroke is turned into polygons and takes many times longer.
-    const thin = units.length > 400 ? Math.min(width, 1 / layer.ratio) : width;
-    stroke(context, color, thin * Math.min(1, size / 12 + 0.1), () => {
+    stroke(context, color, units.length > 400 ? Math.min(0.8, 1 / layer.ratio) : 0.8, () => {
       for (const unit of units) this.trace(context, unit);
     });
+    context.globalAlpha = 1;
+  }
+
+  /** The boxes around the insets, each with its scale if that is not the map's. */
+  insetFrames(layer: Layer, theme: Theme): void {
+    const { scale, x, y } = this.camera;
+    for (const { box, scale: own } of this.shapes.geometry.insets ?? []) {
+      const { context } = layer;
+      const [left, top, right, bottom] = box.map((edge, at) => Math.round((at % 2 ? y : x) + scale * edge) + 0.5);
+      stroke(context, theme.grid, 1, () => context.rect(left, top, right - left, bottom - top));
+      if (Math.abs(own - 1) > 0.05 && right - left > 60) {
+        label(context, `× ${own.toPrecision(2)}`, right - 2, top + 7, { color: theme.muted, align: "right" });
+      }
+    }
   }
 
   trace(context: Context, unit: number): void {
@@ -88,22 +138,90 @@ export class Drawing {
     }
   }
 
-  private fill(layer: Layer, palette: Palette, only?: Mask): void {
-    const { pixels, ratio, canvas } = layer;
+  /** A usual unit's size in pixels. */
+  private get size(): number {
+    return this.kind === "point" ? 2 * this.radius : this.shapes.grain * this.camera.scale;
+  }
+
+  private get lineWidth(): number {
+    return Math.max(1, Math.min(3, this.size / 6));
+  }
+
+  private inSight(only?: Mask): number[] {
+    const units: number[] = [];
+    for (let unit = 0; unit < this.shapes.count; unit++) {
+      if ((!only || only[unit]) && this.shapes.near(unit, this.visible)) units.push(unit);
+    }
+    return units;
+  }
+
+  private rasterFor({ ratio, canvas }: Layer): Raster {
+    if (this.raster) return this.raster;
     const { box, camera, shapes } = this;
     const [left, top] = [Math.round(box.left * ratio), Math.round(box.top * ratio)];
-    const width = Math.min(Math.round(box.right * ratio), canvas.width) - left;
-    const height = Math.min(Math.round(box.bottom * ratio), canvas.height) - top;
+    const width = Math.max(0, Math.min(Math.round(box.right * ratio), canvas.width) - left);
+    const height = Math.max(0, Math.min(Math.round(box.bottom * ratio), canvas.height) - top);
     const inDevice = { scale: camera.scale * ratio, x: camera.x * ratio - left, y: camera.y * ratio - top };
-    this.owners ??= rasterize(shapes, inDevice, width, height);
-    const { owners } = this;
+    const owners = rasterize(shapes, inDevice, width, height);
+    this.raster = { owners, width, height, offset: top * canvas.width + left, stride: canvas.width };
+    return this.raster;
+  }
+
+  private markPolygons(layer: Layer, palette: Palette, selection: Mask, theme: Theme): void {
+    const { pixels, ratio } = layer;
+    const { shapes, camera, size } = this;
+    const { boxes } = shapes;
+    const raster = this.rasterFor(layer);
+    const ink = toPixel(theme.ink) | 0xff000000;
+    const hatchOf = Uint32Array.from(palette.colors, (color) => (isDark(color) ? 0xa0ffffff : 0x78000000));
+    const hatches = new Uint32Array(shapes.count + 1);
+    const [x, y] = [(camera.x - this.box.left) * ratio, (camera.y - this.box.top) * ratio];
+    const scale = camera.scale * ratio;
+    let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
+    for (let unit = 0; unit < shapes.count; unit++) {
+      if (!selection[unit]) continue;
+      hatches[unit + 1] = hatchOf[palette.codes[unit]];
+      left = Math.min(left, boxes[4 * unit]);
+      top = Math.min(top, boxes[4 * unit + 1]);
+      right = Math.max(right, boxes[4 * unit + 2]);
+      bottom = Math.max(bottom, boxes[4 * unit + 3]);
+    }
+    const box = {
+      left: Math.max(0, Math.floor(x + scale * left)),
+      top: Math.max(0, Math.floor(y + scale * top)),
+      right: Math.min(raster.width, Math.ceil(x + scale * right) + 1),
+      bottom: Math.min(raster.height, Math.ceil(y + scale * bottom) + 1),
+    };
+    markArea(pixels, raster, hatches, box, {
+      ink,
+      paper: toPixel(theme.paper) | 0xff000000,
+      outer: Math.round(ratio * (size < 12 ? 1 : 2)),
+      inner: size < 12 ? 0 : Math.round(ratio),
+      pitch: Math.round(6 * ratio),
+    });
+    // A selected polygon that covers no pixel must still be seen.
+    for (let unit = 0; unit < shapes.count; unit++) {
+      if (!selection[unit] || (boxes[4 * unit + 2] - boxes[4 * unit]) * scale > 2) continue;
+      const column = Math.floor((this.x[unit] - this.box.left) * ratio);
+      const row = Math.floor((this.y[unit] - this.box.top) * ratio);
+      const isOnMap = column >= 0 && column < raster.width && row >= 0 && row < raster.height;
+      if (isOnMap && !hatches[raster.owners[row * raster.width + column]]) {
+        pixels[raster.offset + row * raster.stride + column] = ink;
+      }
+    }
+  }
+
+  private fill(layer: Layer, palette: Palette, only?: Mask): void {
+    const { pixels, ratio } = layer;
+    const { shapes } = this;
+    const { owners, width, height, offset, stride } = this.rasterFor(layer);
     const { codes, textures } = palette;
     const colors = new Uint32Array(shapes.count + 1);
     for (let unit = 0; unit < shapes.count; unit++) {
       if (!only || only[unit]) colors[unit + 1] = palette.pixels[codes[unit]] | 0xff000000;
     }
     for (let row = 0; row < height; row++) {
-      const [from, to] = [row * width, (top + row) * canvas.width + left];
+      const [from, to] = [row * width, offset + row * stride];
       for (let column = 0; column < width; column++) pixels[to + column] = colors[owners[from + column]];
       for (let column = 0; textures.length && column < width; column++) {
         const texture = pixels[to + column] && textures[codes[owners[from + column] - 1]];
@@ -112,19 +230,10 @@ export class Drawing {
         }
       }
     }
-    // A selected polygon smaller than a pixel must still be seen.
-    for (let unit = 0; only && unit < shapes.count; unit++) {
-      if (!only[unit] || (shapes.boxes[4 * unit + 2] - shapes.boxes[4 * unit]) * inDevice.scale > 2) continue;
-      const [column, row] = [Math.floor(this.x[unit] * ratio) - left, Math.floor(this.y[unit] * ratio) - top];
-      if (column >= 0 && column < width && row >= 0 && row < height) {
-        pixels[(top + row) * canvas.width + left + column] = colors[unit + 1];
-      }
-    }
   }
 
   private lines(context: Context, palette: Palette, only?: Mask): void {
     const { shapes } = this;
-    const width = Math.max(1, Math.min(3, (shapes.grain * this.camera.scale) / 6));
     const members = palette.colors.map((): number[] => []);
     for (let unit = 0; unit < shapes.count; unit++) {
       if ((!only || only[unit]) && shapes.near(unit, this.visible)) members[palette.codes[unit]].push(unit);
@@ -140,7 +249,7 @@ export class Drawing {
         for (const unit of members[code]) this.trace(context, unit);
       };
       const dash = DASHES[palette.textures[code] ?? 0];
-      stroke(context, palette.colors[code], width * bold + (only && few ? 0.8 : 0), trace, dash);
+      stroke(context, palette.colors[code], this.lineWidth * bold + (only && few ? 0.8 : 0), trace, dash);
     }
   }
 }

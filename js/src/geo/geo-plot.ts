@@ -4,7 +4,7 @@ import { Plot, type PlotSpec, SHAPE_TOOLS } from "../canvas/plot";
 import type { Point, Region } from "../canvas/region";
 import type { Mask } from "../hub/mask";
 import { iconButton } from "../ui/dom";
-import type { Entry } from "../ui/legend";
+import { pixelRatio } from "../ui/snapshot";
 import { Change, type Mount } from "../ui/view";
 import { Drawing } from "./drawing";
 import { LeafletHost } from "./leaflet";
@@ -30,12 +30,13 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     super(mount, [...tools, "pan"]);
     const { host, link } = this.spec;
     const grow = iconButton("neighbors", "Add the selection's neighbors", () => this.hub.addNeighbors());
-    if (this.hub.hasKernel) this.tools.lastChild?.before(grow);
+    this.addKernelTool(grow);
+    this.root.classList.add("stw-map");
     this.navigation = host ? new LeafletHost(this, this.model, host) : new PanZoom(this, link);
   }
 
   protected shapes(): Shapes | undefined {
-    return shapesOf(this.hub, this.spec.host ? "mercator" : "geometry");
+    return shapesOf(this.hub, this.spec.shapesName);
   }
 
   protected extent(): Box {
@@ -56,22 +57,22 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     const shapes = this.shapes();
     if (change < Change.Layout || !shapes) return;
     const camera = this.navigation.camera(shapes, this.extent());
-    const key = JSON.stringify([camera, this.bounds, devicePixelRatio, this.theme.name, this.spec.asPoints]);
+    const key = JSON.stringify([camera, this.bounds, pixelRatio(), this.theme.name, this.spec.asPoints]);
     if (key === this.drawn && shapes === this.drawing?.shapes) return;
     const drawing = new Drawing(shapes, camera, this.bounds, this.spec.asPoints);
     [this.drawing, this.drawn] = [drawing, key];
-    this.layers.edges.draw((layer) => drawing.edges(layer, this.theme.edge, 0.8));
+    this.layers.edges.draw((layer) => {
+      drawing.edges(layer, this.theme.edge);
+      drawing.insetFrames(layer, this.theme);
+    });
   }
 
   protected paint(layer: Layer, only?: Mask): void {
-    this.drawing?.paint(layer, only ? this.pickedPalette : this.palette, only);
-  }
-
-  protected override annotate(layer: Layer): Entry[] {
-    const { hub } = this;
-    this.layers.edges.canvas.classList.toggle("stw-soft", hub.selected > 0);
-    if (hub.selected) this.drawing?.edges(layer, this.theme.ink, 1.1, hub.selection.value);
-    return [];
+    const { drawing, theme } = this;
+    if (only) {
+      drawing?.mark(layer, this.pickedPalette, only, theme);
+      drawing?.halos(layer, only, this.hub.selected, theme);
+    } else drawing?.paint(layer, this.palette);
   }
 
   protected override overlay(layer: Layer): void {
@@ -79,7 +80,7 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     const unit = this.hub.hovered.value;
     if (!neighbors || unit < 0) return;
     const { context } = layer;
-    stroke(context, this.theme.accent, 2.5, () => {
+    stroke(context, this.theme.mark, 2.5, () => {
       for (const each of neighbors.units.subarray(neighbors.starts[unit], neighbors.starts[unit + 1])) {
         this.outline(context, each);
       }

@@ -5,6 +5,8 @@
 
 import type { Plot } from "../canvas/plot";
 import type { Model } from "../hub/model";
+import { keepKeys } from "../ui/dom";
+import { applyTheme } from "../ui/theme";
 import { Change } from "../ui/view";
 import type { Navigation } from "./navigation";
 import type { Camera, Shapes } from "./shapes";
@@ -21,6 +23,8 @@ interface LeafletMap {
   getZoom(): number;
   getPixelOrigin(): XY;
   containerPointToLayerPoint(point: [number, number]): XY;
+  unproject(point: [number, number], zoom: number): unknown;
+  fitBounds(corners: unknown[], options: object): void;
   on(events: string, listener: () => void): void;
   off(events: string, listener: () => void): void;
 }
@@ -30,6 +34,8 @@ interface MapModel {
 }
 
 const EQUATOR = 2 * Math.PI * 6_378_137;
+/** The zoom at which explorer/leaflet.py opens a map that is yet to be fitted to the data. */
+const UNFITTED = 0.75;
 
 export class LeafletHost implements Navigation {
   private map?: LeafletMap;
@@ -46,6 +52,8 @@ export class LeafletHost implements Navigation {
   camera(shapes: Shapes): Camera {
     const { map } = this;
     if (!map) return { scale: 1, x: 0, y: 0 };
+    if (map.getZoom() === UNFITTED && map.getSize().x) this.fit(map, shapes);
+    applyTheme(this.plot.stage, this.plot.theme);
     const corner = map.containerPointToLayerPoint([0, 0]);
     // Moved in the same frame as it is redrawn. In between it travels with its pane.
     Object.assign(this.plot.stage.style, {
@@ -60,6 +68,17 @@ export class LeafletHost implements Navigation {
       x: (EQUATOR / 2 + left) * perMeter - origin.x - corner.x,
       y: (EQUATOR / 2 - top) * perMeter - origin.y - corner.y,
     };
+  }
+
+  /** Fill the map with the main body of the data, beside the legend. */
+  private fit(map: LeafletMap, { geometry }: Shapes): void {
+    const [left, top, side] = geometry.frame;
+    const [x0, y0, x1, y1] = geometry.body ?? [0, 0, ...geometry.size];
+    const place = (x: number, y: number) =>
+      map.unproject([256 * (0.5 + (left + side * x) / EQUATOR), 256 * (0.5 - (top - side * y) / EQUATOR)], 0);
+    const legend = Math.min(this.plot.root.offsetWidth + 20, map.getSize().x / 4);
+    const padding = { paddingTopLeft: [10, 10], paddingBottomRight: [legend, 10] };
+    map.fitBounds([place(x0, y0), place(x1, y1)], { ...padding, animate: false, maxZoom: 17 });
   }
 
   /** A map may be displayed many times. Ours is the one that our control is put into, a little later. */
@@ -78,7 +97,8 @@ export class LeafletHost implements Navigation {
     const { stage, brush } = plot;
     this.map = map;
     stage.classList.add("stw-pane");
-    stage.dataset.lmSuppressShortcuts = "true";
+    keepKeys(stage);
+    stage.tabIndex = 0;
     map.getPane("mapPane").append(stage);
     // While brushing, Leaflet must not take the drag or the keys for its own.
     for (const type of ["pointerdown", "mousedown", "touchstart", "dblclick"]) {
@@ -90,10 +110,7 @@ export class LeafletHost implements Navigation {
     const moved = () => {
       const { x, y } = map.getSize();
       Object.assign(stage.style, { width: `${x}px`, height: `${y}px` });
-      for (const name of ["paper", "ink", "muted", "grid"]) {
-        stage.style.setProperty(`--stw-${name}`, plot.root.style.getPropertyValue(`--stw-${name}`));
-      }
-      brush.drop();
+      brush.outdated();
       plot.invalidate(Change.Layout);
     };
     const zooming = () => {

@@ -63,7 +63,10 @@ export class PanZoom implements Navigation {
       iconButton("reset", "Show everything", actions[0]),
     );
     stage.addEventListener("keydown", (event) => {
-      if (!event.ctrlKey && !event.metaKey) actions[event.key === "=" ? "+" : event.key]?.();
+      const action = actions[event.key === "=" ? "+" : event.key];
+      if (!action || event.ctrlKey || event.metaKey) return;
+      event.preventDefault();
+      action();
     });
   }
 

@@ -14,6 +14,10 @@ export interface Geometry {
   size: Point;
   /** The left and top edges and the longer side, in the units of the projection. */
   frame: [number, number, number];
+  /** Far-flung parts that have been moved: their left, top, right and bottom, and how much they were scaled. */
+  insets?: { box: number[]; scale: number }[];
+  /** The left, top, right and bottom of all but the far-flung parts, where those lie in their true places. */
+  body?: number[];
 }
 
 /** From the shapes' coordinates to CSS pixels: `x + scale * u`. */
@@ -148,6 +152,6 @@ export function fitted(extent: Box, box: Box, margin = 6): Camera {
 }
 
 /** One of the hub's sets of shapes, or nothing while it is on its way. */
-export function shapesOf(hub: Hub, name = "geometry"): Shapes | undefined {
-  return hub.decodedTrait(name, (geometry: Geometry) => new Shapes(geometry));
+export function shapesOf(hub: Hub, name: string | null): Shapes | undefined {
+  return hub.decodedTrait(name ?? "geometry", (geometry: Geometry) => new Shapes(geometry));
 }
