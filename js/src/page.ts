@@ -3,11 +3,10 @@
 import { Hub } from "./hub/hub";
 import { unitsOf } from "./hub/mask";
 import type { Model } from "./hub/model";
-import { el } from "./ui/dom";
+import { Board } from "./ui/board";
 import { mountView } from "./views";
 
 type State = Record<string, unknown>;
-type Part = { view: State } | { classes: string[]; children: Part[] };
 
 function standIn(state: State): Model {
   return { get: (name) => state[name], on() {}, off() {} };
@@ -23,22 +22,17 @@ function decode(key: string, value: unknown): unknown {
   });
 }
 
-const page: { hub: State; root: Part } = JSON.parse(document.getElementById("stw-page")?.textContent ?? "", decode);
+const page: { hub: State; rows: unknown; views: State[] } = JSON.parse(
+  document.getElementById("stw-page")?.textContent ?? "",
+  decode,
+);
 const { signal } = new AbortController();
 const hub = new Hub(standIn(page.hub), signal);
 
-function build(part: Part, parent: HTMLElement): void {
-  const node = parent.appendChild(el("div"));
-  if ("view" in part) {
-    node.classList.add(...(part.view._dom_classes as string[]));
-    mountView({ hub, model: standIn(part.view), el: node, signal });
-  } else {
-    node.classList.add(...part.classes);
-    for (const child of part.children) build(child, node);
-  }
-}
-
-build(page.root, document.body);
+const board = standIn({ _cells: page.views.map((_, at) => String(at)), _rows: page.rows, _controls: [] });
+new Board({ hub, model: board, el: document.body, signal }, async (id, cell) =>
+  mountView({ ...cell, hub, model: standIn(page.views[Number(id)]) }),
+);
 
 // A page has no Python to ask, so scripts around it read the selection here.
 Object.assign(globalThis, {

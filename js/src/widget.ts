@@ -1,14 +1,36 @@
-/** The hub's anywidget module. A view's own module is a stub that calls the `mount` exported here. */
+/** The hub's anywidget module. A view's or board's own module is a stub that calls the `mount` exported here. */
 import { Hub } from "./hub/hub";
 import { linkMarks } from "./hub/marks-link";
 import type { Model } from "./hub/model";
+import { Board, type FillCell } from "./ui/board";
+import { mountForeign } from "./ui/foreign";
 import type { Mount } from "./ui/view";
 import { mountView } from "./views";
+
+interface Host {
+  getModel(reference: string): Promise<Model>;
+}
+
+async function mount(hub: Hub, { host, ...place }: Omit<Mount, "hub"> & { host: Host }): Promise<void> {
+  const { model, signal } = place;
+  await hub.connected;
+  if (signal.aborted) return;
+  void hub.attend(model);
+  if (model.get("_kind")) return mountView({ ...place, hub });
+  const fill: FillCell = async (id, cell) => {
+    const child = await host.getModel(`anywidget:${id}`);
+    if (cell.signal.aborted) return;
+    if (!(child.get("_own_id") && child.get("_kind"))) return mountForeign(model, id, cell);
+    void hub.attend(child);
+    mountView({ ...cell, hub, model: child });
+  };
+  new Board({ ...place, hub }, fill);
+}
 
 export default {
   initialize({ model, signal }: { model: Model; signal: AbortSignal }) {
     const hub = new Hub(model, signal);
     linkMarks(hub, signal);
-    return { mount: (view: Omit<Mount, "hub">) => mountView({ ...view, hub }) };
+    return { mount: (widget: Parameters<typeof mount>[1]) => mount(hub, widget) };
   },
 };

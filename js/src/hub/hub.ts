@@ -1,3 +1,4 @@
+import { rawModel, restoreUpdates } from "./connection";
 import { fromBits, type Mask, same, sizeOf, toBits } from "./mask";
 import { listen, type Model, unpack } from "./model";
 import { Outbox } from "./outbox";
@@ -10,6 +11,17 @@ interface Echo<T> {
   serial: number;
 }
 
+/** What state/jobs.py is doing, and what it last had to say. */
+export interface Status {
+  work: { label: string; share: number; changes: boolean } | null;
+  role: "status" | "alert";
+  text: string;
+  serial: number;
+}
+
+const DEAF = "This page no longer gets updates from Python. Run the cell again.";
+const GONE = "The kernel is gone. Brushing still works, but Python does not see it.";
+
 /** The state that an Explorer's views share in the browser, so that none of them waits for the kernel. */
 export class Hub {
   readonly count: number;
@@ -21,6 +33,12 @@ export class Hub {
   readonly revision = new Store(0);
   /** Views that still show an earlier step because its successor is on its way. */
   readonly behind = new Set<unknown>();
+  readonly status = new Store<Status>({ work: null, role: "status", text: "", serial: 0 });
+  /** Why what is shown may no longer be what Python has. */
+  readonly trouble = new Store("");
+  /** Settles once `hasKernel` is known. */
+  readonly connected: Promise<void>;
+  hasKernel = false;
   selected = 0;
   /** Whoever made the selection; any other view drops its brush. */
   author: unknown;
@@ -37,7 +55,7 @@ export class Hub {
     this.count = model.get("count") as number;
     this.selection = new Store<Mask>(new Uint8Array(this.count));
     const send = (content: object, buffers?: ArrayBuffer[]) =>
-      signal.aborted || model.send?.({ ...content, page: this.page }, undefined, buffers);
+      signal.aborted || !this.hasKernel || model.send?.({ ...content, page: this.page }, undefined, buffers);
     this.outboxes = {
       selection: new Outbox((serial) => send({ type: "selection", serial }, [toBits(this.selection.value).buffer])),
       step: new Outbox((serial) => send({ type: "step", serial, step: this.step.value })),
@@ -52,13 +70,17 @@ export class Hub {
         if (page !== this.page || this.outboxes[name].answer(serial)) apply(value);
       });
     follow("steps", () => this.steps.set(model.get("steps") as string[]));
-    for (const name of ["geometry", "mercator"]) follow(name, () => this.revision.set(this.revision.value + 1));
+    for (const name of ["geometry", "insets", "mercator"])
+      follow(name, () => this.revision.set(this.revision.value + 1));
+    follow("status", () => this.status.set((model.get("status") as Status | null) ?? this.status.value));
     echoed<Uint8Array>("selection", (bits) => this.adopt(fromBits(bits, this.count)));
     echoed<number>("step", (step) => this.step.set(step));
+    this.connected = this.connect(signal);
   }
 
-  get hasKernel(): boolean {
-    return this.model.send !== undefined;
+  /** Make sure that a model of ours hears from the kernel, or else say that it does not. */
+  async attend(model: Model): Promise<void> {
+    if (!(await restoreUpdates(model))) this.trouble.set(DEAF);
   }
 
   select(mask: Mask, author?: unknown): void {
@@ -87,6 +109,10 @@ export class Hub {
     this.model.send?.({ type: "neighbors" });
   }
 
+  stop(): void {
+    this.model.send?.({ type: "stop" });
+  }
+
   name(unit: number): string {
     return (this.model.get("names") as string[])[unit] ?? String(unit);
   }
@@ -104,6 +130,19 @@ export class Hub {
   channel<T>(name: string, initial: T): Store<T> {
     if (!this.channels.has(name)) this.channels.set(name, new Store<unknown>(initial));
     return this.channels.get(name) as Store<T>;
+  }
+
+  /** Saved widget state has a `send` too, but no live comm. */
+  private async connect(signal: AbortSignal): Promise<void> {
+    const raw = await rawModel(this.model);
+    this.hasKernel = raw?.comm_live ?? this.model.send !== undefined;
+    if (!raw || !this.hasKernel) return;
+    const changed = () => {
+      this.hasKernel = raw.comm_live === true;
+      this.trouble.set(this.hasKernel ? "" : GONE);
+    };
+    listen(raw, "comm_live_update", changed, signal);
+    void this.attend(this.model);
   }
 
   private adopt(mask: Mask, author?: unknown): boolean {

@@ -4,7 +4,7 @@ export interface Model {
   on(event: string, listener: (...args: never[]) => void): void;
   off(event: string, listener: (...args: never[]) => void): void;
   send?(content: unknown, callbacks?: unknown, buffers?: ArrayBuffer[]): void;
-  widget_manager?: { get_model(id: string): Promise<unknown> };
+  widget_manager?: { get_model(id: string): Promise<unknown>; create_view(model: unknown): Promise<unknown> };
 }
 
 export type Numbers = Float32Array | Float64Array;

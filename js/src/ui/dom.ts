@@ -14,6 +14,26 @@ export function setText(node: HTMLElement, text: string): void {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/** Nodes that are in place are not touched, and so keep the focus. */
+export function setChildren(parent: HTMLElement, children: HTMLElement[]): void {
+  for (const child of [...parent.children]) if (!children.includes(child as HTMLElement)) child.remove();
+  children.forEach((child, at) => {
+    if (parent.children[at] !== child) parent.insertBefore(child, parent.children[at] ?? null);
+  });
+}
+
+/** Plain keys pressed inside an element are its own, and never a notebook's shortcuts. */
+export function keepKeys(root: HTMLElement): void {
+  root.dataset.lmSuppressShortcuts = "true";
+  root.tabIndex = -1;
+  root.addEventListener("keydown", (event) => event.ctrlKey || event.metaKey || event.stopPropagation());
+  // JupyterLab moves the focus to the cell whenever it sees it enter one.
+  root.addEventListener("focusin", (event) => event.stopPropagation());
+  root.addEventListener("mousedown", (event) => event.button === 0 && event.stopPropagation());
+  // MathJax would typeset a name with dollar signs in it.
+  root.classList.add("tex2jax_ignore", "mathjax_ignore");
+}
+
 const ICONS = {
   point: "M4 2v11l3-3 2 4 2-1-2-4h4z",
   rectangle: "M2.5 3.5h11v9h-11z",
@@ -33,6 +53,11 @@ const ICONS = {
   pause: "M5.5 3v10M10.5 3v10",
   previous: "M10 3.5L5.5 8l4.5 4.5",
   next: "M6 3.5L10.5 8 6 12.5",
+  maximize: "M9.5 2.5h4v4M13.5 2.5L9 7M6.5 13.5h-4v-4M2.5 13.5L7 9",
+  restore: "M13 7H9V3M9 7l4.5-4.5M3 9h4v4M7 9l-4.5 4.5",
+  options: "M2 4.5h7M12 4.5h2M10.5 2.5v4M2 11.5h2M7 11.5h7M5.5 9.5v4",
+  tools: "M3 8h.5M7.75 8h.5M12.5 8h.5",
+  stop: "M4 4h8v8H4z",
   close: "M4 4l8 8M12 4l-8 8",
 };
 export type Icon = keyof typeof ICONS;
@@ -45,11 +70,18 @@ export function setIcon(button: HTMLElement, icon: Icon, label: string): void {
   button.title = button.ariaLabel = label;
 }
 
-export function iconButton(icon: Icon, label: string, action: () => void): HTMLButtonElement {
+export function iconButton(icon: Icon, label: string, action?: () => void): HTMLButtonElement {
   const button = el("button", "icon");
   button.dataset.tool = icon;
-  button.onclick = action;
+  button.onclick = action ?? null;
   setIcon(button, icon, label);
+  return button;
+}
+
+/** A button that tests and users' automation can find by its `data-stw-control`. */
+export function controlButton(name: Icon, label: string, action?: () => void): HTMLButtonElement {
+  const button = iconButton(name, label, action);
+  button.dataset.stwControl = name;
   return button;
 }
 

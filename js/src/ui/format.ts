@@ -5,8 +5,10 @@ const digits = format(",.5~r");
 const exponent = format(".3~e");
 export const formatFixed = format(".3f");
 
-export function formatValue(value: number): string {
+/** A `plain` number, such as a code or a year, takes no separators. */
+export function formatValue(value: number, plain = false): string {
   if (Number.isNaN(value)) return "missing";
+  if (plain && Number.isInteger(value)) return String(value);
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-5 || size >= 1e15)) return exponent(value);
   return Number.isInteger(value) || size >= 1e5 ? formatCount(value) : digits(value);

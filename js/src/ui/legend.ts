@@ -1,45 +1,96 @@
 import { type Combine, combineFor } from "../hub/mask";
-import { el, setText } from "./dom";
+import { el, setChildren, setText } from "./dom";
 import { SWATCHES } from "./textures";
+import { FONT, isDark } from "./theme";
 
 export interface Entry {
+  /** An entry without a label keeps its place, unseen. */
   label: string;
   color: string;
   /** A count or a figure, after the label. */
   value?: string;
+  /** The longest label and value that it will have at any step and with any selection. */
+  longest?: { label?: string; value?: string };
+  /** Whether it is a step of a scale. */
+  ordered?: boolean;
   texture?: number;
   shape?: "line" | "ring";
-  choose?: (how: Combine) => void;
+  choose?: (how: Combine, event: MouseEvent) => void;
 }
 
-/** A grid of entries. Its cells only ever widen, so the view does not jump as steps and counts change. */
+const SWATCH = 28;
+const MOST_UNALIGNED = 8;
+let ruler: CanvasRenderingContext2D | undefined;
+
+function widthOf(text: string): number {
+  ruler ??= Object.assign(el("canvas").getContext("2d") as CanvasRenderingContext2D, { font: `11px ${FONT}` });
+  return Math.ceil(ruler.measureText(text.replace(/\d/g, "0")).width);
+}
+
+export function longestOf(texts: string[]): string {
+  return texts.reduce((longest, text) => (text.length > longest.length ? text : longest), "");
+}
+
+/**
+ * Ordered classes as one bar from low to high, or in columns if they are too many; and other entries in lines.
+ *
+ * Room is set aside for the longest text, so that neither a step nor a selection changes the legend's size.
+ */
 export class Legend {
-  readonly root = el("div", "legend");
+  private readonly ramp = el("div", "ramp");
+  private readonly list = el("div", "list");
+  readonly root = el("div", "legend", this.ramp, this.list);
+  private readonly nodes: HTMLButtonElement[] = [];
+  private sizes: { label: number; value: number }[] = [];
   private width = 0;
 
+  /** Forget the room that earlier entries needed. */
   reset(): void {
-    this.width = 0;
+    this.sizes = [];
+  }
+
+  resize(width: number): void {
+    this.width = width;
   }
 
   show(entries: Entry[]): void {
-    const { root } = this;
-    while (root.children.length > entries.length) root.lastChild?.remove();
-    entries.forEach((entry, at) => {
-      const parts = () => [el("span", "swatch"), el("span", "label"), el("span", "value")];
-      const node = (root.children[at] ?? root.appendChild(el("button", "entry", ...parts()))) as HTMLButtonElement;
-      const [swatch, label, value] = node.children as unknown as HTMLElement[];
-      swatch.style.background = SWATCHES[entry.texture ?? 0];
-      swatch.style.backgroundColor = entry.shape === "ring" ? "" : entry.color;
-      swatch.style.color = entry.color;
-      swatch.dataset.shape = entry.shape ?? "box";
-      setText(label, entry.label);
-      setText(value, entry.value ?? "");
-      node.disabled = !entry.choose;
-      node.title = entry.label;
-      node.onclick = (event) => entry.choose?.(combineFor(event));
+    const nodes = entries.map((entry, at) => this.fill(at, entry));
+    this.sizes = entries.map(({ label, value = "", longest }, at) => ({
+      label: Math.max(this.sizes[at]?.label ?? 0, widthOf(longest?.label ?? label)),
+      value: Math.max(this.sizes[at]?.value ?? 0, widthOf(longest?.value ?? value)),
+    }));
+    const ordered = entries.filter((entry) => entry.ordered).length;
+    const widest = Math.max(...this.sizes.slice(0, ordered).map(({ label, value }) => Math.max(label, 1.7 * value)));
+    const cell = this.width / ordered - 6;
+    const inRamp = ordered > 1 && widest <= 1.7 * cell ? ordered : 0;
+    this.ramp.style.setProperty("--stw-lines", widest <= cell ? "1" : "2");
+    setChildren(this.ramp, nodes.slice(0, inRamp));
+    setChildren(this.list, nodes.slice(inRamp));
+    const widths = this.sizes.map(({ label, value }) => Math.min(this.width, label + value + SWATCH));
+    const inColumns = ordered > inRamp || entries.length - inRamp > MOST_UNALIGNED;
+    const columns = Math.max(1, Math.floor(this.width / Math.min(220, Math.max(...widths.slice(inRamp)))));
+    this.list.classList.toggle("stw-columns", inColumns);
+    this.list.style.setProperty("--stw-rows", String(Math.ceil((entries.length - inRamp) / columns)));
+    nodes.forEach((node, at) => {
+      node.style.width = at < inRamp || inColumns ? "" : `${widths[at]}px`;
     });
-    const letters = Math.max(0, ...entries.map(({ label, value = "" }) => label.length + value.length));
-    this.width = Math.max(this.width, Math.min(300, 5.9 * letters + 34));
-    root.style.setProperty("--stw-cell", `${this.width}px`);
+  }
+
+  private fill(at: number, entry: Entry): HTMLButtonElement {
+    this.nodes[at] ??= el("button", "entry", el("span", "swatch"), el("span", "label"), el("span", "value"));
+    const node = this.nodes[at];
+    const [swatch, label, value] = node.children as unknown as HTMLElement[];
+    swatch.style.background = SWATCHES[entry.texture ?? 0];
+    swatch.style.backgroundColor = entry.shape === "ring" ? "" : entry.color;
+    swatch.style.color = entry.color;
+    swatch.dataset.shape = entry.shape ?? "box";
+    setText(label, entry.label);
+    setText(value, entry.label ? (entry.value ?? "") : "");
+    node.style.setProperty("--stw-on-swatch", isDark(entry.color) ? "#fff" : "#000");
+    node.style.visibility = entry.label ? "" : "hidden";
+    node.disabled = !entry.choose;
+    node.title = entry.label;
+    node.onclick = (event) => entry.choose?.(combineFor(event), event);
+    return node;
   }
 }

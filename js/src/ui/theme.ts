@@ -11,8 +11,9 @@ const LIGHT = {
   quietMark: "#aeb3ba",
   missing: "#3d3d3d",
   mark: "#4c78a8",
-  accent: "#d9640a",
-  rest: "#1a8a74",
+  /** Means "selected", and nothing else. */
+  accent: "#bd5200",
+  alert: "#c62828",
 };
 export type Theme = typeof LIGHT;
 
@@ -28,18 +29,28 @@ const DARK: Theme = {
   missing: "#d5d0e0",
   mark: "#6fa3d8",
   accent: "#ffa245",
-  rest: "#4cc9b0",
+  alert: "#ff8a80",
 };
 
 export const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
+
+export function isDark(color: string): boolean {
+  const { r, g, b } = rgb(color);
+  const [red, green, blue] = [r, g, b].map((channel) => (channel / 255) ** 2.2);
+  return 0.2126 * red + 0.7152 * green + 0.0722 * blue < 0.18;
+}
+
+export function applyTheme(root: HTMLElement, theme: Theme): void {
+  root.dataset.theme = theme.name;
+  for (const [name, color] of Object.entries(theme)) root.style.setProperty(`--stw-${name}`, color);
+}
 
 /** Light or dark by the nearest painted background, which holds in every host without knowing any. */
 export function themeAround(root: HTMLElement): Theme {
   for (let node = root.parentElement; node; node = node.parentElement) {
     const color = rgb(getComputedStyle(node).backgroundColor);
     if (color.opacity > 0.5) {
-      const isDark = 0.3 * color.r + 0.59 * color.g + 0.11 * color.b < 128;
-      return { ...(isDark ? DARK : LIGHT), paper: color.formatHex() };
+      return { ...(isDark(color.formatHex()) ? DARK : LIGHT), paper: color.formatHex() };
     }
   }
   return LIGHT;

@@ -1,11 +1,13 @@
 import type { Hub } from "../hub/hub";
 import { type Combine, combine, type Mask } from "../hub/mask";
 import { listen, type Model, unpack } from "../hub/model";
-import { el, iconButton, setText } from "./dom";
-import { formatCount } from "./format";
-import { Legend } from "./legend";
+import { Store } from "../hub/store";
+import { Chrome } from "./chrome";
+import type { Option } from "./controls";
+import { iconButton } from "./dom";
+import type { Legend } from "./legend";
 import { downloadPng } from "./snapshot";
-import { type Theme, themeAround, watchTheme } from "./theme";
+import { applyTheme, type Theme, themeAround, watchTheme } from "./theme";
 
 /** What every view is told. An array that changes with time holds `frames` rows, from the step `first` on. */
 export interface Spec {
@@ -14,6 +16,11 @@ export interface Spec {
   timed: boolean;
   first: number;
   frames: number;
+  /** Of a map: the hub's trait that holds its shapes. */
+  shapesName: string | null;
+  options?: Option[];
+  /** Whether more is to come, once this has been shown. */
+  waiting?: boolean;
 }
 
 /** How much must be redrawn. Each level implies those before it. */
@@ -30,47 +37,43 @@ export interface Mount {
   model: Model;
   el: HTMLElement;
   signal: AbortSignal;
+  /** In a board: its buttons for this panel. */
+  buttons?: HTMLElement[];
 }
 
 type Row = { length: number; subarray(start: number, end: number): unknown };
 
-/** The frame around every view (title, tools, legend, note), and the rule that it redraws once a frame at most. */
+/** What every view does: follow its model and the hub, and redraw once a frame at most. */
 export abstract class View<S extends Spec = Spec> {
   readonly hub: Hub;
   readonly signal: AbortSignal;
-  readonly root = el("div", "view");
-  readonly body = el("div", "body");
-  readonly tools = el("div", "tools");
-  readonly legend = new Legend();
+  readonly root: HTMLElement;
+  readonly body: HTMLElement;
+  readonly tools: HTMLElement;
+  readonly legend: Legend;
+  /** Bumped by each new spec. */
+  readonly revision = new Store(0);
   spec: S;
   theme: Theme;
 
   protected readonly model: Model;
-  private readonly heading = el("div", "title");
-  private readonly tally = el("div", "tally");
-  private readonly note = el("div", "note");
-  private readonly error = el("div", "error");
+  protected readonly chrome: Chrome;
   private readonly life = new AbortController();
   private pending = Change.None;
   private scheduled = false;
   private reply?: (answer: unknown) => void;
   private asked = 0;
 
-  constructor({ hub, model, el: parent, signal }: Mount) {
+  constructor({ hub, model, el: parent, signal, buttons }: Mount) {
     [this.hub, this.model, this.signal] = [hub, model, AbortSignal.any([signal, this.life.signal])];
     this.spec = unpack(model.get("_spec"));
+    this.chrome = new Chrome(hub, model, this.signal, buttons);
+    ({ root: this.root, body: this.body, tools: this.tools, legend: this.legend } = this.chrome);
     const { root } = this;
-    const bar = el("div", "bar", this.tools, this.tally);
-    root.append(this.heading, bar, this.body, this.legend.root, this.note, this.error);
-    // MathJax would typeset a name with dollar signs in it, and JupyterLab would take our keys.
-    root.classList.add("tex2jax_ignore", "mathjax_ignore");
-    Object.assign(root.dataset, { stwView: model.get("_name"), lmSuppressShortcuts: "true" });
-    root.role = "group";
-    this.error.role = "alert";
+    root.dataset.stwView = model.get("_kind") as string;
     parent.append(root);
     this.theme = themeAround(root);
-    const download = () => downloadPng(root, this.title(), this.theme.paper);
-    this.tools.append(iconButton("download", "Save as PNG", download));
+    this.tools.append(iconButton("download", "Save as PNG", () => this.download()));
     root.addEventListener("keydown", (event) => {
       if (event.key === "Escape") this.choose(new Uint8Array(hub.count));
     });
@@ -94,9 +97,20 @@ export abstract class View<S extends Spec = Spec> {
     return array.length === length ? array : (array.subarray(this.frame * length, (this.frame + 1) * length) as A);
   }
 
-  title(): string {
-    const step = this.hub.steps.value[this.spec.first + this.frame];
-    return this.spec.timed && step !== undefined ? `${this.spec.title} · ${step}` : this.spec.title;
+  /** What it shows, and at which step. */
+  title(): [name: string, step: string] {
+    return [this.spec.title, (this.spec.timed && this.hub.steps.value[this.spec.first + this.frame]) || ""];
+  }
+
+  /** The least height of the drawing, outside a board. In one, it has what the board gives it. */
+  protected wantHeight(pixels: number): void {
+    this.body.style.setProperty("--stw-height", `${Math.round(pixels)}px`);
+  }
+
+  /** Add a tool that is of no use without a kernel. */
+  addKernelTool(button: HTMLElement): void {
+    button.classList.add("stw-live");
+    if (this.hub.hasKernel) this.tools.lastChild?.before(button);
   }
 
   choose(picked: Mask, how: Combine = "replace"): void {
@@ -131,24 +145,42 @@ export abstract class View<S extends Spec = Spec> {
     if (pending >= Change.Layout) {
       if (!root.clientWidth) return; // Hidden in a tab: showing it resizes it.
       this.theme = themeAround(root);
-      root.dataset.theme = this.theme.name;
-      for (const [name, color] of Object.entries(this.theme)) root.style.setProperty(`--stw-${name}`, color);
-      setText(this.note, spec.note);
-      setText(this.error, this.model.get("_error") as string);
+      applyTheme(root, this.theme);
+      this.chrome.layOut(spec.note, this.model.get("_error") as string, spec.options ?? []);
     }
     if (pending >= Change.Frame) {
       this.retitle();
       hub.behind[spec.timed && spec.first + this.frame !== hub.step.value ? "add" : "delete"](this);
+      this.markStale();
     }
-    if (pending >= Change.Selection) setText(this.tally, hub.selected ? `${formatCount(hub.selected)} selected` : "");
     this.pending = Change.None;
     this.draw(pending);
     root.dataset.ready ??= "true";
+    if (spec.waiting && hub.hasKernel) {
+      spec.waiting = false;
+      // After the browser has painted, so that slow work never stands before the first picture.
+      setTimeout(() => this.signal.aborted || this.model.send?.({ type: "shown" }), 50);
+    }
   }
 
   protected retitle(): void {
-    setText(this.heading, this.title());
-    this.root.ariaLabel = this.heading.title = this.title();
+    this.chrome.retitle(...this.title());
+  }
+
+  private markStale(): void {
+    const { hub } = this;
+    const behind = hub.hasKernel ? "Fetching this step…" : "Other steps need a kernel";
+    this.chrome.markStale((this.model.get("_busy") as string) || (hub.behind.has(this) ? behind : ""));
+  }
+
+  private async download(): Promise<void> {
+    const redraw = () => {
+      this.pending = Change.Layout;
+      this.redraw();
+    };
+    const shown = this.root.closest<HTMLElement>(".leaflet-container") ?? this.root;
+    const isWhole = await downloadPng(shown, this.title().join(" ").trim(), this.theme.paper, redraw);
+    if (!isWhole) this.chrome.notice.say("The basemap's server does not allow its tiles to be saved.");
   }
 
   private count(): void {
@@ -159,22 +191,26 @@ export abstract class View<S extends Spec = Spec> {
     const { hub, model, signal } = this;
     const relayout = () => this.invalidate(Change.Layout);
     const respecify = () => {
+      const { title, first } = this.spec;
       this.spec = unpack(model.get("_spec"));
+      // A step that was fetched keeps the legend's size.
+      if (this.spec.title !== title || this.spec.first === first) this.legend.reset();
       this.respecified();
+      this.revision.set(this.revision.value + 1);
       relayout();
     };
     const answered = ({ serial, tree }: { serial: number; tree: unknown }, buffers: DataView[]) =>
       serial === this.asked && this.reply?.(unpack({ tree, buffers }));
     listen(model, "change:_spec", respecify, signal);
     listen(model, "change:_error", relayout, signal);
+    listen(model, "change:_busy", () => this.markStale(), signal);
     listen(model, "msg:custom", answered, signal);
     hub.selection.watch(() => {
       this.count();
       this.invalidate(Change.Selection);
     }, signal);
     hub.step.watch(() => this.invalidate(this.spec.timed ? Change.Frame : Change.Pointer), signal);
-    hub.steps.watch(relayout, signal);
-    hub.revision.watch(relayout, signal);
+    for (const store of [hub.steps, hub.revision, hub.trouble]) store.watch(relayout, signal);
     watchTheme(() => themeAround(this.root).paper === this.theme.paper || relayout(), signal);
     const observer = new ResizeObserver(relayout);
     observer.observe(this.body);

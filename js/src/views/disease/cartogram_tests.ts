@@ -18,7 +18,7 @@ interface Spec extends ViewSpec, RatesSpec {
 
 const KINDS: Kind[] = ["a_priori", "scan"];
 const LEAST_COMPACT = 0.6; // About a rectangle of three to one.
-const [HEIGHT, CAPTIONS, NOTCHES] = [135, 34, 100];
+const [HEIGHT, CAPTIONS, NOTCHES] = [112, 34, 100];
 const ROUGH = "Under five cases are expected";
 const formatRate = format(",.4~r");
 
@@ -26,17 +26,18 @@ export default class CartogramTests extends View<Spec> {
   private readonly rates = Rates.of(this.hub, this.spec);
   private readonly stage = el("div", "squares");
   private readonly layer = new Layer();
+  private bar = this.controls();
   private readonly window = el("div", "figures");
   private readonly region = el("div", "figures");
-  private readonly caution = el("div", "problem");
-  private readonly roughSquares = el("div", "problem");
+  private readonly caution = el("div", "caution");
+  private readonly roughSquares = el("div", "caution");
 
   constructor(mount: Mount) {
     super(mount);
     const { rates, signal } = this;
     this.root.classList.add("stw-low");
     this.body.classList.add("stw-split");
-    this.body.before(this.controls());
+    this.body.before(this.bar);
     this.stage.append(this.layer.canvas);
     this.stage.style.height = `${HEIGHT}px`;
     const heading = (text: string) => el("strong", "", text);
@@ -46,6 +47,13 @@ export default class CartogramTests extends View<Spec> {
     );
     rates.window.watch(() => this.invalidate(Change.Pointer), signal);
     for (const store of [rates.test, rates.pixelsEach]) store.watch(() => this.invalidate(Change.Frame), signal);
+  }
+
+  /** The scan ends after the first paint. */
+  protected override respecified(): void {
+    const bar = this.controls();
+    this.bar.replaceWith(bar);
+    this.bar = bar;
   }
 
   protected draw(change: Change): void {

@@ -65,12 +65,13 @@ export class Rates {
 
 export type RateMapSpec = GeoSpec & RatesSpec & { clusters: Geometry | null };
 
-const CLUSTER = "#1b9e4b";
+/** Neither is ink, which outlines the selection. */
+const [CLUSTER, SIGNIFICANT] = ["#1b9e4b", "#9b30d9"];
 
 /** Districts by rate, with the significant ones, Kulldorff's clusters and the scan window outlined. */
 export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
   protected readonly rates = Rates.of(this.hub, this.spec);
-  private readonly clusters = this.spec.clusters && new Shapes(this.spec.clusters);
+  private clusters = this.spec.clusters && new Shapes(this.spec.clusters);
 
   constructor(mount: Mount, tools?: Tool[]) {
     super(mount, tools);
@@ -81,8 +82,13 @@ export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
 
   protected abstract traceWindow(context: Context, window: ScanWindow): void;
 
+  /** The scan ends after the first paint. */
+  protected override respecified(): void {
+    this.clusters = this.spec.clusters && new Shapes(this.spec.clusters);
+  }
+
   protected override annotate(layer: Layer): Entry[] {
-    const { drawing, clusters, rates, theme } = this;
+    const { drawing, clusters, rates } = this;
     const { context } = layer;
     const { significant } = rates;
     if (drawing && clusters && rates.showClusters.value) {
@@ -92,13 +98,19 @@ export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
       });
     }
     const width = this.hub.count > 1000 ? 0.8 : 1.75;
-    stroke(context, theme.ink, width, () =>
+    stroke(context, SIGNIFICANT, width, () =>
       significant.forEach((is, unit) => void (is && this.outline(context, unit))),
     );
     const value = `(${significant.reduce((a, b) => a + b)})`;
     return [
-      ...super.annotate(layer),
-      { label: "Significant", color: theme.ink, shape: "ring", value, choose: (how) => this.choose(significant, how) },
+      {
+        label: "Significant",
+        color: SIGNIFICANT,
+        shape: "ring",
+        value,
+        longest: { value: `(${this.hub.count})` },
+        choose: (how) => this.choose(significant, how),
+      },
       ...(clusters ? [{ label: "Kulldorff", color: CLUSTER, shape: "ring" as const }] : []),
     ];
   }

@@ -1,6 +1,7 @@
-import { Axes, stepTicks, type Tick } from "../../canvas/axes";
+import { Axes, type Tick } from "../../canvas/axes";
 import { type Layer, stroke } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
+import { stepTicks } from "../../canvas/step-ticks";
 import { type Place, type PlaceSpec, PlaceView } from "./place-view";
 
 interface Spec extends PlaceSpec {

@@ -1,6 +1,7 @@
-import { Axes, extentOf, stepTicks, type Tick } from "../../canvas/axes";
+import { Axes, extentOf, type Tick } from "../../canvas/axes";
 import { disc, type Layer, label, polyline, stroke } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
+import { stepTicks } from "../../canvas/step-ticks";
 import { type Place, type PlaceSpec, PlaceView } from "./place-view";
 
 interface Spec extends PlaceSpec {
@@ -52,7 +53,7 @@ export default class HotspotHistory extends PlaceView<Spec> {
     [z, logs].forEach((values, chart) => {
       const axes = this.charts[chart];
       const [x, y] = [(slice: number) => axes.x(starts[slice]), (slice: number) => axes.y(values[slice])];
-      axes.rule(context, "x", hub.step.value, theme.accent, []);
+      axes.rule(context, "x", hub.step.value, theme.ink, []);
       stroke(context, theme.muted, 1.25, () => polyline(context, values.length, x, y));
       level.forEach((each, slice) => {
         const radius = values.length > 100 ? 1.8 : 3.5;

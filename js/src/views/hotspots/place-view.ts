@@ -17,6 +17,7 @@ export interface PlaceSpec extends Spec {
   sliceOf: Int32Array;
   /** Of the levels, from the coldest. */
   colors: string[];
+  darkColors: string[];
   labels: string[];
 }
 
@@ -50,15 +51,16 @@ export abstract class PlaceView<S extends PlaceSpec> extends View<S> {
   protected abstract stepAt(point: Point): number;
 
   protected colorOf(level: number): string {
-    return this.spec.colors[level + 3].replace("quiet", this.theme.quiet);
+    const { colors, darkColors } = this.spec;
+    return (this.theme.name === "dark" ? darkColors : colors)[level + 3].replace("quiet", this.theme.quiet);
   }
 
   protected override respecified(): void {
     this.unit = -1;
   }
 
-  override title(): string {
-    return this.unit < 0 ? this.spec.title : `${this.spec.title}: ${this.hub.name(this.unit)}`;
+  override title(): [string, string] {
+    return [this.unit < 0 ? this.spec.title : `${this.spec.title}: ${this.hub.name(this.unit)}`, ""];
   }
 
   protected draw(change: Change): void {
@@ -66,13 +68,14 @@ export abstract class PlaceView<S extends PlaceSpec> extends View<S> {
     const unit = this.focus();
     if (unit !== this.unit) this.turnTo(unit);
     if (change >= Change.Layout) {
-      this.body.style.minHeight = `${this.preferredHeight(this.body.clientWidth)}px`;
-      this.legend.show(this.spec.labels.map((label, at) => ({ label, color: this.colorOf(at - 3) })));
+      this.wantHeight(this.preferredHeight(this.body.clientWidth));
+      this.legend.show(this.spec.labels.map((label, at) => ({ label, color: this.colorOf(at - 3), ordered: true })));
       layer.resize(stage.clientWidth, stage.clientHeight);
     }
     this.retitle();
     const { place } = this;
-    setText(this.sentence, place?.reason ?? "Waiting for the kernel…");
+    setText(this.sentence, place?.reason ?? (this.hub.hasKernel ? "Waiting for the kernel…" : "This needs a kernel."));
+    this.sentence.title = place?.reason ?? "";
     layer.draw(() => place && this.paint(layer, place, stage.clientWidth, stage.clientHeight));
   }
 

@@ -10,10 +10,10 @@ export class LocalMap extends GeoPlot {
     if (!this.hub.hasKernel) return;
     const open = (unit: number) => showReference(this, { unit });
     const label = "Reference distribution of the selected unit (or double-click a unit)";
-    this.tools.lastChild?.before(iconButton("reference", label, () => open(this.hub.selection.value.indexOf(1))));
+    this.addKernelTool(iconButton("reference", label, () => open(this.hub.selection.value.indexOf(1))));
     this.stage.addEventListener("dblclick", (event) => {
       const unit = this.pick(this.brush.locate(event));
-      if (unit >= 0) open(unit);
+      if (unit >= 0 && this.hub.hasKernel) open(unit);
     });
   }
 }

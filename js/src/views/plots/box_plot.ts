@@ -5,7 +5,7 @@ import { type Layer, segment, stroke } from "../../canvas/layer";
 import type { PlotSpec } from "../../canvas/plot";
 import type { Numbers } from "../../hub/model";
 import { formatValue } from "../../ui/format";
-import type { Entry } from "../../ui/legend";
+import { type Entry, longestOf } from "../../ui/legend";
 
 interface Spec extends PlotSpec {
   values: Numbers;
@@ -45,11 +45,12 @@ export default class BoxPlot extends CloudPlot<Spec> {
       upright(high, 0.5);
     });
     stroke(context, theme.ink, 2.5, () => upright(median, 1.2));
-    stroke(context, theme.rest, 1.5, () => upright(mean, 1.35), [4, 3]);
+    stroke(context, theme.muted, 1.5, () => upright(mean, 1.35), [4, 3]);
+    const longest = { value: longestOf(Array.from(this.spec.summary, (value) => formatValue(value))) };
     return [
-      { label: "Median", color: theme.ink, shape: "line", value: formatValue(median) },
-      { label: "Mean", color: theme.rest, shape: "line", value: formatValue(mean) },
-      { label: "IQR", color: theme.ink, shape: "ring", value: formatValue(third - first) },
+      { label: "Median", color: theme.ink, shape: "line", value: formatValue(median), longest },
+      { label: "Mean", color: theme.muted, shape: "line", value: formatValue(mean), longest },
+      { label: "IQR", color: theme.ink, shape: "ring", value: formatValue(third - first), longest },
     ];
   }
 }

@@ -49,9 +49,11 @@ export default class Histogram extends Plot<Spec> {
       for (const value of present) total += value;
       return present.length ? `${formatValue(total / present.length)} (${formatCount(present.length)})` : "–";
     };
+    const most = formatCount(Math.max(1e5, ...this.spec.edges.map(Math.abs)));
+    const longest = { value: `−${most}.0 (${formatCount(this.hub.count)})` };
     return [
-      { label: "All: mean", color: this.theme.mark, value: mean() },
-      { label: "Selected: mean", color: this.theme.accent, value: mean(this.hub.selection.value) },
+      { label: "All: mean", color: this.theme.mark, value: mean(), longest },
+      { label: "Selected: mean", color: this.theme.accent, value: mean(this.hub.selection.value), longest },
     ];
   }
 

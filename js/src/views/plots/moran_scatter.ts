@@ -41,8 +41,7 @@ export default class MoranScatter extends CloudPlot<Spec> {
 
   constructor(mount: Mount) {
     super(mount);
-    if (!this.hub.hasKernel) return;
-    this.tools.lastChild?.before(iconButton("reference", "Test global Moran's I", () => showReference(this, {})));
+    this.addKernelTool(iconButton("reference", "Test global Moran's I", () => showReference(this, {})));
   }
 
   protected arrange({ context }: Layer): void {
@@ -65,7 +64,8 @@ export default class MoranScatter extends CloudPlot<Spec> {
 
   protected override annotate({ context }: Layer): Entry[] {
     return this.clouds[0].fits(context, this.hub, this.theme).map(({ name, color, slope }) => ({
-      label: `${name}: slope`,
+      label: name === "All" ? "Slope of all" : name,
+      longest: { value: "−0.000" },
       color,
       shape: "line",
       value: Number.isNaN(slope) ? "–" : formatFixed(slope),

@@ -12,6 +12,7 @@ export default class Scatter extends XYPlot<XYSpec> {
       label: name,
       color,
       shape: "line",
+      longest: { value: "slope −0.00000, r −0.000" },
       value: Number.isNaN(slope) ? "–" : `slope ${formatSlope(slope)}, r ${Number.isNaN(r) ? "–" : formatFixed(r)}`,
     }));
   }

@@ -9,6 +9,7 @@ interface Column {
   name: string;
   values: Numbers;
   words: string[] | null;
+  plain: boolean;
 }
 
 interface Spec extends ViewSpec {
@@ -40,7 +41,7 @@ export default class Table extends View<Spec> {
     });
     this.body.before(el("div", "controls", ...(hub.hasKernel ? this.queryBox() : []), first));
     this.body.append(scroller);
-    this.body.style.minHeight = `${(Math.min(hub.count, MOST_ROWS) + 1) * ROW + 16}px`;
+    this.wantHeight((Math.min(hub.count, MOST_ROWS) + 1) * ROW + 16);
     scroller.append(this.head, rows);
     Object.assign(scroller, { tabIndex: 0, role: "grid", ariaRowCount: hub.count + 1 });
     scroller.onscroll = () => this.invalidate(Change.Pointer);
@@ -143,7 +144,7 @@ export default class Table extends View<Spec> {
   }
 
   private queryBox(): HTMLElement[] {
-    const input = Object.assign(el("input", "query"), {
+    const input = Object.assign(el("input", "query live"), {
       type: "text",
       spellcheck: false,
       ariaLabel: "SQL WHERE clause",
@@ -158,6 +159,6 @@ export default class Table extends View<Spec> {
   }
 }
 
-function textOf({ values, words }: Column, unit: number): string {
-  return Number.isNaN(values[unit]) ? "" : words ? words[values[unit]] : formatValue(values[unit]);
+function textOf({ values, words, plain }: Column, unit: number): string {
+  return Number.isNaN(values[unit]) ? "" : words ? words[values[unit]] : formatValue(values[unit], plain);
 }

@@ -50,7 +50,7 @@ export default class Spread extends GeoPlot<Spec> {
       1,
       trace((since) => since === this.step),
     );
-    context.fillStyle = "rgba(230,85,13,0.08)";
+    context.fillStyle = "rgba(128,140,160,0.14)";
     context.fill();
   }
 

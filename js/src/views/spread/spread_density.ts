@@ -5,7 +5,7 @@ import { Drawing } from "../../geo/drawing";
 import { GeoPlot, type GeoSpec } from "../../geo/geo-plot";
 import { type Geometry, Shapes } from "../../geo/shapes";
 import type { Mask } from "../../hub/mask";
-import type { Entry } from "../../ui/legend";
+import { type Entry, longestOf } from "../../ui/legend";
 import type { Change } from "../../ui/view";
 
 interface Spec extends GeoSpec {
@@ -48,6 +48,11 @@ export default class SpreadDensity extends GeoPlot<Spec> {
   }
 
   protected override annotate(): Entry[] {
-    return this.spec.colors.map((color, level) => ({ color, label: this.spec.labels[this.frame][level] }));
+    return this.spec.colors.map((color, level) => ({
+      color,
+      label: this.spec.labels[this.frame][level],
+      ordered: true,
+      longest: { label: longestOf(this.spec.labels.map((each) => each[level])) },
+    }));
   }
 }

@@ -1,7 +1,8 @@
-import { Axes, extentOf, stepTicks } from "../../canvas/axes";
+import { Axes, extentOf } from "../../canvas/axes";
 import { type Box, disc, inBox, type Layer, segment, stroke } from "../../canvas/layer";
 import { Plot, type PlotSpec } from "../../canvas/plot";
 import { meets, type Point, type Region } from "../../canvas/region";
+import { stepTicks } from "../../canvas/step-ticks";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { formatValue } from "../../ui/format";
 import type { Tip } from "../../ui/tooltip";
@@ -30,7 +31,7 @@ export default class SpreadIntensity extends Plot<Spec> {
         0.06,
         0,
       ),
-      title: "Events per unit of area",
+      title: "Per magnified area",
     };
     this.axes = Axes.within(context, this.bounds, { extent: [-0.5, estimate.length - 0.5], ticks, title: "Step" }, up);
     this.axes.draw(context, this.theme);

@@ -1,5 +1,6 @@
-import { Axes, extentOf, stepTicks, ticksOf } from "../../canvas/axes";
+import { Axes, extentOf, ticksOf } from "../../canvas/axes";
 import { disc, Layer, polyline, stroke } from "../../canvas/layer";
+import { stepTicks } from "../../canvas/step-ticks";
 import { el, iconButton } from "../../ui/dom";
 import { formatFixed, formatValue } from "../../ui/format";
 import { Player } from "../../ui/player";
@@ -42,7 +43,7 @@ export default class Scrubber extends View<Spec> {
       iconButton("next", "Next step", () => go(hub.step.value + 1)),
     );
     this.root.classList.add("stw-low");
-    this.body.style.minHeight = `${HEIGHT}px`;
+    this.wantHeight(HEIGHT);
     this.body.append(stage);
     stage.append(this.back.canvas, this.front.canvas);
     Object.assign(stage, { tabIndex: 0, role: "slider", ariaLabel: "Time step", ariaValueMin: "0" });
@@ -75,10 +76,10 @@ export default class Scrubber extends View<Spec> {
     };
   }
 
-  override title(): string {
+  override title(): [string, string] {
     const value = this.spec.track[this.hub.step.value];
     const text = Number.isNaN(value) ? "undefined" : Number.isInteger(value) ? formatValue(value) : formatFixed(value);
-    return `${this.hub.steps.value[this.hub.step.value]} · ${this.spec.title}: ${text}`;
+    return [`${this.hub.steps.value[this.hub.step.value]} · ${this.spec.title}: ${text}`, ""];
   }
 
   protected draw(change: Change): void {
@@ -95,7 +96,7 @@ export default class Scrubber extends View<Spec> {
           ticks: stepTicks(context, steps, right - 60),
         };
         const extent = extentOf(track, 0.1, 0);
-        const up = { extent, title: measure, ticks: ticksOf(extent, 2) };
+        const up = { extent, title: measure, ticks: ticksOf(extent, bottom / 45) };
         const axes = Axes.within(context, { left: 0, top: 0, right, bottom }, across, up);
         axes.draw(context, theme);
         stroke(context, theme.mark, 1.75, () => polyline(context, track.length, axes.x, (at) => axes.y(track[at])));
@@ -109,9 +110,9 @@ export default class Scrubber extends View<Spec> {
     this.front.draw(({ context }) => {
       if (!this.axes) return;
       const { x, y, box } = this.axes;
-      context.fillStyle = theme.accent;
+      context.fillStyle = theme.ink;
       context.fillRect(x(step) - 1, box.top - 3, 2, box.bottom - box.top + 6);
-      disc(context, x(step), y(track[step]), 5, theme.accent);
+      disc(context, x(step), y(track[step]), 4.5, theme.ink);
     });
   }
 }

@@ -6,7 +6,6 @@ import { Drawing } from "../../geo/drawing";
 import { fitted, shapesOf } from "../../geo/shapes";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { formatCount } from "../../ui/format";
-import type { Entry } from "../../ui/legend";
 import { Change } from "../../ui/view";
 
 interface Spec extends PlotSpec {
@@ -49,11 +48,11 @@ export default class Strip extends Plot<Spec> {
   }
 
   protected override get filled(): boolean {
-    return shapesOf(this.hub)?.geometry.kind === "polygon";
+    return shapesOf(this.hub, this.spec.shapesName)?.geometry.kind === "polygon";
   }
 
-  override title(): string {
-    return `${this.spec.title} · counts for ${this.hub.steps.value[this.spec.steps[this.current]]}`;
+  override title(): [string, string] {
+    return [this.spec.title, `counts for ${this.hub.steps.value[this.spec.steps[this.current]]}`];
   }
 
   protected override preferredHeight(width: number): number {
@@ -64,8 +63,10 @@ export default class Strip extends Plot<Spec> {
   protected override draw(change: Change): void {
     // The legend counts the current step, whichever cell the pointer is over.
     const { pointer } = this;
-    if (change >= Change.Frame) this.pointer = undefined;
-    super.draw(change === Change.Pointer && this.counted !== this.current ? Change.Frame : change);
+    const needed = this.counted === this.current ? change : Math.max(change, Change.Frame);
+    if (needed >= Change.Frame) this.pointer = undefined;
+    this.retitle();
+    super.draw(needed);
     [this.pointer, this.counted] = [pointer, this.current];
   }
 
@@ -73,9 +74,9 @@ export default class Strip extends Plot<Spec> {
 
   protected arrange({ context }: Layer, change: Change): void {
     const { hub, spec, theme } = this;
-    const shapes = shapesOf(hub);
+    const shapes = shapesOf(hub, spec.shapesName);
     if (!shapes) return;
-    const { columns, width, height } = this.grid(this.width);
+    const { columns, width, height } = this.fittedGrid();
     const row = (array: Uint8Array, at: number) => array.subarray(at * hub.count, (at + 1) * hub.count);
     if (change >= Change.Layout) {
       this.cells = spec.steps.map((_, at) => {
@@ -102,7 +103,7 @@ export default class Strip extends Plot<Spec> {
         ...this.cells.flatMap((cell) => this.stacks(cell).map((stack) => stack.reduce((a, b) => a + b))),
       );
       this.layers.edges.draw((layer) => {
-        for (const { drawing } of this.cells) drawing.edges(layer, theme.edge, 0.6);
+        for (const { drawing } of this.cells) drawing.edges(layer, theme.edge);
       });
     }
     this.cells.forEach(({ box, bars, palette }, at) => {
@@ -121,11 +122,15 @@ export default class Strip extends Plot<Spec> {
   }
 
   protected paint(layer: Layer, only?: Mask): void {
-    for (const { drawing, palette } of this.cells)
-      drawing.paint(layer, only ? { ...this.pickedPalette, codes: palette.codes } : palette, only);
+    if (only) this.markSelected(layer, only);
+    else this.paintAll(layer);
+  }
+
+  private paintAll(layer: Layer): void {
+    for (const { drawing, palette } of this.cells) drawing.paint(layer, palette);
     const { context } = layer;
     for (const cell of this.cells) {
-      this.stacks(cell, only).forEach((stack, bin) => {
+      this.stacks(cell).forEach((stack, bin) => {
         let { left, right, bottom } = this.bar(cell, bin);
         stack.forEach((count, code) => {
           const height = count && Math.max(1, (count * (BARS - 2)) / this.tallest);
@@ -137,11 +142,18 @@ export default class Strip extends Plot<Spec> {
     }
   }
 
-  protected override annotate(layer: Layer): Entry[] {
-    const { hub } = this;
-    if (hub.selected)
-      for (const { drawing } of this.cells) drawing.edges(layer, this.theme.ink, 1, hub.selection.value);
-    return [];
+  /** On each map as on any other, and under each bar that has selected units. */
+  private markSelected(layer: Layer, selection: Mask): void {
+    for (const { drawing, palette } of this.cells) drawing.mark(layer, palette, selection, this.theme);
+    for (const cell of this.cells) {
+      cell.drawing.halos(layer, selection, this.hub.selected, this.theme);
+      const { context } = layer;
+      context.fillStyle = this.theme.accent;
+      this.stacks(cell, selection).forEach((stack, bin) => {
+        const { left, right, bottom } = this.bar(cell, bin);
+        if (stack.some(Boolean)) context.fillRect(left, bottom + 1, right - left - 1, 2.5);
+      });
+    }
   }
 
   protected override overlay({ context }: Layer): void {
@@ -149,7 +161,7 @@ export default class Strip extends Plot<Spec> {
     if (!box) return;
     const trace = () =>
       context.roundRect(box.left + 1, box.top + 1, box.right - box.left - 2, box.bottom - box.top - 2, 4);
-    stroke(context, this.theme.accent, 1.5, trace);
+    stroke(context, this.theme.muted, 1.5, trace);
   }
 
   protected override outline(context: Context, unit: number): void {
@@ -184,7 +196,7 @@ export default class Strip extends Plot<Spec> {
     const count = this.spec.steps.length;
     const rows = Math.ceil(count / Math.max(1, Math.floor(across / NARROWEST)));
     const columns = Math.ceil(count / rows);
-    const [wide, high] = shapesOf(this.hub)?.geometry.size ?? [1, 1];
+    const [wide, high] = shapesOf(this.hub, this.spec.shapesName)?.geometry.size ?? [1, 1];
     const width = across / columns;
     return {
       rows,
@@ -192,6 +204,18 @@ export default class Strip extends Plot<Spec> {
       width,
       height: Math.round(HEADING + Math.min(220, (width * high) / wide) + BARS + FOOT),
     };
+  }
+
+  /** In the height that there is, the rows that make the maps largest. */
+  private fittedGrid() {
+    const count = this.spec.steps.length;
+    const [wide, high] = shapesOf(this.hub, this.spec.shapesName)?.geometry.size ?? [1, 1];
+    const grids = Array.from({ length: count }, (_, at) => {
+      const columns = Math.ceil(count / (at + 1));
+      const [width, height] = [this.width / columns, Math.floor(this.height / Math.ceil(count / columns))];
+      return { columns, width, height, scale: Math.min(width / wide, (height - HEADING - BARS - FOOT) / high) };
+    });
+    return grids.reduce((best, each) => (each.scale > best.scale || best.width < 125 ? each : best));
   }
 
   private bar({ bars }: Cell, bin: number): Box {

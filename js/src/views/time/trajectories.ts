@@ -1,8 +1,9 @@
-import { Axes, extentOf, project, stepTicks } from "../../canvas/axes";
+import { Axes, extentOf, project } from "../../canvas/axes";
 import { type Layer, polyline, stroke } from "../../canvas/layer";
 import { LinePlot } from "../../canvas/line-plot";
 import type { PlotSpec } from "../../canvas/plot";
 import type { Point } from "../../canvas/region";
+import { stepTicks } from "../../canvas/step-ticks";
 import type { Mask } from "../../hub/mask";
 import type { Numbers } from "../../hub/model";
 import { formatValue } from "../../ui/format";
@@ -44,11 +45,13 @@ export default class Trajectories extends LinePlot<Spec> {
         });
         return total / count;
       };
-      stroke(context, theme.paper, 4, () => polyline(context, xs.length, (step) => xs[step], mean));
-      Object.assign(context, { strokeStyle: color, lineWidth: 2 }).stroke();
+      const trace = () => polyline(context, xs.length, (step) => xs[step], mean);
+      // Among the selected units' own lines, which have its color, their mean needs a casing.
+      stroke(context, only ? theme.ink : theme.paper, only ? 5 : 4, trace);
+      stroke(context, color, only ? 3 : 2, trace);
       return { label, color, shape: "line" };
     };
-    return [meanLine("Mean of all", theme.ink), meanLine("Mean of selected", theme.rest, hub.selection.value)];
+    return [meanLine("Mean of all", theme.ink), meanLine("Mean of selected", theme.accent, hub.selection.value)];
   }
 
   protected override overlay({ context }: Layer): void {

@@ -1,0 +1,98 @@
+import { listen, type Model } from "../hub/model";
+import { Bar } from "./bar";
+import { controlButton, el, keepKeys, setIcon } from "./dom";
+import { fitRows, GAP, type Row, roomFor } from "./fitting";
+import { applyTheme, themeAround, watchTheme } from "./theme";
+import type { Mount } from "./view";
+
+export type Cell = Required<Pick<Mount, "el" | "signal" | "buttons">>;
+export type FillCell = (id: string, cell: Cell) => Promise<void>;
+
+/** A bar of controls above rows of panels, whose sizes follow the screen and nothing else. */
+export class Board {
+  private readonly root = el("div", "board");
+  private readonly rows = el("div", "panels");
+  private readonly bar: Bar;
+  private readonly cells = new Map<string, { el: HTMLElement; life: AbortController }>();
+  private readonly model: Model;
+  private readonly signal: AbortSignal;
+
+  constructor(
+    { hub, model, el: parent, signal }: Mount,
+    private readonly fill: FillCell,
+  ) {
+    [this.model, this.signal] = [model, signal];
+    const { root } = this;
+    this.bar = new Bar(hub, model, signal);
+    root.append(this.bar.root, this.rows);
+    root.dataset.stwBoard = "";
+    Object.assign(root, { role: "group", ariaLabel: "Linked views" });
+    keepKeys(root);
+    parent.append(root);
+    const fit = () => this.fit();
+    let width = 0;
+    const observer = new ResizeObserver(() => {
+      // In the next frame: sizes that change inside an observer are reported as a loop.
+      if (root.clientWidth !== width) requestAnimationFrame(fit);
+      width = root.clientWidth;
+    });
+    observer.observe(root);
+    addEventListener("resize", () => requestAnimationFrame(fit), { signal });
+    watchTheme(() => applyTheme(root, themeAround(root)), signal);
+    for (const name of ["_cells", "_rows"]) listen(model, `change:${name}`, () => this.arrange(), signal);
+    signal.addEventListener("abort", () => {
+      observer.disconnect();
+      root.remove();
+    });
+    this.arrange();
+  }
+
+  private get shape(): Row[] {
+    return this.model.get("_rows") as Row[];
+  }
+
+  private arrange(): void {
+    const ids = [...(this.model.get("_cells") as string[])];
+    for (const [id, cell] of this.cells) {
+      if (ids.includes(id)) continue;
+      cell.life.abort();
+      this.cells.delete(id);
+    }
+    const rows = this.shape.map(({ widths }) =>
+      el("div", "panel-row", ...ids.splice(0, widths.length).map((id) => this.cell(id))),
+    );
+    this.rows.replaceChildren(...rows);
+    this.fit();
+  }
+
+  private cell(id: string): HTMLElement {
+    const known = this.cells.get(id);
+    if (known) return known.el;
+    const [cell, life] = [el("div", "cell"), new AbortController()];
+    this.cells.set(id, { el: cell, life });
+    const maximize = controlButton("maximize", "Maximize", () => {
+      const isOn = cell.classList.toggle("stw-maximized");
+      setIcon(maximize, isOn ? "restore" : "maximize", isOn ? "Restore" : "Maximize");
+    });
+    const signal = AbortSignal.any([this.signal, life.signal]);
+    this.fill(id, { el: cell, signal, buttons: [maximize] }).catch((error: Error) =>
+      cell.append(el("div", "note", `This panel cannot be shown: ${error.message}`)),
+    );
+    return cell;
+  }
+
+  private fit(): void {
+    const { root, rows, shape } = this;
+    applyTheme(root, themeAround(root));
+    this.bar.fit();
+    const room = roomFor(rows, this.bar.root.offsetHeight + GAP);
+    fitRows(shape, { ...room, width: room.width || 930 }).forEach(({ columns, height }, at) => {
+      const { widths } = shape[at];
+      const shares = columns === widths.length ? widths : Array<number>(columns).fill(1);
+      Object.assign((rows.children[at] as HTMLElement).style, {
+        gridTemplateColumns: shares.map((share) => `minmax(0, ${share}fr)`).join(" "),
+        gridAutoRows: `${height}px`,
+      });
+    });
+  }
+}

@@ -1,0 +1,50 @@
+/** How high a board's rows are, for the room that there is. */
+
+export interface Row {
+  /** In pixels, at a laptop's width. */
+  height: number;
+  widths: number[];
+}
+
+export interface Room {
+  width: number;
+  height: number;
+  /** Whether the board has the window to itself. */
+  fills: boolean;
+}
+
+export const GAP = 6;
+const [LAPTOP, PHONE, NARROWEST_PANEL] = [930, 600, 200];
+const MOST_SQUEEZE = 0.7;
+
+/** For each row, its number of columns and the height of each panel. */
+export function fitRows(rows: Row[], { width, height, fills }: Room): { columns: number; height: number }[] {
+  const most = width < PHONE ? 1 : Math.floor(width / NARROWEST_PANEL);
+  const lines = rows.map(({ widths }) => Math.ceil(widths.length / most));
+  const natural = rows.reduce((sum, row, at) => sum + lines[at] * row.height, 0);
+  const fitting = (height - GAP * (lines.reduce((sum, count) => sum + count, 0) - 1)) / natural;
+  const widened = Math.max(1, width / LAPTOP);
+  const largest = fills ? 1.3 * widened : Math.min(1.4, widened);
+  // What cannot fit is scrolled, and then need not be squeezed.
+  const scale = fitting < MOST_SQUEEZE ? 1 : Math.min(fitting, largest);
+  return rows.map((row, at) => ({
+    columns: Math.ceil(row.widths.length / lines[at]),
+    height: Math.floor(row.height * scale),
+  }));
+}
+
+/** The room for an element: the rest of the window in Voila and in a page, and a screenful in a notebook. */
+export function roomFor(element: HTMLElement, above: number): Room {
+  const { body } = document;
+  const width = element.clientWidth;
+  const isNested = element.closest(".stw-foreign");
+  if (isNested) return { width, height: isNested.clientHeight - above, fills: true };
+  if (body.classList.contains("stw-page") || "voila" in body.dataset) {
+    let top = element.getBoundingClientRect().top;
+    for (let node = element.parentElement; node; node = node.parentElement) top += node.scrollTop;
+    return { width, height: innerHeight - (top < innerHeight / 3 ? top : above) - 16, fills: true };
+  }
+  const notebook = element.closest(".jp-WindowedPanel-outer");
+  // Elsewhere the window may be a frame that grows with what it holds.
+  return { width, height: notebook ? notebook.clientHeight - above - 14 : Infinity, fills: false };
+}

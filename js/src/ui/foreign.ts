@@ -1,0 +1,30 @@
+import type { Model } from "../hub/model";
+import type { Cell } from "./board";
+
+interface LuminoWidget {
+  constructor: { attach(widget: LuminoWidget, host: HTMLElement): void };
+  processMessage(message: { type: string }): void;
+}
+
+/** Show in a board's cell a widget that is not one of our views, as an ipywidgets box would. */
+export async function mountForeign(board: Model, id: string, { el, signal }: Cell): Promise<void> {
+  const manager = board.widget_manager;
+  if (!manager) throw new Error("This front end cannot show other widgets in a board.");
+  const view = (await manager.create_view(await manager.get_model(id))) as {
+    luminoWidget: LuminoWidget;
+    remove(): void;
+  };
+  if (signal.aborted) return view.remove();
+  el.classList.add("stw-foreign");
+  const { luminoWidget } = view;
+  // Lumino attaches only to an element that is on the page, and the observer first reports once it is.
+  const observer = new ResizeObserver(() => {
+    if (el.firstChild) luminoWidget.processMessage({ type: "resize" });
+    else if (el.isConnected) luminoWidget.constructor.attach(luminoWidget, el);
+  });
+  observer.observe(el);
+  signal.addEventListener("abort", () => {
+    observer.disconnect();
+    view.remove();
+  });
+}
