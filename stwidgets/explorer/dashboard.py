@@ -24,5 +24,5 @@ def dashboard(state: SharedState) -> Arrangement:
     if across < (_NARROW if slider else 1.15) * down:
         rows = [Row([values, clusters, scatter], 440), *([Row(slider, 160)] if slider else [])]
     else:
-        rows = [Row([values, clusters], 392), Row([*slider, scatter], 208, (2, 1) if slider else None)]
+        rows = [Row([values, clusters], 392), Row([*slider, scatter], 208, (7, 4) if slider else None)]
     return Arrangement(rows, clusters, partial(setting_controls, state))

@@ -40,12 +40,13 @@ def classes(
     codes: Ints, colors: Sequence[str], labels: Sequence[Sequence[str]], *, always: int, **more: Any
 ) -> dict[str, Any]:
     """Classes for `codes[frame, unit]`. The legend lists the first `always`, and the rest where they occur."""
-    occurs = np.bincount(codes.ravel(), minlength=len(colors)) > 0
+    most = np.max([np.bincount(row, minlength=len(colors)) for row in codes], axis=0)
     return {
         "codes": codes.astype(np.uint8),
         "colors": colors,
         "labels": labels,
-        "listed": [code for code in range(len(colors)) if code < always or occurs[code]],
+        "listed": [code for code in range(len(colors)) if code < always or most[code]],
+        "most": most.tolist(),
         "beneath": [code for code, color in enumerate(colors) if color == QUIET or code >= always],
         **more,
     }

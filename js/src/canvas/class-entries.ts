@@ -17,7 +17,6 @@ export function classEntries(
 ): Entry[] {
   const counts = new Int32Array(colors.length);
   for (let unit = 0; unit < codes.length; unit++) counts[codes[unit]]++;
-  const isStill = classes.codes.length === codes.length;
   const value = (count: number, code: number) =>
     classes.counted === false ? "" : `(${formatCount(count)}${classes.remarks?.[code] ?? ""})`;
   return classes.listed.flatMap((code) => {
@@ -28,7 +27,7 @@ export function classEntries(
       color: colors[code],
       texture: textures[code],
       value: value(counts[code], code),
-      longest: { label: longest, value: value(isStill && classes.remarks ? counts[code] : codes.length, code) },
+      longest: { label: longest, value: value(classes.most[code], code) },
       ordered: code < (classes.ordered ?? 0),
       choose: (how) =>
         choose(

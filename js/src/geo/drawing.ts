@@ -167,13 +167,27 @@ export class Drawing {
     return this.raster;
   }
 
+  /** The empty pixels next to the polygons. Without borders, a pale class would have no edge against the page. */
+  coast(layer: Layer, color: string): void {
+    if (this.kind !== "polygon" || this.size >= 16) return;
+    const { owners, width, height, offset, stride } = this.rasterFor(layer);
+    const { pixels } = layer;
+    const pixel = toPixel(color) | 0x50000000;
+    for (let row = 1; row < height - 1; row++) {
+      for (let column = 1, at = row * width + 1; column < width - 1; column++, at++) {
+        if (owners[at] || !(owners[at - 1] | owners[at + 1] | owners[at - width] | owners[at + width])) continue;
+        pixels[offset + row * stride + column] = pixel;
+      }
+    }
+  }
+
   private markPolygons(layer: Layer, palette: Palette, selection: Mask, theme: Theme): void {
     const { pixels, ratio } = layer;
     const { shapes, camera, size } = this;
     const { boxes } = shapes;
     const raster = this.rasterFor(layer);
     const ink = toPixel(theme.ink) | 0xff000000;
-    const hatchOf = Uint32Array.from(palette.colors, (color) => (isDark(color) ? 0xa0ffffff : 0x78000000));
+    const hatchOf = Uint32Array.from(palette.colors, (color) => (isDark(color) ? 0x80ffffff : 0x58000000));
     const hatches = new Uint32Array(shapes.count + 1);
     const [x, y] = [(camera.x - this.box.left) * ratio, (camera.y - this.box.top) * ratio];
     const scale = camera.scale * ratio;
@@ -197,7 +211,7 @@ export class Drawing {
       paper: toPixel(theme.paper) | 0xff000000,
       outer: Math.round(ratio * (size < 12 ? 1 : 2)),
       inner: size < 12 ? 0 : Math.round(ratio),
-      pitch: Math.round(6 * ratio),
+      pitch: Math.round(7 * ratio),
     });
     // A selected polygon that covers no pixel must still be seen.
     for (let unit = 0; unit < shapes.count; unit++) {

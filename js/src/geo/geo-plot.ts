@@ -62,6 +62,7 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     const drawing = new Drawing(shapes, camera, this.bounds, this.spec.asPoints);
     [this.drawing, this.drawn] = [drawing, key];
     this.layers.edges.draw((layer) => {
+      drawing.coast(layer, this.theme.edge);
       drawing.edges(layer, this.theme.edge);
       drawing.insetFrames(layer, this.theme);
     });

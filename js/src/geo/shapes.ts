@@ -143,7 +143,7 @@ export function unproject({ left, top, right, bottom }: Box, { scale, x, y }: Ca
 }
 
 /** The camera that shows an extent whole in a box of pixels. */
-export function fitted(extent: Box, box: Box, margin = 6): Camera {
+export function fitted(extent: Box, box: Box, margin = 4): Camera {
   const [across, down] = [extent.right - extent.left, extent.bottom - extent.top];
   const [width, height] = [box.right - box.left - 2 * margin, box.bottom - box.top - 2 * margin];
   const scale = Math.min(width / (across || 1e-9), height / (down || 1e-9), 1e4);

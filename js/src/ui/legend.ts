@@ -18,7 +18,7 @@ export interface Entry {
   choose?: (how: Combine, event: MouseEvent) => void;
 }
 
-const SWATCH = 28;
+const SWATCH = 27;
 const MOST_UNALIGNED = 8;
 let ruler: CanvasRenderingContext2D | undefined;
 

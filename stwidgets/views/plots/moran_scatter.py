@@ -34,7 +34,7 @@ def moran_scatter(settings: Settings, variable: Any = None, lag_of: Any = None, 
         "z": frames.of(z).astype(np.float32),
         "lag": frames.of(lag).astype(np.float32),
         "across": f"{first.label}, standardized",
-        "up": f"Lag of {shown[-1].label}" + (f", {window} steps" if window > 1 else ""),
+        "up": (f"Lag of {shown[-1].label}" if colored or second else "Lag") + (f", {window} steps" if window > 1 else ""),
         "tips": [*tips(frames, *shown), tip("Standardized", z, frames), tip("Lag", lag, frames)],
     }
     subject = subject_of(first, second)
@@ -47,6 +47,7 @@ def moran_scatter(settings: Settings, variable: Any = None, lag_of: Any = None, 
     if window > 1:
         slope = "With a window, the slope is not Moran's I"
     elif islands := int((np.isnan(lag) & ~np.isnan(z)).sum(axis=1).max()):
-        slope = f"The slope differs from I, which counts {plural(islands, 'island')}"
+        slope = f"Unlike the slope, I counts {plural(islands, 'island')}"
     note = sentences(slope, left_out(z) * colored, BIVARIATE * (second is not None and colored))
-    return Content("moran_scatter", f"Moran scatterplot: {subject}", fields, frames, note, result, answer)
+    title = "Moran scatterplot" + f": {subject}" * colored
+    return Content("moran_scatter", title, fields, frames, note, result, answer)

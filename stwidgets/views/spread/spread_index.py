@@ -29,7 +29,7 @@ def spread_index(settings: Settings, result: SpreadResult, index: str, against: 
     }
     return Content(
         "spread_index",
-        f"Subareas: index against {'count' if against == 'points' else 'area'}",
+        "Index by events" if against == "points" else "Index by area",
         fields,
         frames,
         result=result,

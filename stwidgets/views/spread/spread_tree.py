@@ -30,7 +30,7 @@ def spread_tree(settings: Settings, result: SpreadResult) -> Content:
     }
     return Content(
         "spread_tree",
-        "First events, by their descendants",
+        "Similar lineages",
         fields,
         note="Choosing a branch selects its descendants",
         result=result,

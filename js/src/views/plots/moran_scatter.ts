@@ -64,8 +64,8 @@ export default class MoranScatter extends CloudPlot<Spec> {
 
   protected override annotate({ context }: Layer): Entry[] {
     return this.clouds[0].fits(context, this.hub, this.theme).map(({ name, color, slope }) => ({
-      label: name === "All" ? "Slope of all" : name,
-      longest: { value: "−0.000" },
+      label: name === "All" ? "Slope" : name,
+      longest: { value: "-0.000" },
       color,
       shape: "line",
       value: Number.isNaN(slope) ? "–" : formatFixed(slope),

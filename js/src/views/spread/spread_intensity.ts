@@ -31,7 +31,7 @@ export default class SpreadIntensity extends Plot<Spec> {
         0.06,
         0,
       ),
-      title: "Per magnified area",
+      title: "Intensity",
     };
     this.axes = Axes.within(context, this.bounds, { extent: [-0.5, estimate.length - 0.5], ticks, title: "Step" }, up);
     this.axes.draw(context, this.theme);

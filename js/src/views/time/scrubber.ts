@@ -96,7 +96,7 @@ export default class Scrubber extends View<Spec> {
           ticks: stepTicks(context, steps, right - 60),
         };
         const extent = extentOf(track, 0.1, 0);
-        const up = { extent, title: measure, ticks: ticksOf(extent, bottom / 45) };
+        const up = { extent, title: bottom > 80 ? measure : undefined, ticks: ticksOf(extent, bottom / 45) };
         const axes = Axes.within(context, { left: 0, top: 0, right, bottom }, across, up);
         axes.draw(context, theme);
         stroke(context, theme.mark, 1.75, () => polyline(context, track.length, axes.x, (at) => axes.y(track[at])));

@@ -103,6 +103,7 @@ export default class Strip extends Plot<Spec> {
         ...this.cells.flatMap((cell) => this.stacks(cell).map((stack) => stack.reduce((a, b) => a + b))),
       );
       this.layers.edges.draw((layer) => {
+        for (const { drawing } of this.cells) drawing.coast(layer, theme.edge);
         for (const { drawing } of this.cells) drawing.edges(layer, theme.edge);
       });
     }
