@@ -10,6 +10,8 @@ from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links
 from stwidgets.stats.panel import Panel
 
+_MOSTLY = 0.8
+
 
 def to_test(y: Any, population: Any, links: Links | None, *, pooled: bool = False) -> Panel:
     """The values or, with a population, their standardized rate: in each step, or `pooled` over all."""
@@ -24,8 +26,16 @@ def to_test(y: Any, population: Any, links: Links | None, *, pooled: bool = Fals
     scores = np.full(valid.shape, np.nan)
     for where in [valid] if pooled else [(step, row) for step, row in enumerate(valid)]:
         if valid[where].any():
-            scores[where] = standardized(counts.values[where], people.values[where], None)
+            scores[where] = _with_tied_zeros(counts.values[where], people.values[where])
     return replace(counts, values=scores, name=f"{counts.name} (standardized rate)")
+
+
+def _with_tied_zeros(cases: Floats, population: Floats) -> Floats:
+    """Among units without a case the score tells only their size. Where they are nearly all, it would map that."""
+    scores, none = standardized(cases, population, None), cases == 0
+    if none.mean() > _MOSTLY:
+        scores[none] = scores[none].mean()
+    return scores
 
 
 def at_risk(cases: Any, population: Any, links: Links | None = None) -> tuple[Panel, Panel]:
