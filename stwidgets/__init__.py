@@ -26,6 +26,7 @@ if _TYPE_CHECKING:
     from stwidgets.stats.disease.rates import rates
     from stwidgets.stats.disease.scan import scan
     from stwidgets.stats.hotspots.emerging import emerging_hotspots
+    from stwidgets.stats.hotspots.episodes import episodes
     from stwidgets.stats.hotspots.trend import mann_kendall
     from stwidgets.stats.spread.analysis import spread
     from stwidgets.stats.spread.simulation import simulate_spread
@@ -40,6 +41,7 @@ __all__ = [
     "RateTest",
     "cartogram",
     "emerging_hotspots",
+    "episodes",
     "examples",
     "explore",
     "geary",
@@ -75,6 +77,7 @@ _HOMES = {
     "largest_component": "data.streets",
     "mann_kendall": "stats.hotspots.trend",
     "emerging_hotspots": "stats.hotspots.emerging",
+    "episodes": "stats.hotspots.episodes",
     "cartogram": "stats.disease.cartogram",
     "RateTest": "stats.disease.rate_test",
     "scan": "stats.disease.scan",

@@ -18,7 +18,7 @@ _simulated = BoundedCache(64 << 20, lambda draws: draws.nbytes)
 
 
 @compiled
-def _shuffle(values: Floats, stream: np.uint64, row: int, shuffled: Floats) -> None:
+def shuffle(values: Floats, stream: np.uint64, row: int, shuffled: Floats) -> None:
     state = row_state(stream, row)
     for at in range(len(values)):
         state, other = below(state, at + 1)
@@ -41,7 +41,7 @@ def _evaluate(
     lag, total = np.empty(_LANES), np.empty(_LANES)
     for done in range(0, len(results), _LANES):
         for lane in range(_LANES):
-            _shuffle(values, stream, first_row + done + lane, shuffled)
+            shuffle(values, stream, first_row + done + lane, shuffled)
             for unit in range(len(values)):
                 lanes[unit, lane] = shuffled[unit]
             total[lane] = 0.0
@@ -93,5 +93,5 @@ def tails_of(reference: Floats, observed: float) -> Ints:
 def shuffled_order(count: int, seed: int, number: int) -> Ints:
     """One of a seed's permutations of the units."""
     order = np.empty(count)
-    _shuffle(np.arange(count, dtype=float), stream_of(seed, _STREAM + 1), number, order)
+    shuffle(np.arange(count, dtype=float), stream_of(seed, _STREAM + 1), number, order)
     return order.astype(int)
