@@ -13,7 +13,7 @@ import pandas as pd
 
 from stwidgets.base import checks
 from stwidgets.base.aliases import Correction, Values, Weights
-from stwidgets.base.arrays import Floats
+from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.errors import InputError, collecting_warnings, plural, quote
 from stwidgets.base.files import PathLike, as_path
 from stwidgets.base.links import Links, links_of
@@ -21,14 +21,17 @@ from stwidgets.base.work import progress
 from stwidgets.data.writers import save_frame
 from stwidgets.stats import plots
 from stwidgets.stats.at_risk import to_test
+from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.hotspots.levels import Levels
-from stwidgets.stats.hotspots.patterns import CATEGORIES, LEAST_STEPS, History, count_or_share
+from stwidgets.stats.hotspots.patterns import CATEGORIES, KINDS, LEAST_STEPS, History, count_or_share
 from stwidgets.stats.hotspots.trend import trends
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.shuffles import shuffled_order
 from stwidgets.stats.panel import Panel
 from stwidgets.stats.provenance import provenance
+from stwidgets.stats.sections import flaw_of
 
+_CONFIRMING = {"threshold": 0.05, "null": "independent", "permutations": 999, "alpha": 0.05}
 DRIFT = "A series that drifts slowly can pass for Intensifying or Diminishing"
 
 
@@ -70,8 +73,26 @@ class Analysis:
                 report(number + 1)
         return np.mean(counts, axis=0)
 
+    @cached_property
+    def confirmed(self) -> Mask:
+        """The hot and cold spots whose unit is in an episode of its own sign."""
+        inside = np.zeros((3, len(self.codes)), dtype=bool)  # Hot, cold and neither, as the patterns are ordered.
+        if not all(flaw_of(row[~np.isnan(row)]) for row in self.panel.values):
+            with collecting_warnings():
+                search = EpisodeSearch(self.panel, self.links, {**_CONFIRMING, "seed": self._settings["seed"]})
+            for episode in search.episodes.itertuples():
+                inside[int(episode.kind == "Low"), episode.units] = True
+        return self.panel.ordered(inside)[self.codes // len(KINDS), np.arange(len(self.codes))]
+
+    @property
+    def confirmed_counts(self) -> Ints:
+        return np.bincount(self.codes[self.confirmed], minlength=len(CATEGORIES))
+
     def reason(self, unit: int) -> str:
-        return self.history.reason(unit, int(self.codes[unit]), self._trend_p[unit], len(self.tests.p))
+        reason = self.history.reason(unit, int(self.codes[unit]), self._trend_p[unit], len(self.tests.p))
+        if self.codes[unit] >= 2 * len(KINDS):
+            return reason
+        return f"{reason} {'Confirmed by an episode' if self.confirmed[unit] else 'No episode confirms it'}."
 
     def _series_for_trend(self, inference: Inference) -> Floats:
         """Without the window, for windows that overlap drift together even where nothing changes."""
@@ -112,13 +133,19 @@ class HotspotResult:
         self.pattern = pd.Series(pd.Categorical.from_codes(analysis.codes, CATEGORIES), panel.ids, name="pattern")
         self.level, self.z, self.p = (panel.shaped(each, "") for each in (tests.levels, tests.z, tests.p))
 
+    @property
+    def confirmed(self) -> pd.Series:
+        """Whether a spot lies in an episode of its own sign, at threshold 0.05 with the independent null."""
+        return pd.Series(self._analysis.confirmed, self._panel.ids, name="confirmed", copy=True)
+
     def summary(self) -> pd.DataFrame:
-        """Each pattern's `count`, and the count `expected` by chance, with each step shuffled separately."""
-        columns = {"count": self._analysis.counts, "expected": self._analysis.expected}
+        """Each pattern's `count`, the count `expected` with each step shuffled, and how many are `confirmed`."""
+        analysis = self._analysis
+        columns = {"count": analysis.counts, "expected": analysis.expected, "confirmed": analysis.confirmed_counts}
         return pd.DataFrame(columns, pd.Index(CATEGORIES, name="pattern"))
 
     def explain(self, id: Hashable) -> str:
-        """One sentence on why a unit got its pattern."""
+        """Why a unit got its pattern, and whether an episode confirms it."""
         return self._analysis.reason(self._panel.unit(id))
 
     def to_frame(self) -> pd.DataFrame:
@@ -134,6 +161,7 @@ class HotspotResult:
             last_p=tests.p[at],
             **{f"trend_{name}": analysis.trend[name].to_numpy() for name in ("tau", "z", "p")},
             tested_steps=history.steps,
+            confirmed=analysis.confirmed,
         )
         frame.attrs = provenance(f"Emerging hot spots of {self._panel.name}", self.settings, analysis.links)
         return frame
@@ -161,8 +189,11 @@ class HotspotResult:
 
     def __repr__(self) -> str:
         size = f"{plural(len(self.pattern), 'unit')} by {plural(len(self._panel.values), 'step')}"
+        counts = zip(CATEGORIES, self._analysis.counts, self._analysis.confirmed_counts, strict=True)
         rows = [
-            f"  {name:<24}{count:>10,}" for name, count in zip(CATEGORIES, self._analysis.counts, strict=True) if count
+            f"  {name:<24}{count:>10,}" + f"{confirmed:>10,} confirmed" * name.endswith("spot")
+            for name, count, confirmed in counts
+            if count
         ]
         return "\n".join(
             [
@@ -211,7 +242,7 @@ def emerging_hotspots(
     --------
     >>> data = stw.examples.load("us_income")
     >>> stw.emerging_hotspots(data["income"], data.weights).explain("Mississippi")
-    'Persistent cold spot: cold in 81 of 81 steps, with no significant trend (p = 0.062).'
+    'Persistent cold spot: cold in 81 of 81 steps, with no significant trend (p = 0.062). Confirmed by an episode.'
     """
     settings = {
         "window": checks.whole("window", window),
