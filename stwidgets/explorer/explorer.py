@@ -37,7 +37,8 @@ from stwidgets.stats.spread.analysis import spread
 from stwidgets.views.disease.board import cartogram_board
 from stwidgets.views.hotspots.board import hotspot_board
 from stwidgets.views.hotspots.calendar import calendar
-from stwidgets.views.hotspots.emerging import FOLLOWED
+from stwidgets.views.hotspots.emerging import FOLLOWED, WHOLE_PERIOD
+from stwidgets.views.hotspots.episode_board import episode_board
 from stwidgets.views.local import FINDINGS, Local
 from stwidgets.views.maps.cluster_map import cluster_map
 from stwidgets.views.maps.map import choropleth
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
 
     from stwidgets.stats.autocorrelation.global_tests import GlobalResult
     from stwidgets.stats.hotspots.emerging import HotspotResult
+    from stwidgets.stats.hotspots.episodes import EpisodesResult
     from stwidgets.stats.local import LocalMoranResult, LocalResult
     from stwidgets.stats.spread.analysis import SpreadResult
     from stwidgets.views.disease.rate_map import CartogramAnalysis
@@ -326,6 +328,22 @@ class Explorer(traitlets.HasTraits):
         first = checks.flag("selected_first", selected_first)
         return View(self._state, table, variables=shown, selected_first=first, where=self.selection.where)
 
+    def episodes(
+        self,
+        variable: VariableName = None,
+        threshold: float = 0.01,
+        null: Literal["trajectory", "independent"] = "trajectory",
+        *,
+        weights: Weights | str | None = None,
+    ) -> Board[EpisodesResult]:
+        """Where and when the clusters were, each with its p: a map, a list and a timeline.
+
+        The arguments are those of `stw.episodes`; `seed`, `alpha` and by default `weights` follow the Explorer.
+        """
+        pins = self._pins({} if weights is None else {"weights": weights})
+        pins |= {"threshold": checks.share("threshold", threshold), "null": self._state.checked("null", null)}
+        return Board(self._state, episode_board(self._state, variable, pins))
+
     def hotspots(
         self,
         variable: VariableName = None,
@@ -343,7 +361,7 @@ class Explorer(traitlets.HasTraits):
         `emerging_hotspots`; `weights`, `window`, `correction`, `permutations` and `seed` follow the Explorer.
         """
         own = {"baseline": baseline, "min_run": min_run, "min_switches": min_switches, "trend_on": trend_on}
-        pins = {**self._pins(settings, allowed=FOLLOWED), **own, "slice_size": slice_size}
+        pins = {**self._pins(settings, allowed=FOLLOWED), **own, **WHOLE_PERIOD, "slice_size": slice_size}
         return Board(self._state, hotspot_board(self._state, variable, pins))
 
     def calendar(
@@ -355,7 +373,7 @@ class Explorer(traitlets.HasTraits):
     ) -> View[HotspotResult]:
         """The Gi* levels of the hovered or selected unit: hours by days, weekdays by weeks, or months by years."""
         rules = {"slice_size": 1, "min_run": 2, "min_switches": 1, "trend_on": "z"}
-        pins = {**self._pins(settings, allowed=FOLLOWED), **rules, "baseline": baseline}
+        pins = {**self._pins(settings, allowed=FOLLOWED), **rules, **WHOLE_PERIOD, "baseline": baseline}
         return View(self._state, calendar, pins, variable=variable)
 
     def cartogram(
@@ -420,9 +438,9 @@ class Explorer(traitlets.HasTraits):
     def results(self) -> gpd.GeoDataFrame:
         """The data, the local test of the current settings and the selection, at the current step.
 
-        The added columns are `time` (if there is one), `statistic`, `lag` (not for Gi*), `p`, `cluster`, `pattern`
-        (once hot spots have been shown) and `selected`. One that the data has already gets an underscore. `attrs`
-        has every setting, the weights and our version.
+        The added columns are `time` (if there is one), `statistic`, `lag` (not for Gi*), `p`, `cluster`, `episode`
+        (once episodes have been shown), `pattern` and `confirmed` (once hot spots have) and `selected`. One that
+        the data has already gets an underscore. `attrs` has every setting, the weights and our version.
         """
         state, now = self._state, Settings(self._state)
         frame, about = state.frame(), {name: getattr(self, name) for name in SETTINGS if name != "weights"}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from stwidgets.base.errors import InputError
@@ -100,6 +101,13 @@ class Control:
     @classmethod
     def of_setting(cls, option: Option) -> "Control":
         return cls(option, lambda value: Change({option.name: value}), option.name)
+
+
+def own_options(view: "View[Any]") -> list[Control]:
+    """A view's own options, as controls of its board."""
+    return [
+        Control(option, partial(view._option_change, option.name), views=[view]) for option in view._content.options
+    ]
 
 
 def labeled(*values: Any) -> Choices:

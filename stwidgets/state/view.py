@@ -1,14 +1,13 @@
 """The widget behind every view. What differs between views is a function from `Settings` to `Content`."""
 
 from collections.abc import Callable, Hashable, Mapping
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 import traitlets
 
 from stwidgets.base.errors import InputError
 from stwidgets.state.content import Content
-from stwidgets.state.controls import Change, Option
+from stwidgets.state.controls import Change
 from stwidgets.state.hub import HubWidget
 from stwidgets.state.lifetime import leave_boxes
 from stwidgets.state.packing import pack
@@ -92,8 +91,8 @@ class View(HubWidget, Generic[R]):
         pins = change.settings | self._pins | change.pins.get(self, {})
         self._made(Settings(self._state, pins, waits=False), **change.options.get(self, {}))
 
-    def _option_change(self, option: Option, raw: Any) -> Change:
-        return Change(options={self: {option.name: option.parse(raw)}}, strict=[self])
+    def _option_change(self, name: str, value: Any) -> Change:
+        return Change(options={self: {name: value}}, strict=[self])
 
     def _changed(self, names: set[str]) -> None:
         if names & self._read or (self._error and names - {"time", "selection", "controls"}):
@@ -110,7 +109,7 @@ class View(HubWidget, Generic[R]):
                 self._state.jobs.fill_in(self._wanted)
             case {"type": "control", "name": str(name), "value": raw}:
                 if option := next((each for each in self._content.options if each.name == name), None):
-                    self._state.jobs.change((self, name), partial(self._option_change, option, raw), [self])
+                    self._state.jobs.change((self, name), lambda: self._option_change(name, option.parse(raw)), [self])
             case {"serial": int(serial)} if self._content.answer:
                 try:
                     reply = pack(self._content.answer(message))

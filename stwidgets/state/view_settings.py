@@ -79,6 +79,10 @@ class Settings:
         self.read.add("findings")
         return self._state.named_findings()
 
+    def finding(self, name: str) -> "Finding | None":
+        self.read.add("findings")
+        return self._state.findings.get(name)
+
     def later(self, key: Hashable, make: Callable[[], T]) -> T | None:
         """As `cached`, for slow work that can follow the first paint. None until it is done."""
         if self._waits or self._state.has_cached(key):

@@ -9,12 +9,15 @@ from stwidgets.base import checks
 from stwidgets.base.arrays import Array, Ints
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.links import links_of
+from stwidgets.data.steps import step_labels
 from stwidgets.state.content import Content, index_in
+from stwidgets.state.packing import compact
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.hotspots.emerging import Analysis, HotspotResult, analysis_of, emerging_hotspots
 
 FOLLOWED = ("weights", "window", "correction", "permutations", "seed")
+WHOLE_PERIOD = {"first_step": 0, "last_step": None}
 _OWN = ("baseline", "min_run", "min_switches", "trend_on")
 
 LEVEL_LABELS = ["Cold at 1%", "Cold at 5%", "Cold at 10%", "Not significant", "Hot at 10%", "Hot at 5%", "Hot at 1%"]
@@ -26,7 +29,9 @@ LEVEL_COLORS_ON_DARK = ["#9fd4ff", "#3d8fd6", "#23507d", "quiet", "#7d3a22", "#d
 class Emerging:
     variable: Variable
     result: HotspotResult
-    slice_of: Ints  # For each of the Explorer's steps; -1 for the earliest, if they fill no slice.
+    slice_of: (
+        Ints  # For each of the Explorer's steps; -1 outside the period, and for the earliest if they fill no slice.
+    )
     note: str
 
     @classmethod
@@ -36,15 +41,21 @@ class Emerging:
             raise InputError(f"Hot spots need a series, and {quote(shown.label)} does not change with time.")
         options = {name: settings[name] for name in (*FOLLOWED, *_OWN)}
         weights = options.pop("weights")
-        spare = len(settings.times) % size
-        slice_of = (np.arange(len(settings.times)) - spare) // size
+        first, last = settings["first_step"], settings["last_step"]
+        end = len(settings.times) if last is None else last + 1
+        if end <= first:
+            raise InputError("The period must end after it starts.")
+        spare = (end - first) % size
+        kept = slice(first + spare, end)
+        slice_of = np.full(len(settings.times), -1)
+        slice_of[kept] = np.arange(end - kept.start) // size
 
         def sliced(values: Any) -> Any:
             if values.ndim == 1:
                 return values
+            values = values.iloc[:, kept]
             if size > 1:
-                values = values.T.iloc[spare:].groupby(slice_of[spare:]).mean().T
-                values = values.set_axis(settings.times[spare::size], axis=1)
+                values = values.T.groupby(slice_of[kept]).mean().T.set_axis(settings.times[kept][::size], axis=1)
             values = values.copy()
             values.attrs["name"] = shown.label
             return values
@@ -56,12 +67,16 @@ class Emerging:
             cases = sliced(shown.rate.cases) * size
             return emerging_hotspots(cases, weights, **options, population=sliced(shown.rate.population))
 
-        result = settings.cached(("hotspots", shown.key, links_of(weights), size, *options.items()), analyze)
+        result = settings.cached(
+            ("hotspots", shown.key, links_of(weights), size, first, end, *options.items()), analyze
+        )
         note = analysis_of(result).tests.inference.describe().replace("α = 0.05 ", "")
         note += f", window of {options['window']}" * (options["window"] > 1)
         note += f", slices of {size} steps" * (size > 1) + f" (the first {plural(spare, 'step')} left out)" * bool(
             spare
         )
+        if end - first < len(settings.times):
+            note += ", {} to {}".format(*(step_labels(settings.times)[at] for at in (first, end - 1)))
         note += ". Rates are tested in standardized form" * (shown.rate is not None)
         return cls(shown, result, slice_of, note)
 
@@ -77,7 +92,7 @@ class Emerging:
         self, settings: Settings, kind: str, title: str, arrays: dict[str, Array], fields: dict[str, Any]
     ) -> Content:
         """A view of one unit's `arrays[slice, unit]`. It holds all units' if they are light, and otherwise asks."""
-        analysis = self.analysis
+        analysis, arrays = self.analysis, arrays | {"values": compact(self.variable.values)}
 
         def answer(question: dict[str, Any]) -> dict[str, Any]:
             unit = index_in(question, "unit", len(settings.data))
@@ -93,8 +108,10 @@ class Emerging:
                 "arrays": {name: array.T for name, array in arrays.items()},
             }
         interest = analysis.history.counts.sum(axis=0) + np.abs(np.nan_to_num(analysis.tests.z)).mean(axis=0) / 1e3
+        interest += (np.nansum(self.variable.values, axis=0) != 0) / 2
         shared = {
             "held": held,
+            "variable": self.variable.label,
             "interest": interest,
             "sliceOf": self.slice_of,
             "colors": LEVEL_COLORS,

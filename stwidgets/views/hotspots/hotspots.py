@@ -6,6 +6,7 @@ import numpy as np
 
 from stwidgets.base.colors import MISSING, QUIET, ramp
 from stwidgets.state.content import Content
+from stwidgets.state.controls import Option
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.hotspots.emerging import DRIFT
 from stwidgets.stats.hotspots.patterns import CATEGORIES, KINDS, PATTERNS
@@ -32,31 +33,36 @@ _COLORS_ON_DARK = [
     QUIET,
     MISSING,
 ]
+_RECEDING, _RECEDING_ON_DARK = ["#d9c4b4", "#b7c3d3"], ["#54463d", "#3d4859"]
 TEXTURES = [*(_BY_WEIGHT.index(kind) % 3 for _ in _RAMPS for kind in KINDS), 0, 0]
 
 
-def hotspots(settings: Settings, variable: Any, link: str) -> Content:
+def hotspots(settings: Settings, variable: Any, link: str, confirmed: bool = True) -> Content:
+    """With `confirmed`, the patterns that no episode confirms recede into two pale classes of their own."""
     found = Emerging.of(settings, variable)
     analysis = found.analysis
-    remarks = [f"; chance {expected:,.{int(expected < 10)}f}" for expected in analysis.expected[:-1]] + [""]
-    legend = classes(
-        analysis.codes[None],
-        COLORS,
-        [CATEGORIES],
-        always=len(PATTERNS),
-        textures=TEXTURES,
-        darkColors=_COLORS_ON_DARK,
-        remarks=remarks,
-    )
-    legend["listed"] = np.flatnonzero((analysis.counts > 0) | (analysis.expected >= 0.5)).tolist()
+    codes, spots = analysis.codes, 2 * len(KINDS)
+    more: dict[str, Any] = {"textures": [*TEXTURES, 0, 0], "darkColors": [*_COLORS_ON_DARK, *_RECEDING_ON_DARK]}
+    if confirmed:
+        codes = np.where((codes < spots) & ~analysis.confirmed, len(CATEGORIES) + codes // len(KINDS), codes)
+        listed, note = np.unique(codes), "Confirmed spots lie in an episode of their own sign"
+    else:
+        more["remarks"] = [f" vs {each:,.{int(each < 10)}f}" for each in analysis.expected[:-1]] + [""] * 3
+        listed = np.flatnonzero((analysis.counts > 0) | (analysis.expected >= 0.5))
+        note = "Each count stands against that of chance, with each step shuffled"
+    names = [*CATEGORIES, "Unconfirmed hot", "Unconfirmed cold"]
+    legend = classes(codes[None], [*COLORS, *_RECEDING], [names], always=len(PATTERNS), **more)
+    legend["listed"] = listed.tolist()
     counts = zip(("Hot steps", "Cold steps"), analysis.history.counts.astype(float), strict=True)
     fields = {"classes": legend, "link": link, "tips": [tip(label, values[None], Frames()) for label, values in counts]}
-    note = sentences(
-        "Chance is the count with each step shuffled",
-        DRIFT * analysis.has_trends,
-    )
     return map_content(
-        settings, "hotspots", f"Emerging hot spots: {found.variable.label}", fields, note=note, result=found.result
+        settings,
+        "hotspots",
+        f"Emerging hot spots: {found.variable.label}",
+        fields,
+        note=sentences(note, DRIFT * analysis.has_trends),
+        result=found.result,
+        options=[Option("confirmed", "Confirmed", confirmed, hint="Let the patterns that no episode confirms recede")],
     )
 
 

@@ -1,15 +1,23 @@
 """The significant units of a local test, by kind of cluster."""
 
+from dataclasses import replace
 from typing import Any
 
 from stwidgets.state.content import Content
+from stwidgets.state.controls import Option
 from stwidgets.state.view_settings import Settings
 from stwidgets.views.local import Local
 from stwidgets.views.maps.local_map import local_map
 
 
-def cluster_map(settings: Settings, variable: Any = None, lag_of: Any = None, link: str | None = None) -> Content:
+def cluster_map(
+    settings: Settings, variable: Any = None, lag_of: Any = None, link: str | None = None, episodes: bool | None = None
+) -> Content:
+    """`episodes` is whether they are outlined, or None if that is not offered."""
     local = Local.of(settings, variable, lag_of)
     frames = settings.frames(*local.variables)
-    fields = {"classes": local.classes(frames), "link": link}
-    return local_map(settings, "cluster_map", local, frames, "clusters", fields)
+    fields: dict[str, Any] = {"classes": local.classes(frames), "link": link}
+    if episodes and (finding := settings.finding("episode")) and (numbers := finding.column(settings)):
+        fields |= {"regions": frames.of(numbers.values), "regionsName": "Episodes"}
+    content = local_map(settings, "cluster_map", local, frames, "clusters", fields)
+    return content if episodes is None else replace(content, options=[Option("episodes", "Outline episodes", episodes)])

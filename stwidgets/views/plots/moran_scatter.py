@@ -34,7 +34,8 @@ def moran_scatter(settings: Settings, variable: Any = None, lag_of: Any = None, 
         "z": frames.of(z).astype(np.float32),
         "lag": frames.of(lag).astype(np.float32),
         "across": f"{first.label}, standardized",
-        "up": (f"Lag of {shown[-1].label}" if colored or second else "Lag") + (f", {window} steps" if window > 1 else ""),
+        "up": (f"Lag of {shown[-1].label}" if colored or second else "Lag")
+        + (f", {window} steps" if window > 1 else ""),
         "tips": [*tips(frames, *shown), tip("Standardized", z, frames), tip("Lag", lag, frames)],
     }
     subject = subject_of(first, second)

@@ -9,5 +9,9 @@ def spread_intensity(settings: Settings, result: SpreadResult) -> Content:
     estimate, se = result.intensity[["estimate", "poisson_se"]].to_numpy().T
     fields = {"estimate": estimate, "se": se, "places": nesting_of(result).places}
     return Content(
-        "spread_intensity", "Intensity", fields, note="Events per unit of magnified area, ± a standard error", result=result
+        "spread_intensity",
+        "Intensity",
+        fields,
+        note="Events per unit of magnified area, ± a standard error",
+        result=result,
     )
