@@ -62,11 +62,11 @@ export class Axes {
   }
 
   /** Axes that fill `outer`, leaving room for their labels. */
-  static within(context: Context, outer: Box, across: Axis, up: Axis): Axes {
+  static within(context: Context, outer: Box, across: Axis, up: Axis, leastLeft = 0): Axes {
     const bottom = outer.bottom - (across.ticks?.length === 0 ? 4 : 18) - (across.title ? 17 : 0);
     const ticks = up.ticks ?? ticksOf(up.extent, (bottom - outer.top) / 55, up.whole);
     const widest = Math.max(ticks.length ? 24 : 0, ...ticks.map(([, text]) => context.measureText(text).width));
-    const left = outer.left + Math.ceil(widest) + 7 + (up.title ? 17 : 0);
+    const left = Math.max(leastLeft, outer.left + Math.ceil(widest) + 7 + (up.title ? 17 : 0));
     const axes = new Axes({ left, top: outer.top + 7, right: outer.right - 8, bottom }, across, {
       ...up,
       ticks,

@@ -66,7 +66,7 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
     const invert = () => this.choose(hub.selection.value.map((selected) => 1 - selected));
     this.tools.prepend(...(tools.length > 1 ? buttons : []), iconButton("invert", "Invert the selection", invert));
     this.use(tools.includes("window") ? "window" : "rectangle");
-    hub.hovered.watch(() => this.invalidate(Change.Pointer), signal);
+    for (const store of [hub.hovered, hub.outlined]) store.watch(() => this.invalidate(Change.Pointer), signal);
   }
 
   /** Work out where this frame's marks go, and draw what lies behind them. */

@@ -155,7 +155,7 @@ export class Drawing {
     return units;
   }
 
-  private rasterFor({ ratio, canvas }: Layer): Raster {
+  rasterFor({ ratio, canvas }: Layer): Raster {
     if (this.raster) return this.raster;
     const { box, camera, shapes } = this;
     const [left, top] = [Math.round(box.left * ratio), Math.round(box.top * ratio)];

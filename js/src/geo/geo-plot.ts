@@ -4,11 +4,13 @@ import { Plot, type PlotSpec, SHAPE_TOOLS } from "../canvas/plot";
 import type { Point, Region } from "../canvas/region";
 import type { Mask } from "../hub/mask";
 import { iconButton } from "../ui/dom";
+import type { Entry } from "../ui/legend";
 import { pixelRatio } from "../ui/snapshot";
 import { Change, type Mount } from "../ui/view";
 import { Drawing } from "./drawing";
 import { LeafletHost } from "./leaflet";
 import { type Navigation, PanZoom } from "./navigation";
+import { numberRegions, outlineRegions } from "./regions";
 import { type Shapes, shapesOf } from "./shapes";
 
 export interface GeoSpec extends PlotSpec {
@@ -16,6 +18,9 @@ export interface GeoSpec extends PlotSpec {
   link?: string | null;
   /** The id of the ipyleaflet map that hosts this one. */
   host?: string | null;
+  /** For each frame and unit, the number to write on it, such as its episode's. With a name, they are outlined too. */
+  regions?: Int32Array;
+  regionsName?: string;
   neighbors?: { starts: Int32Array; units: Int32Array } | null;
 }
 
@@ -76,7 +81,18 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     } else drawing?.paint(layer, this.palette);
   }
 
+  protected override annotate(layer: Layer): Entry[] {
+    const { drawing, theme } = this;
+    const { regions, regionsName } = this.spec;
+    if (!drawing || !regions) return [];
+    if (regionsName) outlineRegions(layer, drawing, this.now(regions), theme.found, 2);
+    numberRegions(layer, drawing, this.now(regions), theme);
+    return regionsName ? [{ label: regionsName, color: theme.found, shape: "ring" }] : [];
+  }
+
   protected override overlay(layer: Layer): void {
+    const outlined = this.hub.outlined.value;
+    if (outlined && this.drawing) outlineRegions(layer, this.drawing, outlined, this.theme.ink, 2);
     const { neighbors } = this.spec;
     const unit = this.hub.hovered.value;
     if (!neighbors || unit < 0) return;

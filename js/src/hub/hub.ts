@@ -29,6 +29,8 @@ export class Hub {
   readonly step = new Store(0);
   readonly steps = new Store<string[]>([]);
   readonly hovered = new Store(-1);
+  /** Units that are pointed at together, such as an episode's. Every map outlines them. */
+  readonly outlined = new Store<Mask | undefined>(undefined);
   /** Bumped when geometry arrives. */
   readonly revision = new Store(0);
   /** Views that still show an earlier step because its successor is on its way. */

@@ -14,6 +14,8 @@ const LIGHT = {
   /** Means "selected", and nothing else. */
   accent: "#bd5200",
   alert: "#c62828",
+  /** Of the outlines around what a test has found. */
+  found: "#8a1fd1",
 };
 export type Theme = typeof LIGHT;
 
@@ -30,6 +32,7 @@ const DARK: Theme = {
   mark: "#6fa3d8",
   accent: "#ffa245",
   alert: "#ff8a80",
+  found: "#d9a1ff",
 };
 
 export const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';

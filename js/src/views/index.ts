@@ -3,8 +3,10 @@ import cartogram from "./disease/cartogram";
 import cartogram_map from "./disease/cartogram_map";
 import cartogram_tests from "./disease/cartogram_tests";
 import calendar from "./hotspots/calendar";
+import episode_list from "./hotspots/episode_list";
 import hotspot_history from "./hotspots/hotspot_history";
 import hotspots from "./hotspots/hotspots";
+import timeline from "./hotspots/timeline";
 import cluster_map from "./maps/cluster_map";
 import map from "./maps/map";
 import movie from "./maps/movie";
@@ -21,7 +23,6 @@ import spread_density from "./spread/spread_density";
 import spread_index from "./spread/spread_index";
 import spread_intensity from "./spread/spread_intensity";
 import spread_tree from "./spread/spread_tree";
-import scrubber from "./time/scrubber";
 import strip from "./time/strip";
 import trajectories from "./time/trajectories";
 
@@ -32,6 +33,8 @@ const VIEWS = {
   cartogram_map,
   cartogram_tests,
   cluster_map,
+  episode_list,
+  episode_map: map,
   histogram,
   hotspot_history,
   hotspot_levels: hotspots,
@@ -43,7 +46,7 @@ const VIEWS = {
   movie,
   parallel,
   scatter,
-  scrubber,
+  scrubber: timeline,
   significance_map,
   spread,
   spread_density,
@@ -52,6 +55,7 @@ const VIEWS = {
   spread_tree,
   strip,
   table,
+  timeline,
   trajectories,
 };
 

@@ -65,8 +65,7 @@ export class Rates {
 
 export type RateMapSpec = GeoSpec & RatesSpec & { clusters: Geometry | null };
 
-/** Neither is ink, which outlines the selection. */
-const [CLUSTER, SIGNIFICANT] = ["#1b9e4b", "#9b30d9"];
+const CLUSTER = "#1b9e4b";
 
 /** Districts by rate, with the significant ones, Kulldorff's clusters and the scan window outlined. */
 export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
@@ -98,14 +97,14 @@ export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
       });
     }
     const width = this.hub.count > 1000 ? 0.8 : 1.75;
-    stroke(context, SIGNIFICANT, width, () =>
+    stroke(context, this.theme.found, width, () =>
       significant.forEach((is, unit) => void (is && this.outline(context, unit))),
     );
     const value = `(${significant.reduce((a, b) => a + b)})`;
     return [
       {
         label: "Significant",
-        color: SIGNIFICANT,
+        color: this.theme.found,
         shape: "ring",
         value,
         longest: { value: `(${this.hub.count})` },
@@ -115,9 +114,11 @@ export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
     ];
   }
 
-  protected override overlay({ context }: Layer): void {
+  protected override overlay(layer: Layer): void {
+    super.overlay(layer);
     const window = this.rates.window.value;
     if (!window) return;
+    const { context } = layer;
     const test = this.rates.test.value;
     const isSignificant = test.p(window.rate, window.population) <= test.alpha;
     stroke(context, this.theme.paper, isSignificant ? 6 : 3, () => this.traceWindow(context, window));

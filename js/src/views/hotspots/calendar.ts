@@ -1,7 +1,9 @@
 import { Axes, type Tick } from "../../canvas/axes";
-import { type Layer, stroke } from "../../canvas/layer";
+import { type Layer, label, stroke } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
 import { stepTicks } from "../../canvas/step-ticks";
+import { formatValue } from "../../ui/format";
+import { isDark } from "../../ui/theme";
 import { type Place, type PlaceSpec, PlaceView } from "./place-view";
 
 interface Spec extends PlaceSpec {
@@ -19,7 +21,7 @@ export default class Calendar extends PlaceView<Spec> {
     return 26 + Math.max(36, Math.min(340, 20 * this.spec.rowNames.length));
   }
 
-  protected paint({ context }: Layer, { level }: Place, right: number, bottom: number): void {
+  protected paint({ context }: Layer, { level, values }: Place, right: number, bottom: number): void {
     const { rows, columns, rowNames, columnNames, sliceOf } = this.spec;
     const every = Math.ceil((14 * rowNames.length) / (bottom - 25));
     const ticks = rowNames.map((name, at): Tick => [at, name]).filter((_, at) => at % every === 0);
@@ -40,6 +42,12 @@ export default class Calendar extends PlaceView<Spec> {
     sliceOf.forEach((slice, step) => {
       context.fillStyle = slice < 0 ? "transparent" : this.colorOf(level[slice]);
       context.fillRect(...cell(step));
+      const text = Number.isNaN(values[step])
+        ? ""
+        : formatValue(Number(values[step].toPrecision(Number.isInteger(values[step]) ? 15 : 3)));
+      if (slice < 0 || height < 11 || context.measureText(text).width > width - 4) return;
+      const color = isDark(this.colorOf(level[slice])) ? "#fff" : "#000";
+      label(context, text, axes.x(columns[step]), axes.y(rows[step]), { color });
     });
     stroke(context, this.theme.ink, 1.5, () => context.rect(...cell(this.hub.step.value)));
     this.axes = axes;

@@ -1,16 +1,18 @@
 import { Layer } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
 import { el, setText } from "../../ui/dom";
+import { formatValue } from "../../ui/format";
 import { Change, type Mount, type Spec, View } from "../../ui/view";
 
 type Series = Float32Array | Int8Array;
 
-/** One unit's arrays, a value a slice, and the sentence about it. */
-export type Place = { reason: string; level: Int8Array; z: Float32Array; p: Float32Array };
+/** One unit's arrays, a value a slice (but `values`, which has one a step), and the sentence about it. */
+export type Place = { reason: string; level: Int8Array; z: Float32Array; p: Float32Array; values: Float32Array };
 
 export interface PlaceSpec extends Spec {
   /** Every unit's data, unit after unit; null if it must be asked for. */
   held: { reasons: string[]; reasonOf: Int32Array; arrays: Record<string, Series> } | null;
+  variable: string;
   /** Which unit to prefer when several are selected, or none. */
   interest: Float64Array;
   /** Each step's slice, or -1. */
@@ -39,7 +41,10 @@ export abstract class PlaceView<S extends PlaceSpec> extends View<S> {
     const stepUnder = (event: PointerEvent) => this.stepAt([event.offsetX, event.offsetY]);
     stage.onpointerdown = stage.onpointermove = (event) => {
       const step = stepUnder(event);
-      stage.title = hub.steps.value[step] ?? "";
+      stage.title =
+        step in hub.steps.value && this.place
+          ? `${hub.steps.value[step]}: ${formatValue(this.place.values[step])}`
+          : "";
       if (event.buttons && step >= 0) hub.seek(step);
     };
     hub.hovered.watch(() => this.invalidate(Change.Pointer), this.signal);

@@ -3,6 +3,7 @@ import { type Box, type Context, inBox, type Layer, label, segment, stroke } fro
 import { Plot, type PlotSpec } from "../../canvas/plot";
 import { meets, type Point, type Region } from "../../canvas/region";
 import { Drawing } from "../../geo/drawing";
+import { outlineRegions } from "../../geo/regions";
 import { fitted, shapesOf } from "../../geo/shapes";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { formatCount } from "../../ui/format";
@@ -157,7 +158,10 @@ export default class Strip extends Plot<Spec> {
     }
   }
 
-  protected override overlay({ context }: Layer): void {
+  protected override overlay(layer: Layer): void {
+    const outlined = this.hub.outlined.value;
+    for (const { drawing } of this.cells) if (outlined) outlineRegions(layer, drawing, outlined, this.theme.ink, 1);
+    const { context } = layer;
     const box = this.cells[this.spec.steps.indexOf(this.hub.step.value)]?.box;
     if (!box) return;
     const trace = () =>
