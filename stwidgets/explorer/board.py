@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 import traitlets
-from ipywidgets import DOMWidget
+from ipywidgets import Box, DOMWidget
 
 from stwidgets.base.errors import InputError
 from stwidgets.explorer.rows import rearranged, row_spec
@@ -82,8 +82,10 @@ class Board(HubWidget, Generic[R]):
         if len(children) > MOST_PANELS:
             raise InputError(f"A board holds up to {MOST_PANELS} views, not {len(children):,}.")
         for child in children:
-            if not isinstance(child, DOMWidget) or child is self or child.comm is None:
+            if not isinstance(child, DOMWidget) or child.comm is None:
                 raise InputError(f"A board holds views and other widgets that are open, not a {type(child).__name__}.")
+            if _holds(child, self):
+                raise InputError("A board cannot hold itself, or a box or board that holds it.")
             if isinstance(child, View | Board) and child._state is not self._state:
                 raise InputError(f"{child!r} belongs to another Explorer. Put the two boards in an ipywidgets box.")
         if len(set(map(id, children))) < len(children):
@@ -118,6 +120,10 @@ class Board(HubWidget, Generic[R]):
                         view for view in self._state.views if control.setting in view._read or view in control.views
                     ]
                     self._state.jobs.change((self, name), partial(_change, control, raw), stale)
+
+
+def _holds(outer: Any, inner: DOMWidget) -> bool:
+    return outer is inner or (isinstance(outer, Board | Box) and any(_holds(child, inner) for child in outer.children))
 
 
 def _change(control: Control, raw: Any) -> Change:
