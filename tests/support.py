@@ -97,6 +97,11 @@ def saved(text, name="table.csv", encoding="utf-8"):
     return name
 
 
+def deliver(widget, content, *buffers):
+    """As if the browser had sent it."""
+    widget._handle_msg({"content": {"data": {"method": "custom", "content": content}}, "buffers": list(buffers)})
+
+
 def told(work):
     """The result, and all that was told along the way."""
     with collecting_warnings() as messages:

@@ -55,7 +55,8 @@ def test_the_matrix_has_variables_across_and_lags_down():
 
 def test_the_dashboard_waits_for_no_global_permutations(ex, monkeypatch):
     monkeypatch.setattr("stwidgets.stats.nulls.shuffles._evaluate", None)
-    assert len(ex.dashboard().children) == 3
+    kinds = [view._kind for view in ex.dashboard().children]
+    assert kinds == ["map", "cluster_map", "scrubber", "moran_scatter"]
 
 
 @pytest.mark.parametrize(
@@ -180,5 +181,6 @@ def test_a_page_keeps_the_users_layout_and_drops_controls(awkward):
     awkward.to_html("page.html", ipywidgets.HBox([awkward.table(), ipywidgets.Button(), awkward.map()]))
     text = Path("page.html").read_text(encoding="utf-8")
     assert text.count("</script>") == 2
-    (box,) = json.loads(re.search('id="stw-page">(.*?)</script>', text)[1])["root"]["children"]
-    assert [part["view"]["_name"] for part in box["children"]] == ["table", "map"]
+    page = json.loads(re.search('id="stw-page">(.*?)</script>', text)[1])
+    assert [view["_kind"] for view in page["views"]] == ["table", "map"]
+    assert [row["widths"] for row in page["rows"]] == [[1, 1]]

@@ -1,6 +1,7 @@
 """What passes between the kernel and the browser, seen from the kernel."""
 
 import gc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,18 +9,16 @@ import shapely
 from ipywidgets.widgets.widget import _instances
 
 import stwidgets as stw
-from stwidgets.state import scope, shapes
+from stwidgets.state import shapes, view_settings
 from stwidgets.state.packing import compact
+from stwidgets.stats.autocorrelation.table import LOCAL_TESTS
 from tests import support
+from tests.support import deliver
 
 
 @pytest.fixture
 def ex():
     return stw.explore(stw.examples.load("us_income"))
-
-
-def deliver(widget, content, *buffers):
-    widget._handle_msg({"content": {"data": {"method": "custom", "content": content}}, "buffers": list(buffers)})
 
 
 def test_messages_set_the_selection_and_step(ex):
@@ -65,7 +64,7 @@ def test_after_an_interrupt_no_view_shows_stale_results(ex, monkeypatch):
 
     values, tests = ex.map(), [ex.cluster_map(), ex.moran_scatter()]
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(scope, "local_moran", interrupt)
+        patch.setitem(LOCAL_TESTS, "moran", replace(LOCAL_TESTS["moran"], function=interrupt))
         ex.permutations = 999
     assert not values._error and all("Interrupted" in view._error for view in tests)
     ex.seed = 1
@@ -81,7 +80,7 @@ def test_settings_can_be_changed_together(ex):
 
 
 def test_a_large_series_is_sent_a_step_at_a_time(ex, monkeypatch):
-    monkeypatch.setattr(scope, "CELLS_AT_ONCE", 100)
+    monkeypatch.setattr(view_settings, "CELLS_AT_ONCE", 100)
     view = ex.map()
     ex.time = 1939
     assert (view._spec["tree"]["first"], view._spec["tree"]["frames"]) == (10, 1)
