@@ -105,14 +105,14 @@ def test_single_precision_only_where_it_loses_nothing_visible():
         assert compact(np.array(values)).tolist() == values
 
 
-@pytest.mark.parametrize("project", [shapes.plane_shapes, shapes.mercator_shapes])
-def test_a_layer_is_whole_across_the_antimeridian(project):
+@pytest.mark.parametrize("name", ["geometry", "mercator"])
+def test_a_layer_is_whole_across_the_antimeridian(name):
     layer = support.grid(2, 1, crs=4326).set_geometry([shapely.box(178, 0, 180, 2), shapely.box(-180, 0, -178, 2)])
-    drawn = project(layer.geometry.set_crs(4326, allow_override=True))
+    drawn = shapes.Shapes(layer.geometry.set_crs(4326, allow_override=True))[name]
     np.testing.assert_allclose(drawn["centers"], [[0.25, 0.25], [0.75, 0.25]], atol=0.01)
 
 
 def test_sectors_around_the_pole_are_drawn_alike():
     sectors = [shapely.box(west, -90, west + 90, -70).segmentize(2) for west in (-180, -90, 0, 90)]
-    drawn = shapes.plane_shapes(support.grid(2).set_geometry(sectors, crs=4326).geometry)
+    drawn = shapes.Shapes(support.grid(2).set_geometry(sectors, crs=4326).geometry)["geometry"]
     np.testing.assert_allclose(np.hypot(*(drawn["centers"] - 0.5).T), 0.3, atol=0.01)
