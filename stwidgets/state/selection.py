@@ -1,5 +1,6 @@
 """The selection that all of an Explorer's views share."""
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, Protocol
 
 import geopandas as gpd
@@ -8,10 +9,13 @@ import pandas as pd
 import traitlets
 
 from stwidgets.base.arrays import Mask
-from stwidgets.base.errors import listing, plural
+from stwidgets.base.errors import InputError, listing, plural, quote
 from stwidgets.base.ids import mask_of
 from stwidgets.base.links import links_of
 from stwidgets.data import query
+from stwidgets.state.finding_units import matching
+from stwidgets.state.history import History
+from stwidgets.state.variables import unit_names
 
 if TYPE_CHECKING:
     from stwidgets.data.dataset import Dataset
@@ -22,6 +26,11 @@ class Context(Protocol):
 
     data: "Dataset"
 
+    @property
+    def gesture(self) -> Hashable: ...
+    @property
+    def numeric_names(self) -> list[Hashable]: ...
+    def column(self, name: Hashable) -> pd.Series: ...
     def setting(self, name: str) -> Any: ...
     def frame(self) -> gpd.GeoDataFrame: ...
     def columns(self) -> query.Columns: ...
@@ -46,6 +55,9 @@ class Selection(traitlets.HasTraits):
         self._context, self._ids = context, context.data.ids
         super().__init__()
         self.mask = np.zeros(len(self._ids), dtype=bool)
+        self._history = History()
+        self._revisited: Mask | None = None
+        self.observe(self._left, "mask")
 
     @traitlets.validate("mask")
     def _own_copy(self, proposal: Any) -> Mask:
@@ -91,6 +103,50 @@ class Selection(traitlets.HasTraits):
         table `data`.
         """
         self.set(query.evaluate(sql, self._context.columns(), len(self._ids)))
+
+    def find(self, text: str) -> pd.Index:
+        """Select the units of that name or id, whatever the case and accents, and return their ids.
+
+        If none has the name, those whose words start as the text's do.
+        """
+        names = unit_names(self._context.data) or [str(id) for id in self._ids]
+        if not (found := matching(names, str(text))).any():
+            raise InputError(f"No unit is called {quote(text)}. Their names are such as {listing(names[:3])}.")
+        self.set(found)
+        return self._ids[found]
+
+    def undo(self) -> None:
+        """Go back to the selection before the last gesture or call, if there was one."""
+        self._revisit(back=True)
+
+    def redo(self) -> None:
+        """Take back an `undo`."""
+        self._revisit(back=False)
+
+    def summary(self) -> pd.DataFrame:
+        """Each numeric variable at the current step, for the selected units and the rest.
+
+        The columns are the two means, their `difference` in standard deviations, and the two counts of values.
+        """
+        rows, mask = {}, self.mask
+        for name in self._context.numeric_names:
+            values = self._context.column(name).astype(float)
+            values = values.where(np.isfinite(values))
+            inside, outside, spread = values[mask], values[~mask], values.std()
+            difference = (inside.mean() - outside.mean()) / spread if spread > 0 else np.nan
+            rows[name] = inside.mean(), outside.mean(), difference, inside.count(), outside.count()
+        columns = ["selected", "rest", "difference", "selected_count", "rest_count"]
+        return pd.DataFrame(rows.values(), pd.Index(rows, name="variable", tupleize_cols=False), columns)
+
+    def _revisit(self, *, back: bool) -> None:
+        if (mask := self._history.step(self.mask, back=back)) is not None:
+            self._revisited = mask
+            self.mask = mask
+
+    def _left(self, change: Any) -> None:
+        revisited, self._revisited = self._revisited, None
+        if revisited is None and not np.array_equal(change.old, change.new):
+            self._history.leave(change.old, self._context.gesture)
 
     def __len__(self) -> int:
         return int(self.mask.sum())

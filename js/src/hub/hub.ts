@@ -1,4 +1,5 @@
 import { rawModel, restoreUpdates } from "./connection";
+import { History } from "./history";
 import { fromBits, type Mask, same, sizeOf, toBits } from "./mask";
 import { listen, type Model, unpack } from "./model";
 import { Outbox } from "./outbox";
@@ -31,6 +32,8 @@ export class Hub {
   readonly hovered = new Store(-1);
   /** Units that are pointed at together, such as an episode's. Every map outlines them. */
   readonly outlined = new Store<Mask | undefined>(undefined);
+  /** A request that views bring the selection into sight, or zoom to it. */
+  readonly reveal = new Store({ zoom: false });
   /** Bumped when geometry arrives. */
   readonly revision = new Store(0);
   /** Views that still show an earlier step because its successor is on its way. */
@@ -45,6 +48,9 @@ export class Hub {
   /** Whoever made the selection; any other view drops its brush. */
   author: unknown;
 
+  private readonly history = new History();
+  private gesture = 0;
+  private isSettled = true;
   private readonly page = Math.random().toString(36).slice(2);
   private readonly outboxes: Record<"selection" | "step", Outbox>;
   private readonly decoded = new Map<string, { packed: unknown; value: unknown }>();
@@ -59,7 +65,9 @@ export class Hub {
     const send = (content: object, buffers?: ArrayBuffer[]) =>
       signal.aborted || !this.hasKernel || model.send?.({ ...content, page: this.page }, undefined, buffers);
     this.outboxes = {
-      selection: new Outbox((serial) => send({ type: "selection", serial }, [toBits(this.selection.value).buffer])),
+      selection: new Outbox((serial) =>
+        send({ type: "selection", serial, gesture: this.gesture }, [toBits(this.selection.value).buffer]),
+      ),
       step: new Outbox((serial) => send({ type: "step", serial, step: this.step.value })),
     };
     const follow = (name: string, read: () => void) => {
@@ -86,7 +94,23 @@ export class Hub {
   }
 
   select(mask: Mask, author?: unknown): void {
-    if (this.adopt(mask, author)) this.outboxes.selection.changed();
+    const [before, isNew] = [this.selection.value, this.isSettled || author !== this.author];
+    if (same(mask, before)) return;
+    if (isNew) {
+      this.outboxes.selection.flush();
+      this.gesture++;
+    }
+    this.isSettled = false;
+    if (!this.hasKernel) this.history.leave(before, this.gesture);
+    this.adopt(mask, author);
+    this.outboxes.selection.changed();
+  }
+
+  /** With a kernel the history is Python's, so that a cell can undo a gesture and a button a cell. */
+  revisit(way: "undo" | "redo"): void {
+    this.settle();
+    if (this.hasKernel) this.model.send?.({ type: way });
+    else this.adopt(this.history.step(this.selection.value, way) ?? this.selection.value);
   }
 
   clear(): void {
@@ -103,6 +127,7 @@ export class Hub {
   /** A gesture has ended: tell the kernel now. */
   settle(): void {
     for (const outbox of Object.values(this.outboxes)) outbox.flush();
+    this.isSettled = true;
   }
 
   /** The kernel has the weights, so it does this. */
@@ -147,11 +172,10 @@ export class Hub {
     void this.attend(this.model);
   }
 
-  private adopt(mask: Mask, author?: unknown): boolean {
-    if (same(mask, this.selection.value)) return false;
+  private adopt(mask: Mask, author?: unknown): void {
+    if (same(mask, this.selection.value)) return;
     this.selected = sizeOf(mask);
     this.author = author;
     this.selection.set(mask);
-    return true;
   }
 }
