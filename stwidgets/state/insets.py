@@ -1,6 +1,7 @@
 """Far-flung parts of a layer, such as Alaska and Hawaii, moved into insets so that the main body fills the map."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import ndimage
 
 from stwidgets.base.arrays import Array, Floats, Ints, Mask
 from stwidgets.base.geometry import KINDS, centers_of, kind_of, shapes_of, single_parts
-from stwidgets.base.projection import LONLAT, equal_area
+from stwidgets.base.projection import LONLAT, equal_area, equal_area_plane
 
 _CELLS = 96
 _LEAST_UNITS = 10
@@ -25,6 +26,7 @@ class Insets:
     centers: Floats
     boxes: Floats  # Left, bottom, right and top of each inset.
     scales: Floats  # Of each, against the main body.
+    plane: Any  # The main body's.
 
 
 def find_insets(geometry: gpd.GeoSeries, flat: Array) -> Insets | None:
@@ -32,7 +34,7 @@ def find_insets(geometry: gpd.GeoSeries, flat: Array) -> Insets | None:
     parts, rows = single_parts(flat)
     if len(geometry) < _LEAST_UNITS or (groups := _groups(shapely.bounds(parts), rows)) is None:
         return None
-    moved = _each_on_its_own_plane(geometry, parts, groups)
+    moved, plane = _each_on_its_own_plane(geometry, parts, groups)
     boxes, scales = _arrange(moved, groups)
     gather = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[KINDS.index(kind_of(geometry))]
     shapes = gather(moved, indices=rows, out=np.full(len(flat), None))
@@ -41,7 +43,7 @@ def find_insets(geometry: gpd.GeoSeries, flat: Array) -> Insets | None:
     np.minimum.at(home, rows, groups)
     at_home = groups == home[rows]
     centers = centers_of(gather(moved[at_home], indices=rows[at_home], out=np.full(len(flat), None)))
-    return Insets(shapes, centers, boxes, scales)
+    return Insets(shapes, centers, boxes, scales, plane)
 
 
 def main_body(flat: Array) -> Floats:
@@ -78,16 +80,16 @@ def _groups(bounds: Floats, rows: Ints) -> Ints | None:
     return np.where(is_far, np.searchsorted(far, component) + 1, 0)
 
 
-def _each_on_its_own_plane(geometry: gpd.GeoSeries, parts: Array, groups: Ints) -> Array:
-    """So that north is up in each."""
+def _each_on_its_own_plane(geometry: gpd.GeoSeries, parts: Array, groups: Ints) -> tuple[Array, Any]:
+    """So that north is up in each. With the main body's plane."""
     given = single_parts(shapes_of(geometry))[0]
     if geometry.crs is None or len(given) != len(parts) or not geometry.crs.geodetic_crs:
-        return parts.copy()
+        return parts.copy(), equal_area_plane(geometry)
     moved = parts.copy()
     for group in range(groups.max() + 1):
         own = gpd.GeoSeries(given[groups == group], crs=geometry.crs)
         moved[groups == group] = equal_area(own.to_crs(LONLAT) if group else own)
-    return moved
+    return moved, equal_area_plane(gpd.GeoSeries(given[groups == 0], crs=geometry.crs))
 
 
 def _arrange(parts: Array, groups: Ints) -> tuple[Floats, Floats]:

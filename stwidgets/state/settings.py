@@ -1,21 +1,27 @@
 """The settings that views follow, and the check that each value passes."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Literal, TypedDict
 
 from stwidgets import weights
 from stwidgets.base import checks
 from stwidgets.base.aliases import Alternative, Correction, Null, Weights
-from stwidgets.base.errors import InputError, unknown
-from stwidgets.data.dataset import Dataset, weights_for
+from stwidgets.base.errors import InputError, quote, unknown
+from stwidgets.data.dataset import Dataset, as_dataset, weights_for
 from stwidgets.data.steps import find_step
+from stwidgets.state.shapes import NO_CRS
+from stwidgets.state.tiles import tile_source
 from stwidgets.state.variables import Variable
 from stwidgets.stats.autocorrelation.local_moran import NULLS
 from stwidgets.stats.autocorrelation.table import INFERENCE, LOCAL_TESTS
 from stwidgets.stats.nulls.inference import Inference
 
 TESTING = ("weights", "window", "null", "own_past", *INFERENCE)  # What a view of a local test may pin.
-SETTINGS = ("variable", "lag_of", "statistic", "time", *TESTING, "insets")
+MAPPING = ("insets", "basemap", "outlines")  # What any map may pin.
+SETTINGS = ("variable", "lag_of", "statistic", "time", *TESTING, *MAPPING)
+
+_MOST_OUTLINES = 5000
 
 BUILDERS: dict[str, Callable[[Dataset], Any]] = {
     "queen": weights.queen,
@@ -32,7 +38,13 @@ BUILDERS: dict[str, Callable[[Dataset], Any]] = {
 Statistic = Literal["moran", "g", "geary"]
 
 
-class TestSettings(TypedDict, total=False):
+class MapSettings(TypedDict, total=False):
+    insets: bool
+    basemap: Any
+    outlines: Any
+
+
+class TestSettings(MapSettings, total=False):
     weights: "Weights | str"
     window: int
     null: Null
@@ -73,8 +85,32 @@ def checked(data: Dataset, times: Any, name: str, value: Any) -> Any:
             return checks.one_of(name, value, NULLS)
         case "own_past" | "insets":
             return checks.flag(name, value)
+        case "basemap":
+            if value is None or value is False:
+                return None
+            if data.geometry.crs is None:
+                raise InputError(NO_CRS)
+            tile_source(value)
+            return value
+        case "outlines":
+            return None if value is None or value is False else _outlines(data, value)
         case "permutations":
             Inference.of(value)
             return value
     Inference(**{name: value})
+    return value
+
+
+def _outlines(data: Dataset, value: Any) -> Any:
+    """A column's name, or a GeoSeries."""
+    if isinstance(value, Path) or hasattr(value, "geometry") or (value not in data and Path(str(value)).suffix):
+        geometry = value.geometry if hasattr(value, "geometry") else as_dataset(value).geometry
+        if (geometry.crs is None) != (data.geometry.crs is None):
+            raise InputError("Of the outlines and the data only one has a CRS, so they cannot be laid over each other.")
+        if geometry.geom_type.dropna().str.endswith("Point").all():
+            raise InputError("Outlines are polygons or lines, and that layer has none.")
+        return geometry
+    column = data[value]
+    if column.ndim > 1 or not 0 < column.nunique() <= _MOST_OUTLINES:
+        raise InputError(f"Outlines need a column with 1 to {_MOST_OUTLINES:,} groups, and {quote(value)} is none.")
     return value

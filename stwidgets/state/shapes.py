@@ -5,13 +5,17 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from stwidgets.base.arrays import Array, Floats
 from stwidgets.base.errors import InputError
 from stwidgets.base.geometry import Kind, centers_of, kind_of, paths_of, shapes_of
-from stwidgets.base.projection import LONLAT, equal_area, reproject
+from stwidgets.base.projection import LONLAT, equal_area, equal_area_plane, in_plane, reproject
 from stwidgets.state.insets import Insets, find_insets, main_body
+from stwidgets.state.tiles import tile_grids
+
+NO_CRS = "A basemap needs to know where the data is, and it has no CRS. Give it one with Dataset(..., crs=)."
 
 _MOST_VERTICES = 2_000_000
 _EARTH_RADIUS = 6_378_137
@@ -26,12 +30,42 @@ class Shapes:
 
     def __getitem__(self, name: str) -> dict[str, Any]:
         if name not in self._drawn:
-            self._drawn[name] = self._draw(name)
+            drawn = self._draw(name)
+            # A scale bar suits a map in meters, unless it shows much of the globe.
+            has_scale = name != "mercator" and self._geometry.crs is not None and drawn["frame"][2] < 1.2e7
+            self._drawn[name] = drawn | {"hasScale": has_scale}
         return self._drawn[name]
 
     @property
     def has_insets(self) -> bool:
         return self._insets is not None
+
+    @cached_property
+    def tile_grids(self) -> list[dict[str, Any]]:
+        return tile_grids(equal_area_plane(self._geometry), self["geometry"]["frame"])
+
+    def outlines(self, source: Any, name: str) -> dict[str, Any] | None:
+        """The borders of a layer, or between a column's groups, as lines on the plane of those shapes."""
+        insets = self._insets if name == "insets" else None
+        is_layer = isinstance(source, gpd.GeoSeries)
+        if name == "mercator":
+            areas = _in_mercator(source if is_layer else self._geometry, self._geometry)
+        elif is_layer:
+            areas = in_plane(source, equal_area_plane(self._geometry) if insets is None else insets.plane)
+        else:
+            areas = self._flat if insets is None else insets.shapes
+        if not is_layer:
+            codes = pd.factorize(source)[0]
+            areas = np.array([_dissolved(areas[codes == code]) for code in range(codes.max() + 1)])
+        lines = np.where(shapely.get_dimensions(areas) == 2, shapely.boundary(areas), areas)
+        lines = lines[(shapely.get_dimensions(lines) == 1) & np.isfinite(shapely.bounds(lines)).all(axis=1)]
+        left, top, side = self[name]["frame"]
+        if insets is not None and is_layer:  # Its far-flung parts have not been moved.
+            body = shapely.box(left, top - side * self[name]["size"][1], left + side * self[name]["size"][0], top)
+            lines = shapely.intersection(lines, body.difference(shapely.union_all(shapely.box(*insets.boxes.T))))
+            lines = shapely.get_parts(lines)
+            lines = lines[(shapely.get_dimensions(lines) == 1) & ~shapely.is_empty(lines)]
+        return drawable(lines, "line", np.array([left, top - side, left + side, top])) if len(lines) else None
 
     @cached_property
     def _flat(self) -> Array:
@@ -56,14 +90,28 @@ class Shapes:
         }
 
 
+def _dissolved(shapes: Array) -> Any:
+    """Polygons as one, and other shapes as their hull."""
+    shapes = shapes[~shapely.is_missing(shapes)]
+    if (shapely.get_dimensions(shapes) < 2).all():
+        return shapely.convex_hull(shapely.geometrycollections(shapes))
+    return shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+
+
 def mercator_shapes(geometry: gpd.GeoSeries) -> dict[str, Any]:
     """In the projection of web maps, with longitudes unwrapped so that the layer is whole."""
     if geometry.crs is None:
-        raise InputError(
-            "A basemap needs to know where the data is, and it has no CRS. Give it one with Dataset(..., crs=)."
-        )
+        raise InputError(NO_CRS)
+    projected = _in_mercator(geometry, geometry)
+    drawn = drawable(projected, kind_of(geometry))
+    return drawn | {"body": framed(main_body(projected)[[0, 3, 2, 1]].reshape(2, 2), drawn["frame"]).ravel().tolist()}
+
+
+def _in_mercator(geometry: gpd.GeoSeries, whole: gpd.GeoSeries) -> Array:
+    """Cut at the meridian that leaves the other layer whole."""
     lonlat = shapely.transform(shapes_of(geometry), lambda xy: reproject(xy, geometry.crs, LONLAT))
-    degrees = np.unique(np.floor(shapely.get_coordinates(lonlat)[:, 0]))
+    xy = shapely.get_coordinates(lonlat if whole is geometry else shapes_of(whole.to_crs(LONLAT)))
+    degrees = np.unique(np.floor(xy[:, 0]))
     gaps = np.diff(degrees, append=degrees[0] + 360)
     cut = degrees[gaps.argmax()] + 1 if gaps.max() > max(gaps[-1], 60) else np.inf
 
@@ -72,9 +120,7 @@ def mercator_shapes(geometry: gpd.GeoSeries) -> dict[str, Any]:
         lat = np.radians(points[:, 1].clip(-_MERCATOR_EDGE, _MERCATOR_EDGE))
         return _EARTH_RADIUS * np.column_stack([np.radians(lon), np.arcsinh(np.tan(lat))])
 
-    projected = shapely.transform(lonlat, project)
-    drawn = drawable(projected, kind_of(geometry))
-    return drawn | {"body": framed(main_body(projected)[[0, 3, 2, 1]].reshape(2, 2), drawn["frame"]).ravel().tolist()}
+    return shapely.transform(lonlat, project)
 
 
 def lonlat_of(x: float, y: float) -> tuple[float, float]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from stwidgets.base.arrays import Array
 from stwidgets.base.errors import InputError
+from stwidgets.state.tiles import tile_source
 from stwidgets.state.variables import Variable
 
 if TYPE_CHECKING:
@@ -75,6 +76,15 @@ class Settings:
             raise InputError("There is no variable to show: the data has no numeric column that varies.")
         return Variable.of(self.data, name)
 
+    @property
+    def numeric_names(self) -> list[Hashable]:
+        self.read.add("data")
+        return self._state.numeric_names
+
+    def summary(self) -> Any:
+        self.read |= {"data", "selection", "time"}
+        return self._state.selection.summary()
+
     def findings(self) -> dict[str, "Finding"]:
         self.read.add("findings")
         return self._state.named_findings()
@@ -92,7 +102,17 @@ class Settings:
 
     def shapes(self, *, insets: bool = True) -> str:
         """The name under which the hub holds the shapes for a map."""
-        return "insets" if insets and self["insets"] and self._state.shapes.has_insets else "geometry"
+        is_wanted = insets and self["insets"] and self["basemap"] is None
+        return "insets" if is_wanted and self._state.shapes.has_insets else "geometry"
+
+    def surroundings(self, shapes: str) -> dict[str, Any]:
+        """A map's basemap and outlines, on the plane of those shapes."""
+        basemap, outlines, fields = self["basemap"], self["outlines"], dict[str, Any]()
+        if basemap is not None:
+            fields["tiles"] = tile_source(basemap) | {"grids": self._state.shapes.tile_grids}
+        if outlines is not None:
+            fields["outlines"] = self._state.outlines(outlines, shapes)
+        return fields
 
     def holds(self, cells: int) -> bool:
         """Whether the view is sent so many cells at once, and need not fetch them."""

@@ -25,7 +25,7 @@ export class Drawing {
   constructor(
     readonly shapes: Shapes,
     readonly camera: Camera,
-    private readonly box: Box,
+    readonly box: Box,
     asPoints = false,
   ) {
     const { centers, kind, size } = shapes.geometry;
@@ -67,7 +67,7 @@ export class Drawing {
       stroke(context, theme.ink, this.lineWidth + 3.2, () => {
         for (const unit of this.inSight(selection)) this.trace(context, unit);
       });
-      this.lines(context, palette, selection);
+      this.lines(context, palette, selection, 0.8);
     }
   }
 
@@ -191,15 +191,9 @@ export class Drawing {
     const hatches = new Uint32Array(shapes.count + 1);
     const [x, y] = [(camera.x - this.box.left) * ratio, (camera.y - this.box.top) * ratio];
     const scale = camera.scale * ratio;
-    let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
-    for (let unit = 0; unit < shapes.count; unit++) {
-      if (!selection[unit]) continue;
-      hatches[unit + 1] = hatchOf[palette.codes[unit]];
-      left = Math.min(left, boxes[4 * unit]);
-      top = Math.min(top, boxes[4 * unit + 1]);
-      right = Math.max(right, boxes[4 * unit + 2]);
-      bottom = Math.max(bottom, boxes[4 * unit + 3]);
-    }
+    for (let unit = 0; unit < shapes.count; unit++)
+      if (selection[unit]) hatches[unit + 1] = hatchOf[palette.codes[unit]];
+    const { left, top, right, bottom } = shapes.around(selection) ?? { left: 0, top: 0, right: 0, bottom: 0 };
     const box = {
       left: Math.max(0, Math.floor(x + scale * left)),
       top: Math.max(0, Math.floor(y + scale * top)),
@@ -246,7 +240,7 @@ export class Drawing {
     }
   }
 
-  private lines(context: Context, palette: Palette, only?: Mask): void {
+  private lines(context: Context, palette: Palette, only?: Mask, wider = 0): void {
     const { shapes } = this;
     const members = palette.colors.map((): number[] => []);
     for (let unit = 0; unit < shapes.count; unit++) {
@@ -263,7 +257,7 @@ export class Drawing {
         for (const unit of members[code]) this.trace(context, unit);
       };
       const dash = DASHES[palette.textures[code] ?? 0];
-      stroke(context, palette.colors[code], this.lineWidth * bold + (only && few ? 0.8 : 0), trace, dash);
+      stroke(context, palette.colors[code], this.lineWidth * bold + (few ? wider : 0), trace, dash);
     }
   }
 }

@@ -1,5 +1,5 @@
 import type { Tool } from "../canvas/brush";
-import { type Box, type Context, type Layer, stroke } from "../canvas/layer";
+import { type Box, type Context, Layer, segment, stroke } from "../canvas/layer";
 import { Plot, type PlotSpec, SHAPE_TOOLS } from "../canvas/plot";
 import type { Point, Region } from "../canvas/region";
 import type { Mask } from "../hub/mask";
@@ -11,9 +11,11 @@ import { Drawing } from "./drawing";
 import { LeafletHost } from "./leaflet";
 import { type Navigation, PanZoom } from "./navigation";
 import { numberRegions, outlineRegions } from "./regions";
-import { type Shapes, shapesOf } from "./shapes";
+import { type Shapes, shapesOf, unproject } from "./shapes";
+import { Surroundings, type SurroundingsSpec, scaleBar } from "./surroundings";
+import { attribute } from "./tiles";
 
-export interface GeoSpec extends PlotSpec {
+export interface GeoSpec extends PlotSpec, SurroundingsSpec {
   asPoints?: boolean;
   link?: string | null;
   /** The id of the ipyleaflet map that hosts this one. */
@@ -21,6 +23,7 @@ export interface GeoSpec extends PlotSpec {
   /** For each frame and unit, the number to write on it, such as its episode's. With a name, they are outlined too. */
   regions?: Int32Array;
   regionsName?: string;
+  showsGraph?: boolean;
   neighbors?: { starts: Int32Array; units: Int32Array } | null;
 }
 
@@ -30,6 +33,9 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
   protected readonly navigation: Navigation;
   /** What `drawing` was made for. New colors alone do not rasterize the shapes again. */
   private drawn = "";
+  private edged?: S;
+  private readonly surroundings = new Surroundings(() => this.invalidate(Change.Layout));
+  private readonly tiles = new Layer();
 
   constructor(mount: Mount, tools: Tool[] = SHAPE_TOOLS) {
     super(mount, [...tools, "pan"]);
@@ -37,6 +43,8 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     const grow = iconButton("neighbors", "Add the selection's neighbors", () => this.hub.addNeighbors());
     this.addKernelTool(grow);
     this.root.classList.add("stw-map");
+    this.stage.prepend(this.tiles.canvas);
+    this.hub.reveal.watch(() => this.reveal(), this.signal);
     this.navigation = host ? new LeafletHost(this, this.model, host) : new PanZoom(this, link);
   }
 
@@ -46,6 +54,10 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
 
   protected extent(): Box {
     return this.shapes()?.extent ?? { left: 0, top: 0, right: 1, bottom: 1 };
+  }
+
+  protected get hasEdges(): boolean {
+    return true;
   }
 
   protected override get filled(): boolean {
@@ -63,13 +75,24 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     if (change < Change.Layout || !shapes) return;
     const camera = this.navigation.camera(shapes, this.extent());
     const key = JSON.stringify([camera, this.bounds, pixelRatio(), this.theme.name, this.spec.asPoints]);
-    if (key === this.drawn && shapes === this.drawing?.shapes) return;
-    const drawing = new Drawing(shapes, camera, this.bounds, this.spec.asPoints);
+    const { spec, theme, bounds, drawing: before } = this;
+    const drawing =
+      key === this.drawn && shapes === before?.shapes ? before : new Drawing(shapes, camera, bounds, spec.asPoints);
     [this.drawing, this.drawn] = [drawing, key];
+    this.layers.marks.canvas.style.opacity = Surroundings.opacity(spec);
+    this.root.style.setProperty("--stw-opacity", Surroundings.opacity(spec));
+    if (spec.tiles) this.tiles.resize(this.width, this.height);
+    this.tiles.draw((layer) => this.surroundings.beneath(layer, spec, drawing));
+    if (drawing === before && spec === this.edged) return;
+    this.edged = spec;
     this.layers.edges.draw((layer) => {
       drawing.coast(layer, this.theme.edge);
-      drawing.edges(layer, this.theme.edge);
-      drawing.insetFrames(layer, this.theme);
+      if (this.hasEdges) drawing.edges(layer, this.theme.edge);
+      drawing.insetFrames(layer, theme);
+      this.surroundings.over(layer, spec, drawing, theme);
+      if (spec.showsGraph) this.drawLinks(layer, theme.mark);
+      scaleBar(layer, drawing, bounds, theme);
+      if (spec.tiles) attribute(layer, spec.tiles, { ...bounds, right: bounds.right - 60 }, theme);
     });
   }
 
@@ -77,8 +100,9 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     const { drawing, theme } = this;
     if (only) {
       drawing?.mark(layer, this.pickedPalette, only, theme);
+      if (this.spec.showsGraph) this.drawLinks(layer, theme.accent, only);
       drawing?.halos(layer, only, this.hub.selected, theme);
-    } else drawing?.paint(layer, this.palette);
+    } else drawing?.paint(layer, this.palette, this.shown);
   }
 
   protected override annotate(layer: Layer): Entry[] {
@@ -106,6 +130,36 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
 
   protected override outline(context: Context, unit: number): void {
     this.drawing?.trace(context, unit);
+  }
+
+  private drawLinks({ context }: Layer, color: string, only?: Mask): void {
+    const { drawing } = this;
+    const { neighbors } = this.spec;
+    if (!drawing || !neighbors) return;
+    const [{ x, y }, { starts, units }] = [drawing, neighbors];
+    stroke(context, color, units.length > 5000 ? 0.5 : 1, () => {
+      for (let unit = 0; unit < x.length; unit++) {
+        if (only && !only[unit]) continue;
+        for (const other of units.subarray(starts[unit], starts[unit + 1]))
+          segment(context, x[unit], y[unit], x[other], y[other]);
+      }
+    });
+  }
+
+  /** Zoom to the selection, with some of what lies around it; unless asked to, only if it is out of sight or tiny. */
+  private reveal(): void {
+    const { hub, drawing } = this;
+    if (!drawing) return;
+    const box = drawing.shapes.around(hub.selection.value);
+    const seen = unproject(this.bounds, drawing.camera);
+    const isInSight =
+      box && box.left > seen.left && box.right < seen.right && box.top > seen.top && box.bottom < seen.bottom;
+    const isPlain = drawing.kind === "point" || drawing.shapes.grain * drawing.camera.scale > 3;
+    if (!hub.reveal.value.zoom && (!box || (isInSight && isPlain))) return;
+    const margin = 3 * (drawing.shapes.grain || 1 / Math.sqrt(hub.count));
+    this.navigation.show(
+      box && { left: box.left - margin, top: box.top - margin, right: box.right + margin, bottom: box.bottom + margin },
+    );
   }
 
   protected pick(point: Point): number {

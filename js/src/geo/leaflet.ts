@@ -3,6 +3,7 @@
  * `views` each have the Leaflet map as `obj`. pyproject.toml bounds its version for that reason.
  */
 
+import type { Box } from "../canvas/layer";
 import type { Plot } from "../canvas/plot";
 import type { Model } from "../hub/model";
 import { keepKeys } from "../ui/dom";
@@ -39,6 +40,7 @@ const UNFITTED = 0.75;
 
 export class LeafletHost implements Navigation {
   private map?: LeafletMap;
+  private shapes?: Shapes;
 
   constructor(
     private readonly plot: Plot,
@@ -52,7 +54,8 @@ export class LeafletHost implements Navigation {
   camera(shapes: Shapes): Camera {
     const { map } = this;
     if (!map) return { scale: 1, x: 0, y: 0 };
-    if (map.getZoom() === UNFITTED && map.getSize().x) this.fit(map, shapes);
+    this.shapes = shapes;
+    if (map.getZoom() === UNFITTED && map.getSize().x) this.show(undefined);
     applyTheme(this.plot.stage, this.plot.theme);
     const corner = map.containerPointToLayerPoint([0, 0]);
     // Moved in the same frame as it is redrawn. In between it travels with its pane.
@@ -70,10 +73,14 @@ export class LeafletHost implements Navigation {
     };
   }
 
-  /** Fill the map with the main body of the data, beside the legend. */
-  private fit(map: LeafletMap, { geometry }: Shapes): void {
+  /** Fill the map beside the legend with a box, or with the main body of the data. */
+  show(box: Box | undefined): void {
+    const [map, geometry] = [this.map, this.shapes?.geometry];
+    if (!map || !geometry) return;
     const [left, top, side] = geometry.frame;
-    const [x0, y0, x1, y1] = geometry.body ?? [0, 0, ...geometry.size];
+    const [x0, y0, x1, y1] = box
+      ? [box.left, box.top, box.right, box.bottom]
+      : (geometry.body ?? [0, 0, ...geometry.size]);
     const place = (x: number, y: number) =>
       map.unproject([256 * (0.5 + (left + side * x) / EQUATOR), 256 * (0.5 - (top - side * y) / EQUATOR)], 0);
     const legend = Math.min(this.plot.root.offsetWidth + 20, map.getSize().x / 4);

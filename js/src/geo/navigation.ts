@@ -11,8 +11,8 @@ import { type Camera, fitted, type Shapes } from "./shapes";
 export interface Navigation {
   /** `extent` is what the map shows before any zoom. */
   camera(shapes: Shapes, extent: Box): Camera;
-  /** Zoom to a box in the shapes' coordinates. */
-  show?(box: Box): void;
+  /** Zoom to a box in the shapes' coordinates, or out to everything. */
+  show(box: Box | undefined): void;
 }
 
 /** The point in the middle of the stage, and the zoom past the whole. It holds for a map of any size. */
@@ -85,7 +85,12 @@ export class PanZoom implements Navigation {
     return camera;
   }
 
-  show({ left, top, right, bottom }: Box): void {
+  show(box: Box | undefined): void {
+    if (!box) {
+      this.gaze.set(undefined);
+      return;
+    }
+    const { left, top, right, bottom } = box;
     const scale = 0.85 * Math.min(this.plot.width / (right - left), this.plot.height / (bottom - top));
     const zoom = Math.max(1, Math.min(MOST_ZOOM, scale / this.fit.scale));
     this.gaze.set({ x: (left + right) / 2, y: (top + bottom) / 2, zoom });

@@ -14,6 +14,8 @@ export interface Geometry {
   size: Point;
   /** The left and top edges and the longer side, in the units of the projection. */
   frame: [number, number, number];
+  /** Whether those units are meters, and true enough for a scale bar. */
+  hasScale?: boolean;
   /** Far-flung parts that have been moved: their left, top, right and bottom, and how much they were scaled. */
   insets?: { box: number[]; scale: number }[];
   /** The left, top, right and bottom of all but the far-flung parts, where those lie in their true places. */
@@ -66,6 +68,19 @@ export class Shapes {
   boxOf(unit: number): Box {
     const [left, top, right, bottom] = this.boxes.subarray(4 * unit);
     return { left, top, right, bottom };
+  }
+
+  /** Around some units; nothing if none of them has a shape. */
+  around(mask: Mask): Box | undefined {
+    const box = { left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
+    for (let unit = 0; unit < this.count; unit++) {
+      if (!mask[unit]) continue;
+      box.left = Math.min(box.left, this.boxes[4 * unit]);
+      box.top = Math.min(box.top, this.boxes[4 * unit + 1]);
+      box.right = Math.max(box.right, this.boxes[4 * unit + 2]);
+      box.bottom = Math.max(box.bottom, this.boxes[4 * unit + 3]);
+    }
+    return box.left <= box.right ? box : undefined;
   }
 
   /** Whether a unit's bounds meet a box given in the shapes' coordinates. */

@@ -1,0 +1,98 @@
+import { type Box, type Context, type Layer, label } from "../canvas/layer";
+import type { Point } from "../canvas/region";
+import { isPrinting } from "../ui/snapshot";
+import type { Theme } from "../ui/theme";
+import type { Camera } from "./shapes";
+
+/** As state/tiles.py describes a basemap. */
+export interface TileSource {
+  url: string;
+  attribution: string;
+  deepest: number;
+  /** Where each node of a grid over the map lies on the tiles' world, whose side is 1. The finer grid is first. */
+  grids: { first: number; last: number; count: number; places: Float64Array }[];
+}
+
+const [TILE, PATCH, MOST_KEPT] = [256, 48, 300];
+
+/** Web tiles, bent onto the map's own plane patch by patch, so that areas stay true over a basemap. */
+export class Tiles {
+  private readonly images = new Map<string, HTMLImageElement>();
+
+  constructor(private readonly arrived: () => void) {}
+
+  draw(layer: Layer, source: TileSource, camera: Camera, box: Box): void {
+    const { context } = layer;
+    const world = (x: number, y: number) =>
+      placeOf(source, (x - camera.x) / camera.scale, (y - camera.y) / camera.scale);
+    let zoom: number | undefined;
+    const middle: Point = [(box.left + box.right) / 2, (box.top + box.bottom) / 2];
+    const [from, to] = [world(...middle), world(middle[0] + 1, middle[1])];
+    const perPixel = Math.hypot(to[0] - from[0], to[1] - from[1]);
+    if (perPixel > 0) zoom = Math.max(0, Math.min(source.deepest, Math.round(-Math.log2(perPixel * TILE))));
+    for (let top = box.top; zoom !== undefined && top < box.bottom; top += PATCH) {
+      for (let left = box.left; left < box.right; left += PATCH) {
+        const corners = [
+          world(left, top),
+          world(left + PATCH, top),
+          world(left, top + PATCH),
+          world(left + PATCH, top + PATCH),
+        ];
+        context.save();
+        context.beginPath();
+        context.rect(left, top, Math.min(PATCH, box.right - left), Math.min(PATCH, box.bottom - top));
+        context.clip();
+        context.translate(left, top);
+        this.patch(context, source, zoom, corners);
+        context.restore();
+      }
+    }
+  }
+
+  private patch(context: Context, source: TileSource, zoom: number, corners: Point[]): void {
+    const count = 2 ** zoom;
+    const [xs, ys] = [0, 1].map((axis) => corners.map((corner) => corner[axis] * count));
+    // Off the globe, or where the projection tears.
+    if (!(Math.max(...xs) - Math.min(...xs) + Math.max(...ys) - Math.min(...ys) < 3)) return;
+    const slope = (ends: number[], at: number) => (ends[at] - ends[0]) / PATCH;
+    const { a, b, c, d } = new DOMMatrix([slope(xs, 1), slope(ys, 1), slope(xs, 2), slope(ys, 2), 0, 0]).inverse();
+    context.transform(a, b, c, d, 0, 0);
+    for (let y = Math.max(0, Math.floor(Math.min(...ys))); y <= Math.min(count - 1, Math.max(...ys)); y++) {
+      for (let x = Math.floor(Math.min(...xs)); x <= Math.max(...xs); x++) {
+        const column = ((x % count) + count) % count;
+        const image = this.image(
+          source.url.replace(/\{([xyz])\}/g, (_, name) => String({ x: column, y, z: zoom }[name as "x"])),
+        );
+        // A tile that its server does not share would make the whole picture impossible to save.
+        if (!image.complete || !image.naturalWidth || (isPrinting() && !image.crossOrigin)) continue;
+        context.drawImage(image, x - xs[0], y - ys[0], 1.003, 1.003);
+      }
+    }
+  }
+
+  private image(url: string): HTMLImageElement {
+    const known = this.images.get(url);
+    if (known) return known;
+    const image = Object.assign(new Image(), { crossOrigin: "anonymous", onload: this.arrived, src: url });
+    image.onerror = () => Object.assign(image, { onerror: null, crossOrigin: null, src: url });
+    this.images.set(url, image);
+    if (this.images.size > MOST_KEPT) this.images.delete(this.images.keys().next().value ?? "");
+    return image;
+  }
+}
+
+function placeOf({ grids }: TileSource, x: number, y: number): Point {
+  const grid = grids.find(({ first, last }) => Math.min(x, y) >= first && Math.max(x, y) < last);
+  if (!grid) return [Number.NaN, Number.NaN];
+  const { first, last, count, places } = grid;
+  const [across, down] = [x, y].map((value) => ((value - first) / (last - first)) * (count - 1));
+  const [u, v, node] = [across % 1, down % 1, 2 * (Math.floor(down) * count + Math.floor(across))];
+  const along = (at: number) => (1 - u) * places[at] + u * places[at + 2];
+  const between = (at: number) => (1 - v) * along(at) + v * along(at + 2 * count);
+  return [between(node), between(node + 1)];
+}
+
+export function attribute({ context }: Layer, { attribution }: TileSource, box: Box, theme: Theme): void {
+  const style = { color: theme.ink, halo: theme.paper, width: box.right - box.left - 8 };
+  label(context, attribution, box.left + 4, box.bottom - 8, { ...style, align: "left" });
+}
