@@ -12,6 +12,7 @@ class Row:
     views: Sequence[Any]
     height: int | None = None  # In pixels at a laptop's width; by default what the views ask for.
     widths: Sequence[float] | None = None  # In proportion; by default equal.
+    aside: bool = False  # A column beside all the other rows.
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,9 @@ class Content:
     answer: Callable[[dict[str, Any]], dict[str, Any]] | None = None
     shapes: str | None = None  # Of a map. They are sent only once a view needs them.
     options: Sequence[Option] = ()
+    # Turns a gesture in the browser, unchecked too, into new options.
+    revise: Callable[[Any], dict[str, Any]] | None = None
+    needs_kernel: bool = False  # Then it is left out of exported pages.
     height: int = 270  # In a board, before it is fitted to the screen.
 
     def spec(self) -> dict[str, Any]:

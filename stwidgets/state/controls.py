@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from stwidgets.base.errors import InputError
 
@@ -18,7 +20,7 @@ CORRECTIONS: Choices = [("No correction", None), ("FDR", "fdr"), ("Bonferroni", 
 
 @dataclass(frozen=True)
 class Option:
-    """A value that a visitor may set: one of `choices`, a number between `bounds`, or else yes or no."""
+    """A value that a visitor may set: a choice, a number within `bounds`, or yes or no. Text is only shown."""
 
     name: str
     label: str
@@ -31,7 +33,9 @@ class Option:
     shown: str | None = None  # The name of a value that is not among the choices.
 
     def spec(self) -> dict[str, Any]:
-        kind: Literal["choice", "number", "flag"] = "choice" if self.choices else "number" if self.bounds else "flag"
+        kind = (
+            "choice" if self.choices else "number" if self.bounds else "note" if isinstance(self.value, str) else "flag"
+        )
         named = self._named()
         value = next(name for name, each in named.items() if _same(each, self.value)) if named else self.value
         about = {"name": self.name, "label": self.label, "folded": self.folded, "hint": self.hint}
@@ -56,7 +60,7 @@ class Option:
             if is_number and math.isfinite(raw) and not (self.whole and raw % 1):
                 return int(raw) if self.whole else raw
             raise InputError(f"{self.label} must be a {'whole ' * self.whole}number from {low:,.10g} to {high:,.10g}.")
-        if not isinstance(raw, bool):
+        if not isinstance(raw, bool) or isinstance(self.value, str):
             raise InputError(f"{self.label} is on or off.")
         return raw
 
@@ -80,10 +84,12 @@ class Change:
     options: dict["View[Any]", dict[str, Any]] = field(default_factory=dict)
     pins: dict["View[Any]", dict[str, Any]] = field(default_factory=dict)
     strict: list["View[Any]"] = field(default_factory=list)  # It is refused if one of these cannot be shown with it.
+    actions: list[Callable[[], Any]] = field(default_factory=list)  # Done last.
 
     def add(self, other: "Change") -> None:
         self.settings |= other.settings
         self.strict += other.strict
+        self.actions += other.actions
         for mine, theirs in ((self.options, other.options), (self.pins, other.pins)):
             for view, values in theirs.items():
                 mine[view] = mine.get(view, {}) | values
@@ -115,4 +121,6 @@ def labeled(*values: Any) -> Choices:
 
 
 def _same(first: Any, second: Any) -> bool:
-    return first is second or (isinstance(first, bool) == isinstance(second, bool) and bool(first == second))
+    return first is second or (
+        isinstance(first, bool) == isinstance(second, bool) and np.array_equal(first == second, True)
+    )

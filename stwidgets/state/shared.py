@@ -53,6 +53,8 @@ class SharedState:
         self.selection, self.jobs, self.shapes = Selection(self), Jobs(self), Shapes(data.geometry)
         self.followers: weakref.WeakSet[Follower] = weakref.WeakSet()
         self.findings: dict[str, Finding] = {}
+        self.derived: list[tuple[str, tuple[Any, ...]]] = []
+        self.analyses: dict[str, Any] = {}  # The boards that the findings came from.
         self.chooses_permutations = True
         self.closed = False
         self.on_close: list[Callable[[], Any]] = []  # To undo what was done to the user's own widgets.
@@ -98,6 +100,18 @@ class SharedState:
     def from_browser(self) -> bool:
         """Whether the change now being handled on this thread began in the browser."""
         return self._origin is not None
+
+    @property
+    def gesture(self) -> Hashable:
+        """The browser's gesture that is now changing the selection, if one is."""
+        return getattr(self._this_thread, "gesture", None) if self.from_browser else None
+
+    def derive(self, method: str, *arguments: Any) -> None:
+        """Add a variable by one of the Dataset's methods."""
+        self.data = getattr(self.data, method)(*arguments)
+        self.derived.append((method, arguments))
+        self.__dict__.pop("numeric_names", None)
+        self.announce("data")
 
     def warning_once(self) -> AbstractContextManager[None]:
         return warning_once(self._told)
@@ -148,6 +162,12 @@ class SharedState:
             if "hub" in self.__dict__:
                 setattr(self.hub, name, packed)
 
+    def outlines(self, source: Any, shapes: str) -> dict[str, Any] | None:
+        def make() -> tuple[Any, Any]:  # With its source, so that no other can take its `id`.
+            return source, self.shapes.outlines(source if hasattr(source, "crs") else self.data[source], shapes)
+
+        return self.cached(("outlines", id(source) if hasattr(source, "crs") else source, shapes), make)[1]
+
     def publish_status(self, status: dict[str, Any]) -> None:
         if "hub" in self.__dict__:
             self.hub.status = status
@@ -157,8 +177,7 @@ class SharedState:
         self._this_thread.held = names = set[str]()
         try:
             for view in {*change.options, *change.pins}:
-                view._options |= change.options.get(view, {})
-                view._pins |= change.pins.get(view, {})
+                view._revise(change.options.get(view, {}), change.pins.get(view, {}))
                 view._read.add(own := f"view {id(view)}")
                 names |= {own, "findings"}
             for name, value in change.settings.items():
@@ -166,6 +185,8 @@ class SharedState:
         finally:
             self._this_thread.held = None
             self.announce(*names)
+        for action in change.actions:
+            action()
 
     def adopt_steps(self, steps: pd.Index) -> None:
         """Give data without a time axis the steps of an analysis, so that it can be scrubbed."""
@@ -181,7 +202,7 @@ class SharedState:
         frame = self.data.frame()
         for name in self.data.variables:
             if name not in frame:
-                frame[name] = self._column(name)
+                frame[name] = self.column(name)
         return frame
 
     def columns(self) -> Columns:
@@ -192,7 +213,7 @@ class SharedState:
                 raise InputError(f"With the current settings there is no {name!r}.")
             return column.at(self.step, self.data.ids)
 
-        columns = dict(query_columns(self.data, self._column))
+        columns = dict(query_columns(self.data, self.column))
         columns.update((name, partial(found, name, each)) for name, each in self.named_findings().items())
         return columns
 
@@ -221,12 +242,13 @@ class SharedState:
         self.closed = True
         self.followers.clear()
         self.findings.clear()
+        self.analyses.clear()
         self._cache.clear()
         self.selection.unobserve_all()
         self.settings.unobserve_all()
         self.__dict__.pop("hub", None)
 
-    def _column(self, name: Hashable) -> pd.Series:
+    def column(self, name: Hashable) -> pd.Series:
         values = self.data[name]
         return values if values.ndim == 1 else values.iloc[:, self.step]
 
@@ -258,8 +280,13 @@ class SharedState:
             case {"type": "selection", "page": str(page), "serial": int(serial)}, [bits]:
                 if memoryview(bits).nbytes == (len(self.data) + 7) // 8:
                     mask = np.unpackbits(np.frombuffer(bits, np.uint8), count=len(self.data), bitorder="little")
+                    self._this_thread.gesture = (page, str(message.get("gesture", serial)))
                     with self._answering("selection", (page, serial)):
                         self.selection.set(mask.view(bool))
+            case {"type": "undo"}, _:
+                self.selection.undo()
+            case {"type": "redo"}, _:
+                self.selection.redo()
             case {"type": "stop"}, _:
                 self.jobs.stop()
             case {"type": "neighbors"}, _:

@@ -1,16 +1,19 @@
 """The widget behind every view. What differs between views is a function from `Settings` to `Content`."""
 
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any, Generic, TypeVar
+from dataclasses import replace
+from typing import Any, Generic, Self, TypeVar
 
 import traitlets
 
-from stwidgets.base.errors import InputError
+from stwidgets.base import checks
+from stwidgets.base.errors import InputError, unknown
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Change
 from stwidgets.state.hub import HubWidget
 from stwidgets.state.lifetime import leave_boxes
 from stwidgets.state.packing import pack
+from stwidgets.state.settings import SETTINGS
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view_settings import Settings
 
@@ -29,6 +32,7 @@ class View(HubWidget, Generic[R]):
         self, state: SharedState, make: Callable[..., Content], pins: Mapping[str, Any] | None = None, /, **options: Any
     ) -> None:
         self._state, self._make, self._pins, self._options = state, make, dict(pins or {}), options
+        self._revised: dict[str, Any] = {}  # What has been changed since it was made.
         self._read: set[str] = set()
         self._wanted: dict[Hashable, Callable[[], Any]] = {}
         with state.making():
@@ -45,6 +49,22 @@ class View(HubWidget, Generic[R]):
             self._refresh()
         return self._content.result
 
+    def update(self, **options: Any) -> Self:
+        """Change what the view's own menu can, such as `scheme` or `cmap`, and return the view.
+
+        `hide` lists the classes to leave undrawn, by their place from 0. docs/views.md has each view's options.
+        """
+        offered = [each.name for each in self._content.options] + ["hide"] * ("classes" in self._content.fields)
+        allowed = [*offered, *self._pins, *(["variables"] if self._content.revise else [])]
+        if strangers := [name for name in options if name not in allowed]:
+            raise unknown("option", strangers[0], allowed)
+        pins = {name: options.pop(name) for name in self._pins if name in options}
+        pins |= {name: self._state.checked(name, pins[name]) for name in pins if name in SETTINGS}
+        change = Change(options={self: options}, pins={self: pins})
+        self._rehearse(change)
+        self._state.commit(change)
+        return self
+
     def close(self) -> None:
         """Remove the view from the page, and stop following the Explorer."""
         self._state.followers.discard(self)
@@ -57,8 +77,22 @@ class View(HubWidget, Generic[R]):
         return f"<{self._kind} view: {self._content.title}>"
 
     def _made(self, settings: Settings, **options: Any) -> Content:
+        options = self._options | options
+        hide = options.pop("hide", ())
         with self._state.warning_once():
-            return self._make(settings, **(self._options | options))
+            content = self._make(settings, **options)
+        if not hide or "classes" not in content.fields:
+            return content
+        classes = content.fields["classes"]
+        hidden = [checks.whole("hide", code, 0) for code in hide]
+        return replace(content, fields=content.fields | {"classes": classes | {"hidden": hidden}})
+
+    def _revise(self, options: dict[str, Any], pins: dict[str, Any]) -> None:
+        if "hide" not in options and self._options.get("hide") and options.keys() & {"scheme", "k"}:
+            options = options | {"hide": []}  # They are other classes now.
+        self._options |= options
+        self._pins |= pins
+        self._revised |= options | pins
 
     def _whole(self, **options: Any) -> Content:
         """With every step, and nothing left for later."""
@@ -110,6 +144,10 @@ class View(HubWidget, Generic[R]):
             case {"type": "control", "name": str(name), "value": raw}:
                 if option := next((each for each in self._content.options if each.name == name), None):
                     self._state.jobs.change((self, name), lambda: self._option_change(name, option.parse(raw)), [self])
+            case {"type": "hide", "codes": list(codes)} if all(type(each) is int and each >= 0 for each in codes):
+                self._state.commit(self._option_change("hide", sorted(set(codes))[:256]))
+            case {"type": "revise", "value": raw} if self._content.revise:
+                self._state.commit(Change(options={self: self._content.revise(raw)}))
             case {"serial": int(serial)} if self._content.answer:
                 try:
                     reply = pack(self._content.answer(message))

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from stwidgets.base import checks
 from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.base.colors import QUIET
-from stwidgets.base.errors import plural
+from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.geometry import has_shape, shapes_of
 from stwidgets.data.names import names_a_code, names_a_time
 from stwidgets.state.content import Content
+from stwidgets.state.controls import Option
 from stwidgets.state.packing import compact
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings
@@ -34,6 +36,20 @@ def tip(label: str, values: Floats, frames: Frames) -> dict[str, Any]:
 
 def tips(frames: Frames, *variables: Variable) -> list[dict[str, Any]]:
     return [tip(each.label, each.values, frames) for each in variables]
+
+
+def variable_option(settings: Settings, value: Any, name: str = "variable", label: str = "Variable") -> Option:
+    choices = [("The board's", None), *((str(each), each) for each in settings.numeric_names)]
+    return Option(name, label, value, choices, shown=None if value is None else settings.variable(value).label)
+
+
+def axis_values(shown: Variable, log: bool) -> tuple[Floats, str]:
+    """Where a variable lies along an axis, and why some units have no place on it."""
+    if not checks.flag("log", log):
+        return shown.values, "without a value"
+    if not (shown.values > 0).any():
+        raise InputError(f"{quote(shown.label)} has no value above zero, so it cannot have a log axis.")
+    return np.log10(np.where(shown.values > 0, shown.values, np.nan)), "without a value above zero"
 
 
 def classes(
@@ -66,7 +82,9 @@ def map_content(
     count = int((~has_shape(shapes_of(settings.data.geometry))).sum())
     note = sentences(note, f"{plural(count, 'unit')} without geometry" * bool(count))
     more.setdefault("height", MAP_HEIGHT)
-    more.setdefault("shapes", settings.shapes(insets=insets))
+    if "shapes" not in more:
+        more["shapes"] = settings.shapes(insets=insets)
+        fields = settings.surroundings(more["shapes"]) | fields
     return Content(kind, title, fields, note=note, **more)
 
 

@@ -11,10 +11,11 @@ from stwidgets.base.errors import InputError, quote
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames
 from stwidgets.stats.classify import NAMES, Scheme, distinct_texts
+from stwidgets.views.maps.palettes import palette
 from stwidgets.views.parts import classes, is_plain
 
 _APART_COLORS = {"Below 0": "#8e7cc3", "0": colors.QUIET}
-_NOTES = {
+SCHEME_NAMES = {
     "quantile": "Quantiles",
     "equal": "Equal intervals",
     "natural": "Natural breaks",
@@ -25,11 +26,11 @@ _NOTES = {
 
 
 def value_classes(
-    variable: Variable, frames: Frames, scheme: Scheme, *, fixed: bool = False, thin: bool = False
+    variable: Variable, frames: Frames, scheme: Scheme, *, fixed: bool = False, thin: bool = False, cmap: Any = None
 ) -> tuple[dict[str, Any], str]:
     """The classes, and a note on them. `thin` marks, such as lines, cannot take the palest color."""
     if scheme.name == "unique":
-        return _unique(variable, frames), ""
+        return _unique(variable, frames, cmap), ""
     everything = variable.values
     if np.isnan(everything).all():
         raise InputError(f"{quote(variable.label)} has no values: all are missing.")
@@ -48,12 +49,13 @@ def value_classes(
         if not (fixed and labels):
             labels.append([*apart, *scheme.labels(basis, breaks), "Missing"])
     ramp = colors.DIVERGING if scheme.name in NAMES else colors.SEQUENTIAL[int(thin) :]
-    palette = [*(_APART_COLORS[name] for name in apart), *colors.ramp(ramp, scheme.k), colors.MISSING]
-    note = _NOTES.get(scheme.name, "") + " above zero" * ("0" in apart)
+    shades = colors.ramp(ramp, scheme.k) if cmap is None else palette(cmap, scheme.k)
+    shades = [*(_APART_COLORS[name] for name in apart), *shades, colors.MISSING]
+    note = SCHEME_NAMES.get(scheme.name, "") + " above zero" * ("0" in apart)
     if note and variable.timed:
         note += " over all steps" if fixed else " of each step"
     count = len(apart) + scheme.k
-    return classes(np.array(codes), palette, labels, always=count, ordered=count), note
+    return classes(np.array(codes), shades, labels, always=count, ordered=count), note
 
 
 def _set_apart(values: Floats) -> list[str]:
@@ -65,7 +67,7 @@ def _set_apart(values: Floats) -> list[str]:
     return ["Below 0"] * bool(negative) + ["0"] * bool(zero > 0.5)
 
 
-def _unique(variable: Variable, frames: Frames) -> dict[str, Any]:
+def _unique(variable: Variable, frames: Frames, cmap: Any) -> dict[str, Any]:
     """A color for each of the most common values, and one for the others."""
     cells = pd.Series(variable.values.ravel()) if variable.timed else variable.data
     if cells.dtype == object:
@@ -77,6 +79,6 @@ def _unique(variable: Variable, frames: Frames) -> dict[str, Any]:
     names = [str(value).removesuffix(".0") or "(blank)" for value in common]
     if common.dtype.kind == "f" and not is_plain(variable.label):
         names = distinct_texts(list(common))
-    palette = [*colors.QUALITATIVE[: len(common)], colors.QUIET, colors.MISSING]
+    shades = colors.QUALITATIVE[: len(common)] if cmap is None else palette(cmap, len(common))
     shown = frames.of(codes.reshape(-1, len(variable.data)))
-    return classes(shown, palette, [[*names, "Other", "Missing"]], always=len(common))
+    return classes(shown, [*shades, colors.QUIET, colors.MISSING], [[*names, "Other", "Missing"]], always=len(common))

@@ -8,6 +8,7 @@ from stwidgets.state.controls import Option
 from stwidgets.state.view_settings import Settings
 from stwidgets.views.local import Local
 from stwidgets.views.maps.local_map import local_map
+from stwidgets.views.parts import variable_option
 
 
 def cluster_map(
@@ -20,4 +21,5 @@ def cluster_map(
     if episodes and (finding := settings.finding("episode")) and (numbers := finding.column(settings)):
         fields |= {"regions": frames.of(numbers.values), "regionsName": "Episodes"}
     content = local_map(settings, "cluster_map", local, frames, "clusters", fields)
-    return content if episodes is None else replace(content, options=[Option("episodes", "Outline episodes", episodes)])
+    outline = [] if episodes is None else [Option("episodes", "Outline episodes", episodes)]
+    return replace(content, options=[variable_option(settings, variable), *outline])

@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+from stwidgets.base import checks
+from stwidgets.base.errors import InputError
 from stwidgets.base.geometry import kind_of
 from stwidgets.base.links import links_of
 from stwidgets.state.content import Content
+from stwidgets.state.controls import Option, labeled
 from stwidgets.state.view_settings import Settings
-from stwidgets.stats.classify import Scheme
-from stwidgets.views.maps.classes import value_classes
-from stwidgets.views.parts import map_content, tips
+from stwidgets.stats.classify import MOST_CLASSES, Scheme
+from stwidgets.views.maps.classes import SCHEME_NAMES, value_classes
+from stwidgets.views.maps.palettes import OFFERED
+from stwidgets.views.parts import map_content, tips, variable_option
 
 
 def choropleth(
@@ -24,16 +28,32 @@ def choropleth(
     link: str | None = None,
     host: str | None = None,
     kind: str = "map",
+    cmap: Any = None,
+    opacity: float | None = None,
 ) -> Content:
     shown = settings.variable(variable)
     frames = settings.frames(shown)
     thin = as_points or kind_of(settings.data.geometry) != "polygon"
-    legend, note = value_classes(shown, frames, Scheme.of(scheme, k), fixed=fixed, thin=thin)
-    fields = {"classes": legend, "asPoints": as_points, "link": link, "host": host}
+    if opacity is not None and checks.positive("opacity", opacity) > 1:
+        raise InputError(f"opacity can be at most 1, not {opacity}.")
+    fixed = checks.flag("fixed", fixed)
+    legend, note = value_classes(shown, frames, Scheme.of(scheme, k), fixed=fixed, thin=thin, cmap=cmap)
+    fields: dict[str, Any] = {"classes": legend, "asPoints": as_points, "link": link, "host": host, "opacity": opacity}
     if not (isinstance(scheme, str) and scheme == "unique"):
         fields["tips"] = tips(frames, shown)
     if neighbors:
         matrix = links_of(settings["weights"]).matrix
         fields["neighbors"] = {"starts": matrix.indptr, "units": matrix.indices}
     shapes: dict[str, Any] = {"shapes": "mercator"} if host else {}
-    return map_content(settings, kind, shown.label, fields, frames=frames, note=note, **shapes)
+    if host:
+        fields |= settings.pinned({"basemap": None}).surroundings("mercator")
+    schemes = [*((title, name) for name, title in SCHEME_NAMES.items()), ("Each value", "unique")]
+    options = [
+        variable_option(settings, variable),
+        Option("scheme", "Scheme", scheme if isinstance(scheme, str) else list(scheme), schemes, shown="Given breaks"),
+        Option("k", "Classes", k, labeled(*range(2, MOST_CLASSES + 1))),
+        *([Option("fixed", "Breaks fixed through time", fixed)] if shown.timed else []),
+        Option("cmap", "Colors", cmap, [("Usual", None), *zip(OFFERED, OFFERED, strict=True)], shown="Given"),
+        Option("opacity", "Opacity", opacity, [("Usual", None), *labeled(1, 0.75, 0.5, 0.25)]),
+    ]
+    return map_content(settings, kind, shown.label, fields, frames=frames, note=note, options=options, **shapes)

@@ -1,5 +1,6 @@
 """The significant units of a local test, by p-value."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from stwidgets.state.view_settings import Settings
 from stwidgets.stats.local import UNTESTED
 from stwidgets.views.local import Local
 from stwidgets.views.maps.local_map import local_map
-from stwidgets.views.parts import classes
+from stwidgets.views.parts import classes, variable_option
 
 _GREENS = ("#a1d99b", "#41ab5d", "#00592a")
 _GREENS_ON_DARK = ("#1d6b3a", "#41ab5d", "#c4f5b8")
@@ -29,7 +30,8 @@ def significance_map(settings: Settings, variable: Any = None, lag_of: Any = Non
     # On a dark page the most significant must be the brightest.
     colors, dark = ([*ramp(greens, len(levels)), *others] for greens in (_GREENS, _GREENS_ON_DARK))
     legend = classes(codes, colors, labels, always=len(levels) + 1, darkColors=dark, ordered=len(levels))
-    return local_map(settings, "significance_map", local, frames, "significance", {"classes": legend, "link": link})
+    content = local_map(settings, "significance_map", local, frames, "significance", {"classes": legend, "link": link})
+    return replace(content, options=[variable_option(settings, variable)])
 
 
 def _bands(levels: list[float], cutoff: float) -> list[str]:

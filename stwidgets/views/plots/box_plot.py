@@ -1,5 +1,6 @@
 """A box plot with a dot for each unit."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,14 @@ from stwidgets.state.content import Content
 from stwidgets.state.packing import compact
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.views.local import Local
-from stwidgets.views.parts import left_out, sentences, tips
+from stwidgets.views.parts import left_out, sentences, tips, variable_option
 
 
 def box_plot(settings: Settings, variable: Any) -> Content:
     shown = settings.variable(variable)
     frames = settings.frames(shown)
-    return _content(shown.label, shown.values, frames, {"tips": tips(frames, shown)})
+    content = _content(shown.label, shown.values, frames, {"tips": tips(frames, shown)})
+    return replace(content, options=[variable_option(settings, variable)])
 
 
 def local_box_plot(settings: Settings, variable: Any, lag_of: Any) -> Content:

@@ -4,26 +4,36 @@ from typing import Any
 
 import numpy as np
 
+from stwidgets.base import checks
 from stwidgets.state.content import Content
+from stwidgets.state.controls import Option, labeled
 from stwidgets.state.packing import compact
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.classify import histogram_bins
-from stwidgets.views.parts import left_out
+from stwidgets.views.parts import axis_values, left_out, variable_option
 
 MOST_BINS = 200
 
 
-def histogram(settings: Settings, variable: Any, bins: int | None) -> Content:
+def histogram(settings: Settings, variable: Any, bins: int | None, log: bool = False) -> Content:
     shown = settings.variable(variable)
     frames = settings.frames(shown)
-    values = frames.of(shown.values)
+    everything, why = axis_values(shown, log)
+    values = frames.of(everything)
+    bins = None if bins is None else checks.whole("bins", bins, 1, MOST_BINS)
     count = bins or int(np.clip(2 * len(settings.data) ** (1 / 3), 5, 50))  # Rice's rule.
     edges, codes = zip(*(histogram_bins(row, count) for row in values), strict=True)
     fields = {
-        "values": compact(values),
+        "values": compact(frames.of(np.where(np.isnan(everything), np.nan, shown.values))),
+        "log": log,
         "bins": np.array(codes, dtype=np.uint8),
         "binCount": count,
         "edges": np.array(edges),
         "across": shown.label,
     }
-    return Content("histogram", f"Histogram: {shown.label}", fields, frames, left_out(values))
+    options = [
+        variable_option(settings, variable),
+        Option("bins", "Bars", bins, [("Automatic", None), *labeled(5, 10, 20, 30, 50, 100)]),
+        Option("log", "Log axis", log),
+    ]
+    return Content("histogram", f"Histogram: {shown.label}", fields, frames, left_out(values, why=why), options=options)

@@ -12,4 +12,11 @@ MOST_VARIABLES = 24
 def parallel(settings: Settings, variables: list[Any]) -> Content:
     shown = [settings.variable(name) for name in variables]
     frames = settings.frames(*shown, arrays=len(shown))
-    return Content("parallel", "Parallel coordinates", {"tips": tips(frames, *shown)}, frames)
+
+    def reordered(order: Any) -> dict[str, Any]:
+        places = list(range(len(variables)))
+        is_order = isinstance(order, list) and all(type(at) is int for at in order) and sorted(order) == places
+        return {"variables": [variables[at] for at in order]} if is_order else {}
+
+    note = "Drag a name to move its axis. Brushes on several axes intersect"
+    return Content("parallel", "Parallel coordinates", {"tips": tips(frames, *shown)}, frames, note, revise=reordered)

@@ -1,14 +1,17 @@
 """The units' attributes, with a box for selecting by an SQL condition."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from stwidgets.base import limits
-from stwidgets.base.errors import plural
+from stwidgets.base.errors import InputError, plural
+from stwidgets.data.dataset import unit_labels
 from stwidgets.state.content import Content
+from stwidgets.state.findings import Column
 from stwidgets.state.packing import compact
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.views.parts import is_plain
@@ -19,8 +22,15 @@ def table(
 ) -> Content:
     findings = settings.findings()
     usual = [name for name in findings if name.rstrip("_") not in ("statistic", "lag")]
-    names = [*settings.data.variables, *usual] if variables is None else variables
-    found = {name: findings[name].column(settings) for name in names if isinstance(name, str) and name in findings}
+    settings.read.add("data")
+    names = [*usual, *settings.data.variables] if variables is None else variables
+    found: dict[str, Column | None] = {}
+    for name in names:
+        if isinstance(name, str) and name in findings:
+            # Unless it was asked for by name, a test that cannot be run does not stand in the table's way.
+            with suppress(*([InputError] if variables is None else [])):
+                found[name] = None
+                found[name] = findings[name].column(settings)
     shown = [settings.variable(name) for name in names if not (isinstance(name, str) and name in found)]
     limits.DRAWN_CELLS.check(len(names) * len(settings.data), "Name the columns to show: table([...]).")
     timed = sum(each.timed for each in shown) + sum(
@@ -31,6 +41,8 @@ def table(
     columns = [
         _words(str(name or "id"), ids.get_level_values(level).to_series()) for level, name in enumerate(ids.names)
     ]
+    if (labels := unit_labels(settings.data)) is not None:
+        columns.insert(0, _words("Unit", labels))
     for each in shown:
         if each.timed:
             columns.append({"name": each.label, "values": compact(frames.of(each.values)), "words": None})
