@@ -2,6 +2,7 @@ import type { Mount } from "../ui/view";
 import cartogram from "./disease/cartogram";
 import cartogram_map from "./disease/cartogram_map";
 import cartogram_tests from "./disease/cartogram_tests";
+import scan_list from "./disease/scan_list";
 import calendar from "./hotspots/calendar";
 import episode_list from "./hotspots/episode_list";
 import hotspot_history from "./hotspots/hotspot_history";
@@ -13,6 +14,7 @@ import movie from "./maps/movie";
 import significance_map from "./maps/significance_map";
 import box_plot from "./plots/box_plot";
 import histogram from "./plots/histogram";
+import inspector from "./plots/inspector";
 import moran_matrix from "./plots/moran_matrix";
 import moran_scatter from "./plots/moran_scatter";
 import parallel from "./plots/parallel";
@@ -36,6 +38,9 @@ const VIEWS = {
   episode_list,
   episode_map: map,
   histogram,
+  inspector,
+  scan_list,
+  weights_map: map,
   hotspot_history,
   hotspot_levels: hotspots,
   hotspots,

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from stwidgets.state.content import Content
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.disease.cartogram import moments
@@ -12,17 +10,13 @@ from stwidgets.views.disease.rate_map import RateMap
 
 def cartogram_tests(settings: Settings, **arguments: Any) -> Content:
     rates = RateMap.of(settings, **arguments)
-    breaks, clusters = rates.breaks, rates.clusters
+    breaks = rates.breaks
     above = zip(breaks[len(breaks) // 2 :], rates.colors[len(breaks) // 2 + 1 :], strict=True)
     fields = {
         **rates.shared(),
         "moments": moments(rates.shapes),
         "squares": [{"rate": rate, "color": color} for rate, color in above],
-        "scanned": rates.result.scan is not None,
-        "clusters": [
-            {"units": np.flatnonzero(settings.data.ids.isin(ids)), "p": p}
-            for ids, p in zip(clusters["ids"], clusters["p"], strict=True)
-        ],
+        "scans": rates.is_scanning or rates.result.scan is not None,
     }
     note = "These p-values are exploratory: one-sided, and not corrected for the regions that you try"
     return Content(

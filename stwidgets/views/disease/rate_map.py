@@ -39,6 +39,7 @@ class RateMap:
     population: Variable
     result: CartogramAnalysis
     group: str
+    is_scanning: bool
 
     @classmethod
     def of(
@@ -56,12 +57,12 @@ class RateMap:
             ("cartogram", people.key), lambda: cartogram(settings.data.geometry[peopled], people.data[peopled])
         )
         found = (
-            settings.cached(("scan", counts.key, people.key), lambda: scan(counts.data, people.data, settings.data))
+            settings.later(("scan", counts.key, people.key), lambda: scan(counts.data, people.data, settings.data))
             if clusters
             else None
         )
         test = RateTest(counts.data, people.data, kind, alpha, cartogram=made)
-        return cls(counts, people, CartogramAnalysis(made, test, found), group)
+        return cls(counts, people, CartogramAnalysis(made, test, found), group, clusters and found is None)
 
     @property
     def per(self) -> int:
@@ -124,4 +125,8 @@ class RateMap:
         ]
         regions = [shapely.union_all(shapes[settings.data.ids.isin(ids)]) for ids in self.clusters["ids"]]
         outlines = drawable(np.array(regions), "polygon", shapely.total_bounds(shapes)) if regions else None
-        return {**self.shared(), "classes": legend, "tips": [tip(*row, Frames()) for row in rows], "clusters": outlines}
+        numbers = np.zeros(len(shapes), dtype=np.int32)
+        for number, ids in enumerate(self.clusters["ids"], 1):
+            numbers[settings.data.ids.isin(ids)] = number
+        fields = {"classes": legend, "tips": [tip(*row, Frames()) for row in rows], "clusters": outlines}
+        return self.shared() | fields | {"regions": numbers, "scans": self.is_scanning or bool(self.result.scan)}

@@ -1,6 +1,6 @@
 import { format } from "d3-format";
 import { type Context, Layer, label, stroke } from "../../canvas/layer";
-import { combineFor, maskOf, unitsOf } from "../../hub/mask";
+import { unitsOf } from "../../hub/mask";
 import { checkbox, choice, el, setText, slider } from "../../ui/dom";
 import { formatCount, formatP, plural } from "../../ui/format";
 import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
@@ -12,8 +12,7 @@ interface Spec extends ViewSpec, RatesSpec {
   moments: Float64Array;
   /** The classes above the overall rate, each by its lowest rate. */
   squares: { rate: number; color: string }[];
-  scanned: boolean;
-  clusters: { units: Int32Array; p: number }[];
+  scans: boolean;
 }
 
 const KINDS: Kind[] = ["a_priori", "scan"];
@@ -26,7 +25,6 @@ export default class CartogramTests extends View<Spec> {
   private readonly rates = Rates.of(this.hub, this.spec);
   private readonly stage = el("div", "squares");
   private readonly layer = new Layer();
-  private bar = this.controls();
   private readonly window = el("div", "figures");
   private readonly region = el("div", "figures");
   private readonly caution = el("div", "caution");
@@ -37,23 +35,16 @@ export default class CartogramTests extends View<Spec> {
     const { rates, signal } = this;
     this.root.classList.add("stw-low");
     this.body.classList.add("stw-split");
-    this.body.before(this.bar);
+    this.body.before(this.controls());
     this.stage.append(this.layer.canvas);
     this.stage.style.height = `${HEIGHT}px`;
     const heading = (text: string) => el("strong", "", text);
     this.body.append(
       el("div", "", heading("Scan window"), this.window, heading("Selected region"), this.region, this.caution),
-      el("div", "", heading("Least area and population for significance"), this.stage, this.roughSquares),
+      el("div", "", heading("Least significant area and population"), this.stage, this.roughSquares),
     );
     rates.window.watch(() => this.invalidate(Change.Pointer), signal);
     for (const store of [rates.test, rates.pixelsEach]) store.watch(() => this.invalidate(Change.Frame), signal);
-  }
-
-  /** The scan ends after the first paint. */
-  protected override respecified(): void {
-    const bar = this.controls();
-    this.bar.replaceWith(bar);
-    this.bar = bar;
   }
 
   protected draw(change: Change): void {
@@ -132,7 +123,7 @@ export default class CartogramTests extends View<Spec> {
   }
 
   private controls(): HTMLElement {
-    const { rates, spec, hub } = this;
+    const { rates, spec } = this;
     const { rate, population, kind, alpha } = rates.test.value;
     const alphas = [...new Set([0.1, 0.05, 0.01, 0.001, alpha])].sort((a, b) => b - a);
     const retest = (kind: Kind, alpha: number) => rates.test.set(new RateTest(rate, population, kind, alpha));
@@ -143,12 +134,6 @@ export default class CartogramTests extends View<Spec> {
       rates.windowPopulation.set(Number(((population / 1000) * 500 ** (at / NOTCHES)).toPrecision(2)));
       setText(size, formatCount(rates.windowPopulation.value));
     });
-    const buttons = spec.clusters.map(({ units, p }, at) => {
-      const button = el("button", "chip", `${at + 1}: p ${formatP(p)}`);
-      button.title = `Select its ${plural(units.length, "district")}`;
-      button.onclick = (event) => this.choose(maskOf(hub.count, units), combineFor(event));
-      return button;
-    });
     const overlay = checkbox("Kulldorff clusters", rates.showClusters.value, (shown) => rates.showClusters.set(shown));
     return el(
       "div",
@@ -158,11 +143,7 @@ export default class CartogramTests extends View<Spec> {
       ),
       choice("α", alphas.map(String), alphas.indexOf(alpha), (at) => retest(rates.test.value.kind, alphas[at])),
       el("label", "control", "Window population", resize, size),
-      ...(buttons.length
-        ? [overlay, ...buttons]
-        : spec.scanned
-          ? ["Kulldorff's scan finds no cluster with p ≤ 0.1"]
-          : []),
+      ...(spec.scans ? [overlay] : []),
     );
   }
 }

@@ -63,7 +63,7 @@ export class Rates {
   }
 }
 
-export type RateMapSpec = GeoSpec & RatesSpec & { clusters: Geometry | null };
+export type RateMapSpec = GeoSpec & RatesSpec & { clusters: Geometry | null; scans: boolean };
 
 const CLUSTER = "#1b9e4b";
 
@@ -100,6 +100,7 @@ export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
     stroke(context, this.theme.found, width, () =>
       significant.forEach((is, unit) => void (is && this.outline(context, unit))),
     );
+    if (rates.showClusters.value) super.annotate(layer);
     const value = `(${significant.reduce((a, b) => a + b)})`;
     return [
       {
@@ -110,7 +111,7 @@ export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
         longest: { value: `(${this.hub.count})` },
         choose: (how) => this.choose(significant, how),
       },
-      ...(clusters ? [{ label: "Kulldorff", color: CLUSTER, shape: "ring" as const }] : []),
+      ...(this.spec.scans ? [{ label: "Kulldorff", color: CLUSTER, shape: "ring" as const }] : []),
     ];
   }
 
