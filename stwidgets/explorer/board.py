@@ -1,6 +1,7 @@
 """Several views with their controls, as one widget that fits the screen."""
 
-from collections.abc import Sequence
+import weakref
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -8,6 +9,8 @@ import traitlets
 from ipywidgets import Box, DOMWidget
 
 from stwidgets.base.errors import InputError
+from stwidgets.explorer.additions import derived, offered_views
+from stwidgets.explorer.code import code_for
 from stwidgets.explorer.rows import rearranged, row_spec
 from stwidgets.state.arrangement import Arrangement
 from stwidgets.state.controls import Change, Control
@@ -36,11 +39,13 @@ class Board(HubWidget, Generic[R]):
     _cells = traitlets.Any(()).tag(sync=True, to_json=lambda cells, _: [each.model_id for each in cells])
     _rows = traitlets.Any(()).tag(sync=True)
     _controls = traitlets.Any(()).tag(sync=True)
+    _menu = traitlets.Any().tag(sync=True)
 
     def __init__(self, state: SharedState, arrangement: Arrangement) -> None:
         self._state, self._lead, self._make_controls = state, arrangement.lead, arrangement.controls
         self._arranged = list(arrangement.rows)
         children = self._checked([view for row in self._arranged for view in row.views])
+        self._first_children, self._added = children, weakref.WeakSet[DOMWidget]()
         with state.making():
             super().__init__(state.hub, children=children, _dom_classes=["stw-slot"], **self._synced())
         self.observe(self._rearrange, "children")
@@ -100,14 +105,27 @@ class Board(HubWidget, Generic[R]):
 
     def _synced(self) -> dict[str, Any]:
         cells = [view for row in self._arranged for view in row.views]
-        return {"_cells": cells, "_rows": list(map(row_spec, self._arranged)), "_controls": self._control_specs()}
+        return {
+            "_cells": cells,
+            "_rows": list(map(row_spec, self._arranged)),
+            "_controls": self._control_specs(),
+            "_menu": self._menu_spec(),
+        }
 
     def _control_specs(self) -> list[dict[str, Any]]:
         return [control.option.spec() for control in self._make_controls()]
 
+    def _menu_spec(self) -> dict[str, Any]:
+        state = self._state
+        variables = [str(name) for name in state.numeric_names]
+        series = [str(name) for name in state.numeric_names if state.data[name].ndim == 2]
+        return {"views": list(offered_views(state)), "variables": variables, "series": series}
+
     def _changed(self, names: set[str]) -> None:
         if names - {"time", "selection"}:
             self._controls = self._control_specs()
+        if "data" in names:
+            self._menu = self._menu_spec()
 
     _interrupted = _changed
 
@@ -120,6 +138,44 @@ class Board(HubWidget, Generic[R]):
                         view for view in self._state.views if control.setting in view._read or view in control.views
                     ]
                     self._state.jobs.change((self, name), partial(_change, control, raw), stale)
+            case {"type": "add", "name": str(name)} if make := offered_views(self._state).get(name):
+                self._state.jobs.change((self, "add", name), partial(self._addition, make), [])
+            case {"type": "inspect", "id": str(id)} if isinstance(source := self._child(id), View):
+                self._inspect(source)
+            case {"type": "close", "id": str(id)} if child := self._child(id):
+                self.remove(child)
+                if child in self._added:  # Any other may be on show elsewhere.
+                    child.close()
+            case {"type": "move", "id": str(id), "by": -1 | 1 as by} if child := self._child(id):
+                others = [each for each in self.children if each is not child]
+                others.insert(max(0, self.children.index(child) + int(by)), child)
+                self.children = tuple(others)
+            case {"type": "derive", "how": how, "names": names}:
+                stale = [view for view in self._state.views if "variable" in view._read]
+                self._state.jobs.change((self, "variable"), partial(derived, self._state, how, names), stale)
+            case {"type": "code"}:
+                self.send({"type": "code", "text": code_for(self._state, self)})
+
+    def _child(self, id: str) -> Any:
+        return next((child for child in self.children if child.model_id == id), None)
+
+    def _addition(self, make: Callable[[], DOMWidget]) -> Change:
+        """It is made once to do the slow work, which can be stopped, and then again to stay."""
+        if len(self.children) >= MOST_PANELS:
+            raise InputError(f"A board holds up to {MOST_PANELS} views. Close one first.")
+        make().close()
+        return Change(actions=[lambda: self._add_own(make())])
+
+    def _add_own(self, view: DOMWidget) -> None:
+        self._added.add(view)
+        self.add(view)
+
+    def _inspect(self, source: View[Any]) -> None:
+        """Open an inspector of the test that a map shows, unless there is one."""
+        if not any(getattr(child, "_kind", "") == "inspector" for child in self.children):
+            given = {name: source._options.get(name) for name in ("variable", "lag_of")} | source._pins
+            make = partial(self._state.settings.inspector, **given)  # type: ignore[attr-defined]
+            self._state.jobs.change((self, "add", "Inspector"), partial(self._addition, make), [])
 
 
 def _holds(outer: Any, inner: DOMWidget) -> bool:

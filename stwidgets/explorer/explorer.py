@@ -19,6 +19,8 @@ from stwidgets.base.links import links_of
 from stwidgets.data.dataset import Dataset, as_dataset
 from stwidgets.data.writers import save_frame, unused_name
 from stwidgets.explorer.board import MOST_PANELS, Board
+from stwidgets.explorer.calls import recorded
+from stwidgets.explorer.code import code_for
 from stwidgets.explorer.dashboard import dashboard
 from stwidgets.explorer.marks import link_mark
 from stwidgets.explorer.rows import in_columns
@@ -26,7 +28,7 @@ from stwidgets.explorer.setting_controls import setting_controls
 from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.opening import first_variable
 from stwidgets.state.selection import Selection
-from stwidgets.state.settings import SETTINGS, TESTING, Statistic, TestSettings, require_known
+from stwidgets.state.settings import MAPPING, SETTINGS, TESTING, MapSettings, Statistic, TestSettings, require_known
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
@@ -44,8 +46,10 @@ from stwidgets.views.maps.cluster_map import cluster_map
 from stwidgets.views.maps.map import choropleth
 from stwidgets.views.maps.movie import movie
 from stwidgets.views.maps.significance_map import significance_map
+from stwidgets.views.maps.weights_board import weights_board
 from stwidgets.views.plots import histogram, moran_matrix, parallel
 from stwidgets.views.plots.box_plot import box_plot, local_box_plot
+from stwidgets.views.plots.inspector import inspector
 from stwidgets.views.plots.moran_scatter import moran_scatter
 from stwidgets.views.plots.scatter import scatter
 from stwidgets.views.plots.table import table
@@ -56,6 +60,7 @@ from stwidgets.views.time.trajectories import trajectories
 
 if TYPE_CHECKING:
     import pandas as pd
+    from libpysal.graph import Graph
 
     from stwidgets.stats.autocorrelation.global_tests import GlobalResult
     from stwidgets.stats.hotspots.emerging import HotspotResult
@@ -85,8 +90,8 @@ def explore(source: Dataset | LayerSource, variable: VariableName = None, **sett
     return Explorer(source, variable, **settings)
 
 
-class _Graph(traitlets.Any):
-    """Another Graph is a change. Asking libpysal whether two are equal would take longer than redrawing."""
+class _ByIdentity(traitlets.Any):
+    """Another Graph or layer is a change. Asking whether two are equal would take longer than redrawing."""
 
     def set(self, obj: Any, value: Any) -> None:
         old, new = obj._trait_values.get(self.name), self._validate(obj, value)
@@ -117,13 +122,17 @@ class Explorer(traitlets.HasTraits):
         As for `local_moran`. `permutations` reads as the number in use; None leaves it to the correction again.
     insets : bool
         Whether maps move far-flung parts, such as Alaska, into insets.
+    basemap
+        Tiles beneath every map: True for OpenStreetMap, an xyzservices provider or its name, or a URL.
+    outlines
+        Borders over every map: a column to dissolve the units by, or a layer. Maps take these three as keywords too.
     """
 
     variable = traitlets.Any()
     lag_of = traitlets.Any()
     time = traitlets.Any()
     statistic = traitlets.Any("moran")
-    weights = _Graph()
+    weights = _ByIdentity()
     window = traitlets.Any(1)
     null = traitlets.Any("trajectory")
     own_past = traitlets.Any(False)
@@ -133,6 +142,8 @@ class Explorer(traitlets.HasTraits):
     alpha = traitlets.Any(0.05)
     correction = traitlets.Any()
     insets = traitlets.Any(True)
+    basemap = traitlets.Any()
+    outlines = _ByIdentity()
 
     def __init__(self, source: Dataset | LayerSource, variable: VariableName = None, **settings: Any) -> None:
         require_known(settings, SETTINGS)
@@ -188,12 +199,14 @@ class Explorer(traitlets.HasTraits):
         """The widget that the Explorer displays as, for use in a layout."""
         return self._dashboard
 
+    @recorded
     def board(self, views: Sequence[DOMWidget], columns: int | None = None) -> Board[Any]:
         """A Board of these views, with the dashboard's controls. Its result is the first view's."""
         views = _several(views, 0, MOST_PANELS, "views")
         rows = in_columns(views, None if columns is None else checks.whole("columns", columns))
         return Board(self._state, Arrangement(rows, next(iter(views), None), partial(setting_controls, self._state)))
 
+    @recorded
     def map(
         self,
         variable: VariableName = None,
@@ -205,6 +218,10 @@ class Explorer(traitlets.HasTraits):
         fixed: bool = False,
         neighbors: bool = False,
         linked: bool = False,
+        cmap: str | Sequence[str] | None = None,
+        opacity: float | None = None,
+        outlines: Any = None,
+        insets: bool | None = None,
     ) -> Widget:
         """A choropleth map.
 
@@ -223,17 +240,32 @@ class Explorer(traitlets.HasTraits):
             Outline the neighbors of the unit under the pointer.
         linked : bool
             Pan and zoom together with the other maps that are linked.
+        cmap : str or list of colors, optional
+            A matplotlib name, or colors to blend.
+        opacity : float, optional
+        outlines, insets : optional
+            In place of the Explorer's. False, also for `basemap`, leaves them out.
         """
         flags = {"as_points": as_points, "fixed": fixed, "neighbors": neighbors}
         options: dict[str, Any] = {name: checks.flag(name, value) for name, value in flags.items()}
-        options |= {"variable": variable, "scheme": scheme, "k": k, "link": _link(linked)}
+        options |= {
+            "variable": variable,
+            "scheme": scheme,
+            "k": k,
+            "link": _link(linked),
+            "cmap": cmap,
+            "opacity": opacity,
+        }
+        given = {"outlines": outlines, "insets": insets, "basemap": False if basemap is False else None}
+        pins = self._pins({name: value for name, value in given.items() if value is not None})
         if basemap is None or basemap is False:
-            return View(self._state, choropleth, **options)
+            return View(self._state, choropleth, pins, **options)
         from stwidgets.explorer.leaflet import over_basemap
 
         with self._state.making():
-            return over_basemap(self._state, basemap, **options)
+            return over_basemap(self._state, basemap, pins, **options)
 
+    @recorded
     def cluster_map(
         self,
         variable: VariableName = None,
@@ -247,6 +279,7 @@ class Explorer(traitlets.HasTraits):
         pins = self._pins(settings, statistic)
         return View(self._state, cluster_map, pins, variable=variable, lag_of=lag_of, link=_link(linked))
 
+    @recorded
     def significance_map(
         self,
         variable: VariableName = None,
@@ -260,12 +293,14 @@ class Explorer(traitlets.HasTraits):
         pins = self._pins(settings, statistic)
         return View(self._state, significance_map, pins, variable=variable, lag_of=lag_of, link=_link(linked))
 
+    @recorded
     def moran_scatter(
         self, variable: VariableName = None, lag_of: VariableName = None, **settings: Unpack[TestSettings]
     ) -> View[LocalMoranResult]:
         """A variable against its spatial lag, with the slopes for all units, the selected and the rest."""
         return View(self._state, moran_scatter, self._pins(settings, "moran"), variable=variable, lag_of=lag_of)
 
+    @recorded
     def moran_matrix(
         self, variables: Sequence[VariableName], *, weights: Weights | str | None = None
     ) -> View[pd.DataFrame]:
@@ -274,6 +309,7 @@ class Explorer(traitlets.HasTraits):
         shown = _several(variables, 1, moran_matrix.MOST_VARIABLES)
         return View(self._state, moran_matrix.moran_matrix, pins, variables=shown)
 
+    @recorded
     def lisa(
         self, variable: VariableName = None, lag_of: VariableName = None, **settings: Unpack[TestSettings]
     ) -> Board[LocalMoranResult]:
@@ -284,10 +320,12 @@ class Explorer(traitlets.HasTraits):
         plots = [make(each, pins) for each in (moran_scatter, local_box_plot)]
         return Board(self._state, Arrangement([Row(maps, 350), Row(plots, 250)], maps[0]))
 
+    @recorded
     def scrubber(self) -> View[GlobalResult]:
         """The time slider, with global Moran's I along its track."""
         return View(self._state, scrubber)
 
+    @recorded
     def strip(
         self, variable: VariableName = None, steps: Any = None, **settings: Unpack[TestSettings]
     ) -> View[LocalMoranResult]:
@@ -297,37 +335,68 @@ class Explorer(traitlets.HasTraits):
         """
         return View(self._state, strip, self._pins(settings, "moran"), variable=variable, steps=steps)
 
-    def movie(self, variable: VariableName = None, *, cumulative: bool = True) -> View[None]:
+    @recorded
+    def movie(
+        self, variable: VariableName = None, *, cumulative: bool = True, **settings: Unpack[MapSettings]
+    ) -> View[None]:
         """A map whose units light up from the lowest to the highest, here and in every other view."""
-        return View(self._state, movie, variable=variable, cumulative=checks.flag("cumulative", cumulative))
+        return View(
+            self._state,
+            movie,
+            self._pins(settings, allowed=()),
+            variable=variable,
+            cumulative=checks.flag("cumulative", cumulative),
+        )
 
-    def histogram(self, v: VariableName = None, *, bins: int | None = None) -> View[None]:
+    @recorded
+    def histogram(self, v: VariableName = None, *, bins: int | None = None, log: bool = False) -> View[None]:
         """A histogram, with the selection's share of each bar."""
-        bins = None if bins is None else checks.whole("bins", bins, 1, histogram.MOST_BINS)
-        return View(self._state, histogram.histogram, variable=v, bins=bins)
+        return View(self._state, histogram.histogram, variable=v, bins=bins, log=log)
 
+    @recorded
     def box_plot(self, v: VariableName = None) -> View[None]:
         """A box plot with a dot for each unit."""
         return View(self._state, box_plot, variable=v)
 
-    def scatter(self, x: VariableName, y: VariableName) -> View[None]:
+    @recorded
+    def scatter(self, x: VariableName, y: VariableName, *, log_x: bool = False, log_y: bool = False) -> View[None]:
         """A scatterplot, with the fit and r for all units, the selected and the rest."""
-        return View(self._state, scatter, x=x, y=y)
+        return View(self._state, scatter, x=x, y=y, log_x=log_x, log_y=log_y)
 
+    @recorded
     def parallel(self, variables: Sequence[VariableName]) -> View[None]:
         """Parallel coordinates."""
         return View(self._state, parallel.parallel, variables=_several(variables, 2, parallel.MOST_VARIABLES))
 
-    def trajectories(self, v: VariableName = None) -> View[None]:
+    @recorded
+    def trajectories(self, v: VariableName = None, *, log: bool = False) -> View[None]:
         """A line for each unit through time."""
-        return View(self._state, trajectories, variable=v)
+        return View(self._state, trajectories, variable=v, log=log)
 
+    @recorded
     def table(self, variables: Sequence[VariableName] | None = None, *, selected_first: bool = False) -> View[None]:
         """A sortable table of the variables (by default all), with a box for `selection.where`."""
         shown = None if variables is None else _several(variables, 0, 10_000)
         first = checks.flag("selected_first", selected_first)
         return View(self._state, table, variables=shown, selected_first=first, where=self.selection.where)
 
+    @recorded
+    def inspector(
+        self,
+        variable: VariableName = None,
+        lag_of: VariableName = None,
+        statistic: Statistic | None = None,
+        **settings: Unpack[TestSettings],
+    ) -> View[None]:
+        """One selected unit's values, series, neighbors and reference distribution; or many against the rest."""
+        return View(self._state, inspector, self._pins(settings, statistic), variable=variable, lag_of=lag_of)
+
+    @recorded
+    def weights_view(self) -> Board[Graph]:
+        """The weights as a graph on the map, and a histogram of the numbers of neighbors."""
+        return Board(self._state, weights_board(self._state))
+
+    @recorded
     def episodes(
         self,
         variable: VariableName = None,
@@ -335,15 +404,17 @@ class Explorer(traitlets.HasTraits):
         null: Literal["trajectory", "independent"] = "trajectory",
         *,
         weights: Weights | str | None = None,
+        **settings: Unpack[MapSettings],
     ) -> Board[EpisodesResult]:
         """Where and when the clusters were, each with its p: a map, a list and a timeline.
 
         The arguments are those of `stw.episodes`; `seed`, `alpha` and by default `weights` follow the Explorer.
         """
-        pins = self._pins({} if weights is None else {"weights": weights})
+        pins = self._pins(settings, allowed=()) | self._pins({} if weights is None else {"weights": weights})
         pins |= {"threshold": checks.share("threshold", threshold), "null": self._state.checked("null", null)}
-        return Board(self._state, episode_board(self._state, variable, pins))
+        return self._analysis("episodes", episode_board(self._state, variable, pins))
 
+    @recorded
     def hotspots(
         self,
         variable: VariableName = None,
@@ -362,8 +433,9 @@ class Explorer(traitlets.HasTraits):
         """
         own = {"baseline": baseline, "min_run": min_run, "min_switches": min_switches, "trend_on": trend_on}
         pins = {**self._pins(settings, allowed=FOLLOWED), **own, **WHOLE_PERIOD, "slice_size": slice_size}
-        return Board(self._state, hotspot_board(self._state, variable, pins))
+        return self._analysis("hotspots", hotspot_board(self._state, variable, pins))
 
+    @recorded
     def calendar(
         self,
         variable: VariableName = None,
@@ -376,6 +448,7 @@ class Explorer(traitlets.HasTraits):
         pins = {**self._pins(settings, allowed=FOLLOWED), **rules, **WHOLE_PERIOD, "baseline": baseline}
         return View(self._state, calendar, pins, variable=variable)
 
+    @recorded
     def cartogram(
         self,
         cases: VariableName,
@@ -392,6 +465,7 @@ class Explorer(traitlets.HasTraits):
         test = {"kind": kind, "alpha": self.alpha, "clusters": checks.flag("clusters", clusters)}
         return Board(self._state, cartogram_board(self._state, cases=cases, population=population, **test))
 
+    @recorded
     def spread(
         self,
         step: Any = "step",
@@ -401,7 +475,7 @@ class Explorer(traitlets.HasTraits):
         *,
         index: Literal["moran", "geary"] = "moran",
         freq: Any = None,
-        subareas: Literal["disc", "voronoi"] = "disc",
+        subareas: Literal["disc", "voronoi"] | gpd.GeoDataFrame = "disc",
         tz: Any = None,
         dayfirst: bool | None = None,
     ) -> Board[SpreadResult]:
@@ -413,7 +487,7 @@ class Explorer(traitlets.HasTraits):
         checks.one_of("index", index, ("moran", "geary"))
         result = spread(self.data, step, window, scale, weight, freq=freq, subareas=subareas, tz=tz, dayfirst=dayfirst)
         with self._state.making():
-            return Board(self._state, spread_board(self._state, result, index))
+            return self._analysis("spread", spread_board(self._state, result, index))
 
     def link(self, mark: Any) -> Any:
         """Join a bqplot mark with an item for each unit, in row order, to the selection. Returns the mark."""
@@ -443,7 +517,10 @@ class Explorer(traitlets.HasTraits):
         the data has already gets an underscore. `attrs` has every setting, the weights and our version.
         """
         state, now = self._state, Settings(self._state)
-        frame, about = state.frame(), {name: getattr(self, name) for name in SETTINGS if name != "weights"}
+        frame, about = (
+            state.frame(),
+            {name: getattr(self, name) for name in SETTINGS if name not in ("weights", *MAPPING)},
+        )
         added: dict[str, Any] = {} if self.time is None else {"time": self.time}
         for name, finding in state.findings.items():
             if (column := finding.column(now)) is not None:
@@ -454,6 +531,10 @@ class Explorer(traitlets.HasTraits):
         test = "None" if self.variable is None else Local.of(now).table.title
         frame.attrs = provenance(test, about, links_of(self.weights))
         return frame
+
+    def code(self) -> str:
+        """Python that rebuilds the settings, the selection and the dashboard, given a Dataset named `data`."""
+        return code_for(self._state, self.__dict__.get("_dashboard"))
 
     def save(self, path: PathLike, *, layer: str | None = None) -> None:
         """Write `results()` as .gpkg, .parquet or .geojson or, without the shapes, as .csv or .xlsx.
@@ -480,13 +561,19 @@ class Explorer(traitlets.HasTraits):
 
     @cached_property
     def _dashboard(self) -> Board[LocalResult]:
-        return Board(self._state, dashboard(self._state))
+        board = Board[Any](self._state, dashboard(self._state))
+        board._call = ("dashboard", {})
+        return board
+
+    def _analysis(self, name: str, arrangement: Arrangement) -> Board[Any]:
+        board = self._state.analyses[name] = Board[Any](self._state, arrangement)
+        return board
 
     def _pins(
         self, settings: Mapping[str, Any], statistic: str | None = None, allowed: tuple[str, ...] = TESTING
     ) -> dict[str, Any]:
         """The settings that a view holds fixed, checked. A statistic of None follows the Explorer."""
-        require_known(settings, allowed)
+        require_known(settings, (*allowed, *MAPPING))
         given = {**settings, **({} if statistic is None else {"statistic": statistic})}
         return {name: self._state.checked(name, value) for name, value in given.items()}
 

@@ -3,6 +3,7 @@
 import base64
 import html
 import json
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,10 +26,11 @@ _PAGE = """<!doctype html>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
-  content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
+  content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'{tiles}">
 <title>{title}</title>
 <style>{style}</style>
 <body class="stw-page">
+<main><h1>{title}</h1></main>
 <script type="application/json" id="stw-page">{state}</script>
 <script type="module">{script}</script>
 </body>
@@ -38,13 +40,15 @@ _PAGE = """<!doctype html>
 
 def write_page(state: SharedState, views: Sequence[Any], path: PathLike) -> None:
     """All of the views become one board."""
-    rows = [row for view in views for row in _rows(view)]
+    rows = [row for view in views for row in _rows(view) if row.views]
     if not rows:
         raise InputError("There is nothing to export: give views of this Explorer, or boxes that hold them.")
     with state.making():
         cells = [_view_state(state, view) for row in rows for view in row.views]
         hub = {name: getattr(state.hub, name) for name in ("count", "names", "steps", "selection", "step")}
     hub |= {name: pack(state.shapes[name]) for cell in cells if (name := cell["_spec"]["tree"]["shapesName"])}
+    tiles = [cell["_spec"]["tree"].get("tiles") for cell in cells]
+    servers = {found[0] for each in tiles if each and (found := re.match(r"https?://[\w.:-]+", each["url"]))}
     page = {"hub": hub, "rows": [row_spec(row) for row in rows], "views": cells}
     # With every "<" escaped, no text of the user's can end the script element.
     encoded = json.dumps(page, default=lambda data: base64.b64encode(data).decode(), allow_nan=False)
@@ -52,6 +56,7 @@ def write_page(state: SharedState, views: Sequence[Any], path: PathLike) -> None
     title = html.escape(str(state.setting("variable") or "stwidgets"))
     text = _PAGE.format(
         title=title,
+        tiles=html.escape(f"; img-src {' '.join(sorted(servers))}") if servers else "",
         style=static("style.css"),
         state=encoded.replace("<", "\\u003c"),
         script=static("page.js"),
@@ -68,7 +73,8 @@ def _rows(widget: Any) -> list[Row]:
         return _side_by_side(Row(widget.children))
     if isinstance(widget, ipywidgets.Box):
         return [row for child in widget.children for row in _rows(child)]
-    return [Row([view]) for view in ([widget] if isinstance(widget, View) else hosted_views(widget))]
+    views = [widget] if isinstance(widget, View) else hosted_views(widget)
+    return [Row([view]) for view in views if not view._content.needs_kernel]
 
 
 def _side_by_side(row: Row) -> list[Row]:

@@ -11,7 +11,8 @@ _OTHER_WIDGET_HEIGHT = 360
 
 
 def row_spec(row: Row) -> dict[str, Any]:
-    return {"height": row.height or max(map(_height_of, row.views)), "widths": list(row.widths or [1] * len(row.views))}
+    widths = list(row.widths or [1] * len(row.views))
+    return {"height": row.height or max(map(_height_of, row.views)), "widths": widths, "aside": row.aside}
 
 
 def in_columns(views: Sequence[Any], columns: int | None) -> list[Row]:
@@ -28,22 +29,29 @@ def in_columns(views: Sequence[Any], columns: int | None) -> list[Row]:
 
 
 def rearranged(rows: list[Row], children: Sequence[Any]) -> list[Row]:
-    """Rows keep their shape: the views fill the places of those that stay, and any more follow."""
-    kept = []
+    """Rows keep their shape: the views fill the places that were not given up, and any more follow.
+
+    An inspector that is added stands beside the rest, where it stays in sight. A board takes a row of its own.
+    """
+    placed = [view for row in rows if not row.aside for view in row.views]
+    aside = [view for view in children if view not in placed and getattr(view, "_kind", "") == "inspector"][:1]
+    waiting = [view for view in children if view not in aside]
+    replaced = [view for view in placed if view not in waiting][: sum(view not in placed for view in waiting)]
+    result = []
     for row in rows:
-        if places := [at for at, view in enumerate(row.views) if any(view is child for child in children)]:
-            kept.append((len(places), row.height, row.widths and [row.widths[at] for at in places]))
-    waiting = list(children)
-    result = [Row([waiting.pop(0) for _ in range(count)], height, widths) for count, height, widths in kept]
+        if not row.aside and (places := [at for at, view in enumerate(row.views) if view in (*children, *replaced)]):
+            widths = row.widths and [row.widths[at] for at in places]
+            result.append(Row([waiting.pop(0) for _ in places], row.height, widths))
     for view in waiting:
-        if result and result[-1].height is None and len(result[-1].views) < _MOST_IN_A_ROW:
-            result[-1] = Row([*result[-1].views, view])
+        last = result[-1].views if result and result[-1].height is None else None
+        if last and len(last) < _MOST_IN_A_ROW and not any(hasattr(each, "_rows") for each in (*last, view)):
+            result[-1] = Row([*last, view])
         else:
             result.append(Row([view]))
-    return result
+    return [*result, Row(aside, aside=bool(result))] if aside else result
 
 
 def _height_of(widget: Any) -> int:
     if isinstance(widget, View):
         return widget._content.height
-    return sum(row["height"] for row in getattr(widget, "_rows", ())) or _OTHER_WIDGET_HEIGHT
+    return sum(row["height"] + 16 for row in getattr(widget, "_rows", ()) if not row["aside"]) or _OTHER_WIDGET_HEIGHT

@@ -1,12 +1,19 @@
 """The controls for an Explorer's own settings."""
 
+from functools import partial
 from typing import Any
 
-from stwidgets.state.controls import CORRECTIONS, Choices, Control, Option, labeled
+from stwidgets.base.errors import collecting_warnings
+from stwidgets.state.controls import CORRECTIONS, Change, Choices, Control, Option, labeled
 from stwidgets.state.shared import SharedState
 from stwidgets.state.variables import Variable
 from stwidgets.stats.autocorrelation.table import LOCAL_TESTS
+from stwidgets.views.parts import is_plain
 from stwidgets.views.weights_controls import weights_controls
+
+_BASEMAPS: Choices = [("None", None), ("OpenStreetMap", True), ("CARTO, light", "CartoDB.Positron")]
+_GIVEN = object()
+_MOST_GROUPS = 500
 
 
 def setting_controls(state: SharedState) -> list[Control]:
@@ -34,4 +41,37 @@ def setting_controls(state: SharedState) -> list[Control]:
         *([control("window", "Window", labeled(*windows), folded=True)] if len(windows) > 1 else []),
         control("permutations", "Permutations", draws, folded=True),
     ]
-    return [*always, *(each for each in read if each.option.name in reads)]
+    return [*always, *(each for each in read if each.option.name in reads), *map_controls(state)]
+
+
+def map_controls(state: SharedState) -> list[Control]:
+    groups = [("None", None), *((str(name), name) for name in state.cached("groups", lambda: _groups(state)))]
+    outlines = state.setting("outlines")
+    is_layer = hasattr(outlines, "geometry")
+    options = [
+        Option(
+            "outlines",
+            "Outlines",
+            _GIVEN if is_layer else outlines,
+            groups,
+            folded=True,
+            shown="Given" * is_layer or None,
+        )
+    ]
+    if state.data.geometry.crs is not None:
+        options.append(Option("basemap", "Basemap", state.setting("basemap"), _BASEMAPS, folded=True, shown="Given"))
+    if state.shapes.has_insets:
+        options.append(Option("insets", "Insets", state.setting("insets"), folded=True))
+    return [Control(each, partial(_unless_given, each.name), each.name) for each in options]
+
+
+def _unless_given(name: str, value: Any) -> Change:
+    return Change() if value is _GIVEN else Change({name: value})
+
+
+def _groups(state: SharedState) -> list[Any]:
+    """The columns of text or codes that put the units into a few groups."""
+    data, most = state.data, min(_MOST_GROUPS, len(state.data) // 2)
+    names = [name for name in data.variables if name not in state.numeric_names or is_plain(name)]
+    with collecting_warnings():
+        return [name for name in names if data[name].ndim == 1 and 1 < data[name].astype(str).nunique() <= most]

@@ -1,0 +1,70 @@
+"""Python that rebuilds an Explorer and a board as they stand."""
+
+from typing import Any
+
+from stwidgets.base.links import links_of
+from stwidgets.explorer.calls import Source, call, literal
+from stwidgets.state.settings import SETTINGS
+from stwidgets.state.shared import SharedState
+
+
+def code_for(state: SharedState, board: Any) -> str:
+    """Without a board it is that of an Explorer that has not been shown."""
+    lines = ["import stwidgets as stw", ""]
+    lines += [f"data = {call(f'data.{method}', *arguments)}" for method, arguments in state.derived]
+    lines.append(f"ex = {call('stw.explore', Source('data'), state.setting('variable'), keywords=_settings(state))}")
+    if len(state.selection):
+        lines.append(call("ex.selection.set", state.selection.ids))
+    for name, other in state.analyses.items():  # They add to the results, or give the Explorer its steps.
+        if other is not board and other not in _everything_on(board):
+            lines += _made(other, name)
+    lines += [] if board is None else _made(board, "board")
+    if len(state.times) > len(state.data.times):
+        lines.append(f"ex.time = {literal(state.setting('time'))}")
+    return "\n".join([*lines, "ex" if board is None else "board", ""])
+
+
+def _settings(state: SharedState) -> dict[str, Any]:
+    usual = {name: trait.default() for name, trait in state.settings.traits().items() if name != "weights"}
+    usual |= {"permutations": None, "time": next(iter(state.data.times), state.setting("time"))}
+    settings = {name: state.setting(name) for name in SETTINGS if name != "variable"}
+    if links_of(settings["weights"]) is links_of(state.data.weights):
+        del settings["weights"]
+    return {name: each for name, each in settings.items() if name == "weights" or literal(each) != literal(usual[name])}
+
+
+def _everything_on(board: Any) -> list[Any]:
+    return [each for child in getattr(board, "children", ()) for each in (child, *_everything_on(child))]
+
+
+def _made(widget: Any, name: str) -> list[str]:
+    """The lines that leave it in a variable."""
+    method, arguments = widget._call
+    first = () if method == "board" else getattr(widget, "_first_children", ())
+    lines, parts = [], []
+    if method != "board":
+        lines.append(f"{name} = {_updated(call(f'ex.{method}', keywords=arguments), widget)}")
+    for at, child in enumerate(getattr(widget, "children", ()) if hasattr(widget, "_first_children") else ()):
+        if child in first:
+            parts.append(Source(f"{name}.children[{first.index(child)}]"))
+            lines += [_updated(parts[-1], child)] if child._revised else []
+        elif not hasattr(child, "_call"):
+            lines.append("# One widget of your own is left out.")
+        elif len(own := _made(child, inner := f"{name}_{at + 1}")) == 1:
+            parts.append(Source(own[0].removeprefix(f"{inner} = ")))
+        else:
+            lines += own
+            parts.append(Source(inner))
+    kept = [f"{name}.children[{at}]" for at in range(len(first))]
+    if method == "board":
+        columns = {key: each for key, each in arguments.items() if key == "columns"}
+        lines.append(f"{name} = {call('ex.board', parts, keywords=columns)}")
+    elif parts[: len(first)] == kept:
+        lines += [call(f"{name}.add", part) for part in parts[len(first) :]]
+    else:
+        lines.append(f"{name}.children = {literal(parts)}")
+    return lines
+
+
+def _updated(source: str, view: Any) -> str:
+    return call(f"{source}.update", keywords=view._revised) if getattr(view, "_revised", None) else source
