@@ -39,12 +39,34 @@ export function ticksOf(extent: Extent, count: number, whole = false): Tick[] {
   return values.map((value) => [value, value === 0 ? "0" : text(value)]);
 }
 
+/** For an axis of logarithms: powers of ten and, where those are few, their doubles and fives. */
+export function logTicks([low, high]: Extent, count: number): Tick[] {
+  const text = (value: number) => format(value >= 1e5 ? "~s" : value < 1e-4 ? "~e" : ",.6~r")(value);
+  if (high - low < 0.7)
+    return ticksOf([10 ** low, 10 ** high], count).map(([value, each]) => [Math.log10(value), each]);
+  const every = Math.max(1, Math.ceil((high - low) / Math.max(2, count)));
+  const ticks: Tick[] = [];
+  for (let power = Math.floor(low / every) * every; power <= high; power += every) {
+    for (const digit of high - low < count / 2 ? [1, 2, 5] : [1]) {
+      const value = power + Math.log10(digit);
+      if (value >= low && value <= high) ticks.push([value, text(digit * 10 ** power)]);
+    }
+  }
+  return ticks;
+}
+
+function ticksFor({ ticks, extent, whole, log }: Axis, count: number): Tick[] {
+  return ticks ?? (log ? logTicks(extent, count) : ticksOf(extent, count, whole));
+}
+
 export interface Axis {
   extent: Extent;
   title?: string;
   /** Instead of round numbers. An empty list hides them. */
   ticks?: Tick[];
   whole?: boolean;
+  /** The values are logarithms, and the ticks name what they are of. */
+  log?: boolean;
 }
 
 /** Two scales over a box, with their grid, ticks and titles. */
@@ -64,7 +86,7 @@ export class Axes {
   /** Axes that fill `outer`, leaving room for their labels. */
   static within(context: Context, outer: Box, across: Axis, up: Axis, leastLeft = 0): Axes {
     const bottom = outer.bottom - (across.ticks?.length === 0 ? 4 : 18) - (across.title ? 17 : 0);
-    const ticks = up.ticks ?? ticksOf(up.extent, (bottom - outer.top) / 55, up.whole);
+    const ticks = ticksFor(up, (bottom - outer.top) / 55);
     const widest = Math.max(ticks.length ? 24 : 0, ...ticks.map(([, text]) => context.measureText(text).width));
     const left = Math.max(leastLeft, outer.left + Math.ceil(widest) + 7 + (up.title ? 17 : 0));
     const axes = new Axes({ left, top: outer.top + 7, right: outer.right - 8, bottom }, across, {
@@ -86,7 +108,7 @@ export class Axes {
     const { across, up } = this;
     const color = theme.muted;
     const edge = context.canvas.width / context.getTransform().a;
-    for (const [value, text] of across.ticks ?? ticksOf(across.extent, (right - left) / 75, across.whole)) {
+    for (const [value, text] of ticksFor(across, (right - left) / 75)) {
       const x = Math.round(this.x(value)) + 0.5;
       const half = context.measureText(text).width / 2;
       stroke(context, theme.grid, 1, () => segment(context, x, top, x, bottom));
@@ -112,6 +134,7 @@ export class Axes {
   rule(context: Context, axis: "x" | "y", value: number, color: string, dash = [3, 3]): void {
     const { left, top, right, bottom } = this.box;
     const at = Math.round(this[axis](value)) + 0.5;
+    if (axis === "x" ? at < left - 1 || at > right + 1 : at < top - 1 || at > bottom + 1) return;
     const trace = () => (axis === "x" ? segment(context, at, top, at, bottom) : segment(context, left, at, right, at));
     stroke(context, color, 1, trace, dash);
   }

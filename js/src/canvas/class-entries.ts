@@ -1,5 +1,6 @@
 import type { Combine, Mask } from "../hub/mask";
 import { maskWhere } from "../hub/mask";
+import { el, setText } from "../ui/dom";
 import { formatCount } from "../ui/format";
 import { type Entry, longestOf } from "../ui/legend";
 import type { Classes, Palette } from "./classes";
@@ -14,6 +15,7 @@ export function classEntries(
   { codes, colors, textures }: Palette,
   frame: number,
   choose: (units: Mask, how: Combine) => void,
+  toggle: (code: number) => void,
 ): Entry[] {
   const counts = new Int32Array(colors.length);
   for (let unit = 0; unit < codes.length; unit++) counts[codes[unit]]++;
@@ -28,6 +30,8 @@ export function classEntries(
       texture: textures[code],
       value: value(counts[code], code),
       longest: { label: longest, value: value(classes.most[code], code) },
+      toggle: () => toggle(code),
+      isHidden: classes.hidden?.includes(code),
       ordered: code < (classes.ordered ?? 0),
       choose: (how) =>
         choose(
@@ -35,5 +39,17 @@ export function classEntries(
           how,
         ),
     };
+  });
+}
+
+/** A checkbox for each class, in a view's options. */
+export function showClassBoxes(parent: HTMLElement, entries: Entry[]): void {
+  while (parent.children.length > entries.length) parent.lastChild?.remove();
+  entries.forEach(({ label, isHidden, toggle }, at) => {
+    const box = () => el("label", "field", el("span"), Object.assign(el("input"), { type: "checkbox" }));
+    const field = (parent.children[at] ?? parent.appendChild(box())) as HTMLElement;
+    field.hidden = !label;
+    setText(field.firstChild as HTMLElement, `Show ${label}`);
+    Object.assign(field.lastChild as HTMLInputElement, { checked: !isHidden, onchange: toggle });
   });
 }

@@ -12,6 +12,8 @@ export interface Classes {
   /** False to leave the counts out of the legend. */
   counted?: boolean;
   labels: string[][];
+  /** The classes whose marks are not drawn. */
+  hidden?: number[];
   /** Each class's greatest count at any step. */
   most: number[];
   /** The classes that the legend lists. */

@@ -1,7 +1,8 @@
 import type { Mask } from "../hub/mask";
 import type { Numbers } from "../hub/model";
 import type { Mount } from "../ui/view";
-import { Axes, extentOf } from "./axes";
+import { Axes, type Axis, extentOf } from "./axes";
+import { AxisZoom } from "./axis-zoom";
 import { Cloud } from "./cloud";
 import type { Context, Layer } from "./layer";
 import { Plot, type PlotSpec, SHAPE_TOOLS } from "./plot";
@@ -11,8 +12,21 @@ import type { Point, Region } from "./region";
 export abstract class CloudPlot<S extends PlotSpec> extends Plot<S> {
   protected clouds: Cloud[] = [];
 
-  constructor(mount: Mount) {
-    super(mount, SHAPE_TOOLS);
+  private readonly zoom?: AxisZoom;
+
+  constructor(mount: Mount, zooms = true) {
+    super(mount, zooms ? [...SHAPE_TOOLS, "pan"] : SHAPE_TOOLS);
+    if (zooms) this.zoom = new AxisZoom(this);
+  }
+
+  /** Draw the axes of one cloud that fills the stage, as far as it is zoomed. */
+  protected oneCloud(context: Context, x: ArrayLike<number>, y: ArrayLike<number>, across: Axis, up: Axis): Axes {
+    const shown = this.zoom?.extents(across.extent, up.extent) ?? { x: across.extent, y: up.extent };
+    const axes = Axes.within(context, this.bounds, { ...across, extent: shown.x }, { ...up, extent: shown.y });
+    axes.draw(context, this.theme);
+    this.zoom?.drawn(axes, x, y);
+    this.clouds = [new Cloud(axes, x, y)];
+    return axes;
   }
 
   protected cloudAt([x, y]: Point): Cloud {
@@ -23,7 +37,8 @@ export abstract class CloudPlot<S extends PlotSpec> extends Plot<S> {
 
   protected paint(layer: Layer, only?: Mask): void {
     const ring = this.spec.classes && this.theme.ink;
-    for (const cloud of this.clouds) cloud.paint(layer, only ? this.pickedPalette : this.palette, only, ring);
+    for (const cloud of this.clouds)
+      cloud.paint(layer, only ? this.pickedPalette : this.palette, only, ring, this.shown);
   }
 
   protected pick(point: Point): number {
@@ -45,6 +60,7 @@ export interface XYSpec extends PlotSpec {
   y: Numbers;
   across: string;
   up: string;
+  logs?: [boolean, boolean];
 }
 
 /** One variable against another. */
@@ -52,9 +68,7 @@ export class XYPlot<S extends XYSpec> extends CloudPlot<S> {
   protected arrange({ context }: Layer): void {
     const { spec } = this;
     const [x, y] = [this.now(spec.x), this.now(spec.y)];
-    const across = { extent: extentOf(x), title: spec.across };
-    const axes = Axes.within(context, this.bounds, across, { extent: extentOf(y), title: spec.up });
-    axes.draw(context, this.theme);
-    this.clouds = [new Cloud(axes, x, y)];
+    const across = { extent: extentOf(x), title: spec.across, log: spec.logs?.[0] };
+    this.oneCloud(context, x, y, across, { extent: extentOf(y), title: spec.up, log: spec.logs?.[1] });
   }
 }

@@ -4,7 +4,7 @@ import type { Theme } from "../ui/theme";
 import { type Axes, project } from "./axes";
 import { type Palette, plainPalette } from "./classes";
 import { type Fit, fitLine } from "./fit";
-import { type Context, clipped, dotStyle, type Layer, segment, stroke } from "./layer";
+import { type Context, clipped, dotStyle, inBox, type Layer, segment, stroke } from "./layer";
 import { nearestDot, type Point, type Region } from "./region";
 
 export interface NamedFit extends Fit {
@@ -26,14 +26,17 @@ export class Cloud {
     readonly y: ArrayLike<number>,
   ) {
     [this.px, this.py] = [project(x, axes.x), project(y, axes.y)];
+    // What a zoom has left outside the axes can be neither seen nor brushed.
+    for (let unit = 0; unit < x.length; unit++)
+      if (!inBox(axes.box, this.px[unit], this.py[unit])) this.px[unit] = Number.NaN;
     [this.radius, this.opacity] = dotStyle(x.length, axes.area);
   }
 
   /** Classed dots are opaque, and the selected ones have a `ring`. */
-  paint(layer: Layer, palette: Palette, only?: Mask, ring?: string): void {
+  paint(layer: Layer, palette: Palette, only?: Mask, ring?: string, shown?: Mask): void {
     const { px, py, radius } = this;
     if (only && ring) layer.dots(px, py, radius + 1.5, plainPalette(px.length, ring), 1, only);
-    layer.dots(px, py, radius + (only ? 0.3 : 0), palette, only || ring ? 1 : this.opacity, only);
+    layer.dots(px, py, radius + (only ? 0.3 : 0), palette, only || ring ? 1 : this.opacity, only ?? shown);
   }
 
   pick(point: Point): number {

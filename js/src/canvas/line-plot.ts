@@ -1,5 +1,6 @@
 import { type Mask, maskWhere, sizeOf } from "../hub/mask";
 import type { Mount } from "../ui/view";
+import type { Tool } from "./brush";
 import { type Context, type Layer, polyline, stroke } from "./layer";
 import { Plot, type PlotSpec } from "./plot";
 import { distanceToSegment, type Point, type Region } from "./region";
@@ -13,8 +14,8 @@ export abstract class LinePlot<S extends PlotSpec> extends Plot<S> {
   protected xs: number[] = [];
   protected ys: Float32Array[] = [];
 
-  constructor(mount: Mount) {
-    super(mount, ["point", "rectangle", "line"]);
+  constructor(mount: Mount, more: Tool[] = []) {
+    super(mount, ["point", "rectangle", "line", ...more]);
   }
 
   protected paint(layer: Layer, only?: Mask): void {

@@ -6,7 +6,7 @@ import type { Entry } from "../ui/legend";
 import { type Tip, Tooltip } from "../ui/tooltip";
 import { Change, type Mount, type Spec, View } from "../ui/view";
 import { Brush, type Brushable, type Tool } from "./brush";
-import { classEntries, labelsAt } from "./class-entries";
+import { classEntries, labelsAt, showClassBoxes } from "./class-entries";
 import { type Classes, type Palette, paletteOf, plainPalette } from "./classes";
 import { type Box, type Context, Layer, stroke } from "./layer";
 import type { Point, Region } from "./region";
@@ -41,6 +41,8 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
   height = 0;
   protected pointer?: Point;
   protected palette: Palette;
+  /** The units whose class is not hidden, if any is. */
+  protected shown?: Mask;
   protected readonly layers = {
     back: new Layer(),
     marks: new Layer(),
@@ -193,6 +195,21 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
     this.palette = classes
       ? paletteOf(classes, this.now(classes.codes), theme, quiet)
       : plainPalette(hub.count, theme.mark);
-    this.classEntries = classes ? classEntries(classes, this.palette, this.frame, this.choose.bind(this)) : [];
+    this.classEntries = classes
+      ? classEntries(classes, this.palette, this.frame, this.choose.bind(this), this.toggle.bind(this))
+      : [];
+    showClassBoxes(this.chrome.ownOptions, this.classEntries);
+    const { codes } = this.palette;
+    const hidden = classes?.hidden;
+    this.shown = hidden?.length ? maskWhere(hub.count, (unit) => !hidden.includes(codes[unit])) : undefined;
+  }
+
+  private toggle(code: number): void {
+    const { classes } = this.spec;
+    if (!classes) return;
+    const { hidden = [] } = classes;
+    classes.hidden = hidden.includes(code) ? hidden.filter((each) => each !== code) : [...hidden, code];
+    if (this.hub.hasKernel) this.model.send?.({ type: "hide", codes: classes.hidden });
+    this.invalidate(Change.Frame);
   }
 }

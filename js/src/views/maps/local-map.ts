@@ -8,8 +8,8 @@ export class LocalMap extends GeoPlot {
   constructor(mount: Mount) {
     super(mount);
     if (!this.hub.hasKernel) return;
-    const open = (unit: number) => showReference(this, { unit });
-    const label = "Reference distribution of the selected unit (or double-click a unit)";
+    const open = (unit: number) => (this.panel ? this.panel.inspect() : showReference(this, { unit }));
+    const label = "Inspect the selected unit (or double-click a unit)";
     this.addKernelTool(iconButton("reference", label, () => open(this.hub.selection.value.indexOf(1))));
     this.stage.addEventListener("dblclick", (event) => {
       const unit = this.pick(this.brush.locate(event));

@@ -6,6 +6,7 @@ import type { PlotSpec } from "../../canvas/plot";
 import type { Numbers } from "../../hub/model";
 import { formatValue } from "../../ui/format";
 import { type Entry, longestOf } from "../../ui/legend";
+import type { Mount } from "../../ui/view";
 
 interface Spec extends PlotSpec {
   values: Numbers;
@@ -19,6 +20,10 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 export default class BoxPlot extends CloudPlot<Spec> {
   /** Spreads the dots evenly across the box, each in the same place at every step. */
   private readonly jitter = Float32Array.from({ length: this.hub.count }, (_, unit) => 2 * ((unit * GOLDEN) % 1) - 1);
+
+  constructor(mount: Mount) {
+    super(mount, false);
+  }
 
   protected override preferredHeight(): number {
     return 170;

@@ -15,6 +15,9 @@ interface Spec extends PlotSpec {
   binCount: number;
   edges: Float64Array;
   across: string;
+  /** The edges are logarithms; or they lie halfway between whole numbers. */
+  log?: boolean;
+  whole?: boolean;
 }
 
 export default class Histogram extends Plot<Spec> {
@@ -27,7 +30,12 @@ export default class Histogram extends Plot<Spec> {
 
   protected arrange({ context }: Layer): void {
     this.counts = this.tallied();
-    const across = { extent: extentOf(this.edges, 0.02), title: this.spec.across };
+    const across = {
+      extent: extentOf(this.edges, 0.02),
+      title: this.spec.across,
+      log: this.spec.log,
+      whole: this.spec.whole,
+    };
     const most = 1.05 * Math.max(1, ...this.counts);
     this.axes = Axes.within(context, this.bounds, across, { extent: [0, most], title: "Units", whole: true });
     this.axes.draw(context, this.theme);
@@ -49,7 +57,9 @@ export default class Histogram extends Plot<Spec> {
       for (const value of present) total += value;
       return present.length ? `${formatValue(total / present.length)} (${formatCount(present.length)})` : "–";
     };
-    const most = formatCount(Math.max(1e5, ...this.spec.edges.map(Math.abs)));
+    const most = formatCount(
+      Math.max(1e5, ...this.spec.edges.map((edge) => (this.spec.log ? 10 ** edge : Math.abs(edge)))),
+    );
     const longest = { value: `−${most}.0 (${formatCount(this.hub.count)})` };
     return [
       { label: "All: mean", color: this.theme.mark, value: mean(), longest },
@@ -81,8 +91,13 @@ export default class Histogram extends Plot<Spec> {
     const bin = this.binAt(point);
     if (bin < 0) return undefined;
     const selected = this.tallied(this.hub.selection.value)[bin];
+    const { log, whole } = this.spec;
+    const ends = [0, 1].map((side) => {
+      const edge = this.edges[bin + side];
+      return formatValue(log ? 10 ** edge : whole ? edge + 0.5 - side : edge);
+    });
     return {
-      heading: `${formatValue(this.edges[bin])} to ${formatValue(this.edges[bin + 1])}`,
+      heading: ends[0] === ends[1] ? ends[0] : ends.join(" to "),
       rows: [
         ["Units", formatCount(this.counts[bin])],
         ["Selected", formatCount(selected)],

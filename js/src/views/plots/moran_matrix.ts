@@ -6,6 +6,7 @@ import type { PlotSpec } from "../../canvas/plot";
 import type { Numbers } from "../../hub/model";
 import { formatFixed } from "../../ui/format";
 import type { Entry } from "../../ui/legend";
+import type { Mount } from "../../ui/view";
 
 interface Spec extends PlotSpec {
   names: string[];
@@ -16,6 +17,10 @@ interface Spec extends PlotSpec {
 const [LEFT, BOTTOM, GAP, READOUT] = [46, 36, 10, 16];
 
 export default class MoranMatrix extends CloudPlot<Spec> {
+  constructor(mount: Mount) {
+    super(mount, false);
+  }
+
   protected override preferredHeight(width: number): number {
     const count = this.spec.names.length;
     return BOTTOM + count * Math.max(110, Math.min(width / count, 640 / count, 260));

@@ -1,5 +1,4 @@
-import { Axes, extentOf } from "../../canvas/axes";
-import { Cloud } from "../../canvas/cloud";
+import { extentOf } from "../../canvas/axes";
 import { CloudPlot } from "../../canvas/cloud-plot";
 import type { Layer } from "../../canvas/layer";
 import type { PlotSpec } from "../../canvas/plot";
@@ -48,14 +47,9 @@ export default class MoranScatter extends CloudPlot<Spec> {
     const { spec, theme } = this;
     const [z, lag] = [this.now(spec.z), this.now(spec.lag)];
     const across = { extent: extentOf(z, 0.08, -1, 1), title: spec.across };
-    const axes = Axes.within(context, this.bounds, across, {
-      extent: extentOf(lag, 0.1, -0.5, 0.5),
-      title: spec.up,
-    });
-    axes.draw(context, theme);
+    const axes = this.oneCloud(context, z, lag, across, { extent: extentOf(lag, 0.1, -0.5, 0.5), title: spec.up });
     axes.rule(context, "x", 0, theme.muted);
     axes.rule(context, "y", 0, theme.muted);
-    this.clouds = [new Cloud(axes, z, lag)];
     QUADRANTS.forEach(({ high, highLag }, at) => {
       this.corners[at].style.left = `${high ? axes.box.right : axes.box.left + 1}px`;
       this.corners[at].style.top = `${highLag ? axes.box.top + 1 : axes.box.bottom}px`;
@@ -65,7 +59,7 @@ export default class MoranScatter extends CloudPlot<Spec> {
   protected override annotate({ context }: Layer): Entry[] {
     return this.clouds[0].fits(context, this.hub, this.theme).map(({ name, color, slope }) => ({
       label: name === "All" ? "Slope" : name,
-      longest: { value: "-0.000" },
+      longest: { value: "−0.000" },
       color,
       shape: "line",
       value: Number.isNaN(slope) ? "–" : formatFixed(slope),

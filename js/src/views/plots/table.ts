@@ -2,7 +2,9 @@ import { type Combine, combine, combineFor, type Mask, maskOf } from "../../hub/
 import type { Numbers } from "../../hub/model";
 import { checkbox, el, setText } from "../../ui/dom";
 import { formatValue } from "../../ui/format";
+import { download } from "../../ui/snapshot";
 import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
+import { toCsv } from "./csv";
 
 /** Numbers, or for text each unit's place in `words`, which are in sort order. */
 interface Column {
@@ -39,11 +41,22 @@ export default class Table extends View<Spec> {
       this.selectedFirst = checked;
       this.invalidate(Change.Selection);
     });
-    this.body.before(el("div", "controls", ...(hub.hasKernel ? this.queryBox() : []), first));
+    const save = Object.assign(el("button", "chip", "CSV"), { title: "Download the rows as CSV, in this order" });
+    save.onclick = () => {
+      const columns = this.spec.columns.map((column) => ({ ...column, values: this.now(column.values) }));
+      download(new Blob([toCsv(columns, this.order)], { type: "text/csv" }), `table ${this.title()[1]}`.trim(), "csv");
+    };
+    this.root.classList.add("stw-low");
+    this.body.before(el("div", "controls", ...(hub.hasKernel ? this.queryBox() : []), first, save));
+    hub.reveal.watch(() => {
+      const at = this.selectedFirst ? 0 : this.order.findIndex((unit) => hub.selection.value[unit] === 1);
+      scroller.scrollTop = at * ROW - scroller.clientHeight / 3;
+    }, this.signal);
     this.body.append(scroller);
     this.wantHeight((Math.min(hub.count, MOST_ROWS) + 1) * ROW + 16);
     scroller.append(this.head, rows);
-    Object.assign(scroller, { tabIndex: 0, role: "grid", ariaRowCount: hub.count + 1 });
+    Object.assign(scroller, { tabIndex: 0, role: "grid", ariaLabel: "Units", ariaRowCount: hub.count + 1 });
+    [this.head.role, rows.role] = ["row", "rowgroup"];
     scroller.onscroll = () => this.invalidate(Change.Pointer);
     const rowAt = (event: PointerEvent) => Math.floor((event.clientY - rows.getBoundingClientRect().top) / ROW);
     rows.onpointerdown = (event) => {
@@ -123,7 +136,9 @@ export default class Table extends View<Spec> {
       cell.onkeydown = (event) => event.key !== "Enter" || cell.click();
       return cell;
     });
+    const focused = [...this.head.children].indexOf(document.activeElement as Element);
     this.head.replaceChildren(...headings);
+    headings[focused]?.focus({ preventScroll: true });
   }
 
   private sortedUnits(): Int32Array {

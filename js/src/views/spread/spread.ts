@@ -19,7 +19,7 @@ export default class Spread extends GeoPlot<Spec> {
     super(mount);
     this.stage.addEventListener("dblclick", (event) => {
       const area = this.areaAt(this.brush.locate(event));
-      if (area >= 0) this.navigation.show?.(this.areas.boxOf(area));
+      if (area >= 0) this.navigation.show(this.areas.boxOf(area));
     });
   }
 

@@ -20,13 +20,16 @@ interface Spec extends GeoSpec {
 export default class SpreadDensity extends GeoPlot<Spec> {
   private readonly window = new Shapes(this.spec.window);
 
+  protected override get hasEdges(): boolean {
+    return false;
+  }
+
   protected override extent(): Box {
     return this.window.boxOf(0);
   }
 
   protected override arrange(back: Layer, change: Change): void {
     super.arrange(back, change);
-    this.layers.edges.draw();
     if (!this.drawing) return;
     const { levels, columns, rows, origin, cell } = this.spec.grid;
     const colors = [0, ...this.spec.colors.map((color) => toPixel(color) | 0xff000000)];

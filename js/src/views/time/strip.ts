@@ -1,15 +1,17 @@
 import type { Classes, Palette } from "../../canvas/classes";
-import { type Box, type Context, inBox, type Layer, label, segment, stroke } from "../../canvas/layer";
+import { type Box, type Context, clipped, inBox, type Layer, label, segment, stroke } from "../../canvas/layer";
 import { Plot, type PlotSpec } from "../../canvas/plot";
 import { meets, type Point, type Region } from "../../canvas/region";
 import { Drawing } from "../../geo/drawing";
 import { outlineRegions } from "../../geo/regions";
 import { fitted, shapesOf } from "../../geo/shapes";
+import { Surroundings, type SurroundingsSpec } from "../../geo/surroundings";
+import { attribute } from "../../geo/tiles";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { formatCount } from "../../ui/format";
 import { Change } from "../../ui/view";
 
-interface Spec extends PlotSpec {
+interface Spec extends PlotSpec, SurroundingsSpec {
   /** The steps shown. Each is a frame of the arrays. */
   steps: number[];
   classes: Classes;
@@ -34,6 +36,7 @@ const [NARROWEST, HEADING, BARS, FOOT] = [160, 20, 30, 20];
 export default class Strip extends Plot<Spec> {
   private cells: Cell[] = [];
   private tallest = 1;
+  private readonly surroundings = new Surroundings(() => this.invalidate(Change.Frame));
 
   /** The cell under the pointer, or else the last one at or before the current step. */
   override get frame(): number {
@@ -73,7 +76,8 @@ export default class Strip extends Plot<Spec> {
 
   private counted = -1;
 
-  protected arrange({ context }: Layer, change: Change): void {
+  protected arrange(back: Layer, change: Change): void {
+    const { context } = back;
     const { hub, spec, theme } = this;
     const shapes = shapesOf(hub, spec.shapesName);
     if (!shapes) return;
@@ -106,8 +110,13 @@ export default class Strip extends Plot<Spec> {
       this.layers.edges.draw((layer) => {
         for (const { drawing } of this.cells) drawing.coast(layer, theme.edge);
         for (const { drawing } of this.cells) drawing.edges(layer, theme.edge);
+        for (const { drawing } of this.cells)
+          clipped(layer.context, drawing.box, () => this.surroundings.over(layer, spec, drawing, theme));
+        if (spec.tiles) attribute(layer, spec.tiles, { ...this.cells[0].drawing.box, right: this.width }, theme);
       });
     }
+    this.layers.marks.canvas.style.opacity = Surroundings.opacity(spec);
+    for (const { drawing } of this.cells) this.surroundings.beneath(back, spec, drawing);
     this.cells.forEach(({ box, bars, palette }, at) => {
       const count = formatCount(palette.codes.filter((code) => code < spec.clusters).length);
       const color = theme.muted;
@@ -129,7 +138,14 @@ export default class Strip extends Plot<Spec> {
   }
 
   private paintAll(layer: Layer): void {
-    for (const { drawing, palette } of this.cells) drawing.paint(layer, palette);
+    const { hidden = [] } = this.spec.classes;
+    for (const { drawing, palette } of this.cells) {
+      drawing.paint(
+        layer,
+        palette,
+        hidden.length ? palette.codes.map((code) => Number(!hidden.includes(code))) : undefined,
+      );
+    }
     const { context } = layer;
     for (const cell of this.cells) {
       this.stacks(cell).forEach((stack, bin) => {

@@ -1,4 +1,5 @@
 import { Axes, extentOf, project } from "../../canvas/axes";
+import { AxisZoom } from "../../canvas/axis-zoom";
 import { type Layer, polyline, stroke } from "../../canvas/layer";
 import { LinePlot } from "../../canvas/line-plot";
 import type { PlotSpec } from "../../canvas/plot";
@@ -9,15 +10,22 @@ import type { Numbers } from "../../hub/model";
 import { formatValue } from "../../ui/format";
 import type { Entry } from "../../ui/legend";
 import type { Tip } from "../../ui/tooltip";
+import type { Mount } from "../../ui/view";
 
 interface Spec extends PlotSpec {
   /** Every step's values. */
   cube: Numbers;
   up: string;
+  log: boolean;
 }
 
 export default class Trajectories extends LinePlot<Spec> {
   private axes!: Axes;
+  private readonly zoom = new AxisZoom(this, true);
+
+  constructor(mount: Mount) {
+    super(mount, ["pan"]);
+  }
 
   protected arrange({ context }: Layer): void {
     const { hub, spec } = this;
@@ -26,7 +34,16 @@ export default class Trajectories extends LinePlot<Spec> {
       extent: extentOf([0, steps.length - 1], 0.01),
       ticks: stepTicks(context, steps, this.width - 70),
     };
-    this.axes = Axes.within(context, this.bounds, across, { extent: extentOf(spec.cube), title: spec.up });
+    this.axes = Axes.within(context, this.bounds, across, {
+      extent: this.zoom.extents(across.extent, extentOf(spec.cube)).y,
+      title: spec.up,
+      log: spec.log,
+    });
+    this.zoom.drawn(this.axes, [], spec.cube);
+    const { top, bottom } = this.axes.box;
+    for (const name of ["marks", "picked", "traced", "front"] as const) {
+      this.layers[name].canvas.style.clipPath = `inset(${top - 2}px 0 ${this.height - bottom - 2}px)`;
+    }
     this.axes.draw(context, this.theme);
     const ys = project(spec.cube, this.axes.y);
     this.xs = steps.map((_, step) => this.axes.x(step));
@@ -63,9 +80,10 @@ export default class Trajectories extends LinePlot<Spec> {
     const unit = hub.hovered.value;
     if (unit < 0) return undefined;
     const step = Math.max(0, Math.min(this.xs.length - 1, Math.round(this.axes.x.invert(x))));
+    const value = spec.cube[step * hub.count + unit];
     return {
       heading: hub.name(unit),
-      rows: [[hub.steps.value[step], formatValue(spec.cube[step * hub.count + unit])]],
+      rows: [[hub.steps.value[step], formatValue(spec.log ? 10 ** value : value)]],
     };
   }
 }
