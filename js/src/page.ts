@@ -30,7 +30,7 @@ const { signal } = new AbortController();
 const hub = new Hub(standIn(page.hub), signal);
 
 const board = standIn({ _cells: page.views.map((_, at) => String(at)), _rows: page.rows, _controls: [] });
-new Board({ hub, model: board, el: document.body, signal }, async (id, cell) =>
+new Board({ hub, model: board, el: document.querySelector("main") ?? document.body, signal }, async (id, cell) =>
   mountView({ ...cell, hub, model: standIn(page.views[Number(id)]) }),
 );
 

@@ -1,17 +1,21 @@
+import type { Hub } from "../hub/hub";
 import { listen, type Model } from "../hub/model";
 import { Bar } from "./bar";
-import { controlButton, el, keepKeys, setIcon } from "./dom";
+import { controlButton, el, iconButton, keepKeys, setIcon } from "./dom";
 import { fitRows, GAP, type Row, roomFor } from "./fitting";
+import { undoKeys } from "./keys";
 import { applyTheme, themeAround, watchTheme } from "./theme";
 import type { Mount } from "./view";
 
-export type Cell = Required<Pick<Mount, "el" | "signal" | "buttons">>;
+export type Cell = Required<Pick<Mount, "el" | "signal" | "panel">>;
 export type FillCell = (id: string, cell: Cell) => Promise<void>;
 
 /** A bar of controls above rows of panels, whose sizes follow the screen and nothing else. */
 export class Board {
   private readonly root = el("div", "board");
   private readonly rows = el("div", "panels");
+  private readonly aside = el("div", "aside");
+  private readonly hub: Hub;
   private readonly bar: Bar;
   private readonly cells = new Map<string, { el: HTMLElement; life: AbortController }>();
   private readonly model: Model;
@@ -21,13 +25,14 @@ export class Board {
     { hub, model, el: parent, signal }: Mount,
     private readonly fill: FillCell,
   ) {
-    [this.model, this.signal] = [model, signal];
+    [this.hub, this.model, this.signal] = [hub, model, signal];
     const { root } = this;
     this.bar = new Bar(hub, model, signal);
-    root.append(this.bar.root, this.rows);
+    root.append(this.bar.root, el("div", "beside", this.rows, this.aside));
     root.dataset.stwBoard = "";
     Object.assign(root, { role: "group", ariaLabel: "Linked views" });
     keepKeys(root);
+    undoKeys(root, hub);
     parent.append(root);
     const fit = () => this.fit();
     let width = 0;
@@ -48,10 +53,11 @@ export class Board {
   }
 
   private get shape(): Row[] {
-    return this.model.get("_rows") as Row[];
+    return (this.model.get("_rows") as Row[]).filter((row) => !row.aside);
   }
 
   private arrange(): void {
+    const focused = this.root.contains(document.activeElement) && document.activeElement;
     const ids = [...(this.model.get("_cells") as string[])];
     for (const [id, cell] of this.cells) {
       if (ids.includes(id)) continue;
@@ -62,7 +68,9 @@ export class Board {
       el("div", "panel-row", ...ids.splice(0, widths.length).map((id) => this.cell(id))),
     );
     this.rows.replaceChildren(...rows);
+    this.aside.replaceChildren(...ids.map((id) => this.cell(id)));
     this.fit();
+    if (focused instanceof HTMLElement) (focused.isConnected ? focused : this.root).focus({ preventScroll: true });
   }
 
   private cell(id: string): HTMLElement {
@@ -75,7 +83,15 @@ export class Board {
       setIcon(maximize, isOn ? "restore" : "maximize", isOn ? "Restore" : "Maximize");
     });
     const signal = AbortSignal.any([this.signal, life.signal]);
-    this.fill(id, { el: cell, signal, buttons: [maximize] }).catch((error: Error) =>
+    const send = (type: string, more?: object) => () => this.model.send?.({ type, id, ...more });
+    const tools = [
+      iconButton("earlier", "Move this panel earlier", send("move", { by: -1 })),
+      iconButton("later", "Move this panel later", send("move", { by: 1 })),
+      controlButton("close", "Close this panel", send("close")),
+    ];
+    for (const tool of tools) tool.classList.add("stw-live");
+    const panel = { maximize, tools: this.hub.hasKernel ? tools : [], inspect: send("inspect") };
+    this.fill(id, { el: cell, signal, panel }).catch((error: Error) =>
       cell.append(el("div", "note", `This panel cannot be shown: ${error.message}`)),
     );
     return cell;
@@ -86,6 +102,7 @@ export class Board {
     applyTheme(root, themeAround(root));
     this.bar.fit();
     const room = roomFor(rows, this.bar.root.offsetHeight + GAP);
+    root.classList.toggle("stw-narrow", root.clientWidth < 640);
     fitRows(shape, { ...room, width: room.width || 930 }).forEach(({ columns, height }, at) => {
       const { widths } = shape[at];
       const shares = columns === widths.length ? widths : Array<number>(columns).fill(1);

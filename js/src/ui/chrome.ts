@@ -2,19 +2,32 @@ import type { Hub } from "../hub/hub";
 import type { Model } from "../hub/model";
 import { Controls, type Option } from "./controls";
 import { controlButton, el, iconButton, keepKeys, setChildren, setText } from "./dom";
+import { undoKeys } from "./keys";
 import { Legend } from "./legend";
 import { Popover } from "./popover";
 import { activity, Notice } from "./status";
 
-const TITLE_ROOM = 380;
+const TITLE_ROOM = 400;
+
+/** What a board gives each of its views. */
+export interface Panel {
+  maximize: HTMLElement;
+  /** To move and close it. */
+  tools: HTMLElement[];
+  /** Open the inspector on the view's test. */
+  inspect(): void;
+}
 
 /** What stands around a view's drawing: the title with the tools, the legend and note, and what lies over them. */
 export class Chrome {
   readonly root = el("div", "view");
   readonly body = el("div", "body");
-  readonly tools = el("div", "tools");
+  readonly tools = el("div", "own-tools");
   readonly legend = new Legend();
   readonly notice: Notice;
+  /** Further fields for the options, which need no kernel. */
+  readonly ownOptions = el("div", "own-options");
+  private readonly allTools = el("div", "tools", this.tools);
   private readonly name = el("span", "name");
   private readonly step = el("span", "step");
   private readonly note = el("div", "note");
@@ -24,29 +37,31 @@ export class Chrome {
   private readonly controls: Controls;
   private readonly options: Popover;
 
-  /** A view in a board has the board's `buttons`, and leaves the tally and progress to its bar. */
+  /** A view in a board leaves the tally and progress to its bar. */
   constructor(
     private readonly hub: Hub,
     model: Model,
     signal: AbortSignal,
-    buttons?: HTMLElement[],
+    panel?: Panel,
   ) {
     this.controls = new Controls(hub, model, signal);
     this.options = new Popover(controlButton("options", "Options"), signal);
-    this.notice = new Notice(hub, () => this.controls.isAuthor, signal, !buttons);
+    this.notice = new Notice(hub, () => this.controls.isAuthor, signal, !panel);
     // Where the tools have no room, they unfold over the title.
     const unfold = Object.assign(iconButton("tools", "Tools"), { tabIndex: -1 });
     const header = el(
       "div",
       "header",
       el("div", "title", this.name, this.step),
-      ...(buttons ? [] : [activity(hub, signal)]),
-      el("div", "toolbox", this.tools, unfold),
+      ...(panel ? [] : [activity(hub, signal)]),
+      el("div", "toolbox", this.allTools, unfold),
       this.options.button,
       this.options.root,
-      ...(buttons ?? []),
+      ...(panel ? [panel.maximize] : []),
     );
     const { root } = this;
+    this.allTools.append(...(panel?.tools ?? []));
+    undoKeys(root, hub);
     root.append(header, this.body, el("div", "footer", this.footer), this.error, this.stale, this.notice.root);
     root.role = "group";
     keepKeys(root);
@@ -58,15 +73,16 @@ export class Chrome {
     this.root.ariaLabel = this.name.title = this.name.textContent + (this.step.textContent ?? "");
   }
 
-  layOut(note: string, error: string, options: Option[]): void {
+  layOut(note: string, error: string, options: Option[], hasOwnOptions: boolean): void {
     const { root, hub } = this;
     setText(this.note, note);
     setText(this.error, error);
     const fields = this.controls.show(hub.hasKernel ? options : []);
-    setChildren(this.options.root, fields);
-    this.options.button.hidden = !fields.length;
+    setChildren(this.options.root, [...fields, this.ownOptions]);
+    this.options.button.hidden = !fields.length && !hasOwnOptions;
+    this.options.root.style.maxHeight = `${Math.max(200, root.clientHeight - 30)}px`;
     root.classList.toggle("stw-offline", !hub.hasKernel);
-    root.classList.toggle("stw-roomy", root.clientWidth > this.tools.offsetWidth + TITLE_ROOM);
+    root.classList.toggle("stw-roomy", root.clientWidth > this.allTools.offsetWidth + TITLE_ROOM);
     this.legend.resize(this.footer.clientWidth);
   }
 

@@ -8,7 +8,7 @@ export interface Option {
   label: string;
   hint: string;
   folded: boolean;
-  kind: "choice" | "number" | "flag";
+  kind: "choice" | "number" | "flag" | "note";
   value: string | number | boolean;
   choices: string[];
   bounds: [number, number] | null;
@@ -41,10 +41,15 @@ export class Controls {
     }, signal);
   }
 
+  claim(): void {
+    this.hub.channel<unknown>("controls", undefined).set(this);
+  }
+
   /** A field for each option. Fields are kept, so that one in use keeps the focus. */
   show(options: Option[]): HTMLElement[] {
     this.options = options;
     return options.map((option) => {
+      if (option.kind === "note") return el("div", "note", String(option.value));
       const { field, input } = this.fields.get(option.name) ?? this.make(option);
       const isTyping = option.kind === "number" && input.dataset.typing;
       if (!this.waiting.has(option.name) && !isTyping) fill(input, option);
@@ -67,7 +72,7 @@ export class Controls {
       const value = kind === "choice" ? input.value : kind === "flag" ? checked : valueAsNumber;
       input.dataset.typing = "";
       this.waiting.add(name);
-      this.hub.channel<unknown>("controls", undefined).set(this);
+      this.claim();
       this.hub.settle();
       this.model.send?.({ type: "control", name, value: Number.isNaN(value) ? null : value });
     };

@@ -57,6 +57,13 @@ const ICONS = {
   restore: "M13 7H9V3M9 7l4.5-4.5M3 9h4v4M7 9l-4.5 4.5",
   options: "M2 4.5h7M12 4.5h2M10.5 2.5v4M2 11.5h2M7 11.5h7M5.5 9.5v4",
   tools: "M3 8h.5M7.75 8h.5M12.5 8h.5",
+  undo: "M5.5 3L2.5 6l3 3M2.5 6H10a3.5 3.5 0 0 1 0 7H6",
+  redo: "M10.5 3l3 3-3 3M13.5 6H6a3.5 3.5 0 0 0 0 7h4",
+  "zoom-to-selection": "M2 7a5 5 0 1 0 10 0A5 5 0 1 0 2 7M10.7 10.7L14 14M5.5 5.5h3v3h-3z",
+  "add-view": "M8 2.5v11M2.5 8h11",
+  code: "M5 4.5L1.5 8 5 11.5M11 4.5L14.5 8 11 11.5M9 3L7 13",
+  earlier: "M13 8H3M7 4L3 8l4 4",
+  later: "M3 8h10M9 4l4 4-4 4",
   stop: "M4 4h8v8H4z",
   close: "M4 4l8 8M12 4l-8 8",
 };

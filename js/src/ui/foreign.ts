@@ -1,5 +1,6 @@
 import type { Model } from "../hub/model";
 import type { Cell } from "./board";
+import { el } from "./dom";
 
 interface LuminoWidget {
   constructor: { attach(widget: LuminoWidget, host: HTMLElement): void };
@@ -7,7 +8,7 @@ interface LuminoWidget {
 }
 
 /** Show in a board's cell a widget that is not one of our views, as an ipywidgets box would. */
-export async function mountForeign(board: Model, id: string, { el, signal }: Cell): Promise<void> {
+export async function mountForeign(board: Model, id: string, { el: cell, signal, panel }: Cell): Promise<void> {
   const manager = board.widget_manager;
   if (!manager) throw new Error("This front end cannot show other widgets in a board.");
   const view = (await manager.create_view(await manager.get_model(id))) as {
@@ -15,14 +16,15 @@ export async function mountForeign(board: Model, id: string, { el, signal }: Cel
     remove(): void;
   };
   if (signal.aborted) return view.remove();
-  el.classList.add("stw-foreign");
+  const inner = el("div", "foreign");
+  cell.append(inner, el("div", "foreign-tools", ...panel.tools, panel.maximize));
   const { luminoWidget } = view;
   // Lumino attaches only to an element that is on the page, and the observer first reports once it is.
   const observer = new ResizeObserver(() => {
-    if (el.firstChild) luminoWidget.processMessage({ type: "resize" });
-    else if (el.isConnected) luminoWidget.constructor.attach(luminoWidget, el);
+    if (inner.firstChild) luminoWidget.processMessage({ type: "resize" });
+    else if (inner.isConnected) luminoWidget.constructor.attach(luminoWidget, inner);
   });
-  observer.observe(el);
+  observer.observe(inner);
   signal.addEventListener("abort", () => {
     observer.disconnect();
     view.remove();

@@ -15,7 +15,10 @@ export interface Entry {
   ordered?: boolean;
   texture?: number;
   shape?: "line" | "ring";
-  choose?: (how: Combine, event: MouseEvent) => void;
+  choose?: (how: Combine) => void;
+  /** Hide its marks, or show them again. */
+  toggle?: () => void;
+  isHidden?: boolean;
 }
 
 const SWATCH = 27;
@@ -89,8 +92,14 @@ export class Legend {
     node.style.setProperty("--stw-on-swatch", isDark(entry.color) ? "#fff" : "#000");
     node.style.visibility = entry.label ? "" : "hidden";
     node.disabled = !entry.choose;
-    node.title = entry.label;
-    node.onclick = (event) => entry.choose?.(combineFor(event), event);
+    node.title = entry.label + (entry.toggle ? ". Click to select, and right-click or press H to hide" : "");
+    node.onclick = (event) => entry.choose?.(combineFor(event));
+    node.oncontextmenu = (event) => {
+      if (entry.toggle) event.preventDefault();
+      entry.toggle?.();
+    };
+    node.onkeydown = (event) => void (event.key === "h" && entry.toggle?.());
+    node.classList.toggle("stw-hidden", entry.isHidden === true);
     return node;
   }
 }

@@ -6,6 +6,10 @@ const PRINT_WIDTH = 2400;
 
 let printRatio: number | undefined;
 
+export function isPrinting(): boolean {
+  return printRatio !== undefined;
+}
+
 /** Device pixels to a CSS pixel, for all drawing. */
 export function pixelRatio(): number {
   return printRatio ?? devicePixelRatio;
@@ -67,6 +71,13 @@ function paint(context: CanvasRenderingContext2D, node: Element, images: Images)
   if (style.overflow !== "visible") {
     context.beginPath();
     context.rect(left, top, width, height);
+    context.clip();
+  }
+  // Trajectories are cut off above and below their axes.
+  const [above, , below = above] = (style.clipPath.match(/-?[\d.]+/g) ?? []).map(Number);
+  if (above !== undefined) {
+    context.beginPath();
+    context.rect(left, top + above, width, height - above - below);
     context.clip();
   }
   const image = node instanceof HTMLCanvasElement ? node : images.get(node);

@@ -2,7 +2,7 @@ import type { Hub } from "../hub/hub";
 import { type Combine, combine, type Mask } from "../hub/mask";
 import { listen, type Model, unpack } from "../hub/model";
 import { Store } from "../hub/store";
-import { Chrome } from "./chrome";
+import { Chrome, type Panel } from "./chrome";
 import type { Option } from "./controls";
 import { iconButton } from "./dom";
 import type { Legend } from "./legend";
@@ -37,8 +37,7 @@ export interface Mount {
   model: Model;
   el: HTMLElement;
   signal: AbortSignal;
-  /** In a board: its buttons for this panel. */
-  buttons?: HTMLElement[];
+  panel?: Panel;
 }
 
 type Row = { length: number; subarray(start: number, end: number): unknown };
@@ -58,16 +57,18 @@ export abstract class View<S extends Spec = Spec> {
 
   protected readonly model: Model;
   protected readonly chrome: Chrome;
+  protected readonly panel?: Panel;
   private readonly life = new AbortController();
   private pending = Change.None;
   private scheduled = false;
   private reply?: (answer: unknown) => void;
   private asked = 0;
 
-  constructor({ hub, model, el: parent, signal, buttons }: Mount) {
+  constructor({ hub, model, el: parent, signal, panel }: Mount) {
     [this.hub, this.model, this.signal] = [hub, model, AbortSignal.any([signal, this.life.signal])];
     this.spec = unpack(model.get("_spec"));
-    this.chrome = new Chrome(hub, model, this.signal, buttons);
+    this.chrome = new Chrome(hub, model, this.signal, panel);
+    this.panel = panel;
     ({ root: this.root, body: this.body, tools: this.tools, legend: this.legend } = this.chrome);
     const { root } = this;
     root.dataset.stwView = model.get("_kind") as string;
@@ -146,13 +147,13 @@ export abstract class View<S extends Spec = Spec> {
       if (!root.clientWidth) return; // Hidden in a tab: showing it resizes it.
       this.theme = themeAround(root);
       applyTheme(root, this.theme);
-      this.chrome.layOut(spec.note, this.model.get("_error") as string, spec.options ?? []);
+      this.chrome.layOut(spec.note, this.model.get("_error") as string, spec.options ?? [], "classes" in spec);
     }
     if (pending >= Change.Frame) {
       this.retitle();
       hub.behind[spec.timed && spec.first + this.frame !== hub.step.value ? "add" : "delete"](this);
-      this.markStale();
     }
+    this.markStale();
     this.pending = Change.None;
     this.draw(pending);
     root.dataset.ready ??= "true";
@@ -167,10 +168,15 @@ export abstract class View<S extends Spec = Spec> {
     this.chrome.retitle(...this.title());
   }
 
+  /** Whether it waits for the kernel to catch up with the browser. */
+  protected isBehind(): boolean {
+    return this.hub.behind.has(this);
+  }
+
   private markStale(): void {
     const { hub } = this;
-    const behind = hub.hasKernel ? "Fetching this step…" : "Other steps need a kernel";
-    this.chrome.markStale((this.model.get("_busy") as string) || (hub.behind.has(this) ? behind : ""));
+    const behind = hub.hasKernel ? "Waiting for the kernel…" : "This needs a kernel";
+    this.chrome.markStale((this.model.get("_busy") as string) || (this.isBehind() ? behind : ""));
   }
 
   private async download(): Promise<void> {
