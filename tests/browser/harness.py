@@ -1,6 +1,8 @@
 """Real front ends in a real browser, with no network beyond the loopback address."""
 
 import ast
+import io
+import json
 import os
 import socket
 import subprocess
@@ -13,13 +15,17 @@ from pathlib import Path
 from urllib.parse import urlparse
 
 import nbformat
+import numpy as np
 from jupyter_client import BlockingKernelClient
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from scripts.find_chromium import on_path
-from tests.support import ROOT
+from tests.support import REAL_DATA, ROOT
 
 PATIENCE = 90
+# JupyterLab's commsOverSubshells: "disabled", "perComm" or "perCommTarget".
+SUBSHELLS = os.environ.get("STWIDGETS_TEST_SUBSHELLS", "disabled")
 KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
 PRELUDE = """import ipykernel, pathlib, numpy as np, pandas as pd, ipywidgets as W, stwidgets as stw
 from tests import support
@@ -79,7 +85,7 @@ def until(read, wanted=True, seconds=20):
 def serving(command, port, folder, ready_path="api", **environment):
     """Run a server on the loopback address until the block ends."""
     homes = {name: str(folder / name.lower()) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")}
-    env = {**os.environ, "PYTHONPATH": str(ROOT), **homes, **environment}
+    env = {**os.environ, "PYTHONPATH": str(ROOT), "STWIDGETS_TEST_DATA": str(REAL_DATA), **homes, **environment}
     url = f"http://127.0.0.1:{port}"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with (folder / "server.log").open("w") as log:
@@ -115,6 +121,7 @@ def front_end(name, folder):
         settings = folder / "jupyter_config_dir/lab/user-settings/@jupyterlab"
         for file, text in {
             "apputils-extension/notification": '{"fetchNews": "false"}',
+            "apputils-extension/kernels-settings": json.dumps({"commsOverSubshells": SUBSHELLS}),
             "notebook-extension/tracker": '{"windowingMode": "none"}',
         }.items():
             (settings / file).parent.mkdir(parents=True, exist_ok=True)
@@ -235,6 +242,27 @@ def drag(target, *path, key=None, release=True):
 
 def click(target, x, y, key=None):
     drag(target, (x, y), key=key)
+
+
+def control(page, name):
+    """A control of the first board, unfolded if need be."""
+    found = page.locator(f".stw-bar [data-stw-control={name}]").first
+    expect(found).to_be_attached()
+    if not found.is_visible():
+        page.locator(".stw-bar [data-tool=options]").first.click()
+    return found
+
+
+def picture(source):
+    """The RGB values of a saved picture, or of a screenshot of an element."""
+    source = io.BytesIO(source.screenshot()) if hasattr(source, "screenshot") else source
+    return np.asarray(Image.open(source).convert("RGB")).astype(int)
+
+
+def saved_picture(target):
+    with target.page.expect_download() as download:
+        target.get_by_label("Save as PNG").click()
+    return picture(download.value.path())
 
 
 def count(target):

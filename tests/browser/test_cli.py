@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from stwidgets.cli import main
 from tests import support
-from tests.browser.harness import counts, drag, free_port, serving, view
+from tests.browser.harness import control, counts, drag, free_port, serving, view
 
 
 def test_demo_is_served(page, tmp_path):
@@ -16,7 +16,7 @@ def test_demo_is_served(page, tmp_path):
         page.goto(url, timeout=90_000)
         drag(view(page, "map"), (0.3, 0.3), (0.6, 0.6))
         assert len(counts(page)) == 1 and counts(page) != {0}
-        page.get_by_label("Statistic").select_option(index=1)
+        control(page, "statistic").select_option(index=1)
         expect(view(page, "cluster_map")).to_contain_text("Gi* clusters: income · 1929")
 
 

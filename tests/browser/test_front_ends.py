@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import KERNEL, click, count, counts, drag, open_page, pixels, spot, until, view
+from tests.browser.harness import KERNEL, click, control, count, counts, drag, open_page, pixels, spot, until, view
 from tests.support import ROOT
 
 CELLS = (
@@ -97,19 +97,19 @@ def test_python_drives_the_views(notebook):
     expect(title(page, "map")).to_have_text("gdp · 1980")
     notebook.run('ex.variable = "GR4000"')
     expect(title(page, "cluster_map")).to_have_text("Local Moran clusters: GR4000")
-    expect(page.get_by_label("Variable", exact=True).locator("option:checked")).to_have_text("GR4000")
+    expect(control(page, "variable").locator("option:checked")).to_have_text("GR4000")
 
 
 def test_controls_drive_python_and_show_their_errors(notebook):
     page = notebook.page
-    page.get_by_label("Weights").select_option(index=2)
+    control(page, "weights").select_option(index=2)
     until(lambda: notebook.value("ex.weights.n_edges"), 32 * 4)
     notebook.run("ex.observe(refuse := lambda change: stw.local_moran([1, 2], ex.weights), 'alpha')")
-    page.get_by_label("Alpha").select_option(index=2)
-    expect(page.locator(".stw-status")).to_contain_text("The weights are for 32 units")
+    control(page, "alpha").select_option(index=2)
+    expect(page.locator(".stw-bar .stw-status")).to_contain_text("The weights are for 32 units")
     notebook.run("ex.unobserve(refuse, 'alpha')")
-    page.get_by_label("Alpha").select_option(index=1)
-    expect(page.locator(".stw-status")).to_be_hidden()
+    control(page, "alpha").select_option(index=1)
+    expect(page.locator(".stw-bar .stw-status")).to_be_hidden()
     expect(view(page, "cluster_map")).to_contain_text("α = 0.05")
 
 

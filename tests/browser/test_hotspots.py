@@ -11,7 +11,7 @@ from stwidgets.cli import main
 from stwidgets.views.hotspots.calendar import cycles
 from stwidgets.views.hotspots.hotspots import COLORS, TEXTURES
 from tests import support
-from tests.browser.harness import click, count, counts, drag, pixels, selected, show, view
+from tests.browser.harness import click, control, count, counts, drag, pixels, selected, show, view
 
 
 @pytest.mark.parametrize("example", ["columbus", "streets"])
@@ -49,8 +49,8 @@ def test_settings_change_in_place_and_a_large_cube_is_asked_for(page, servers):
 ex = stw.explore(stw.examples.load("us_income")); board = ex.hotspots(); board"""
     with servers("voila").open(page, code) as notebook:
         history = view(page, "hotspot_history")
-        page.get_by_label("Steps in a slice").select_option(index=3)
-        page.get_by_label("Window").select_option(index=1)
+        control(page, "slice_size").select_option(index=3)
+        control(page, "window").select_option(index=1)
         expect(view(page, "hotspot_levels")).to_contain_text(
             "window of 2, slices of 4 steps (the first 1 step left out)"
         )

@@ -4,23 +4,42 @@ import io
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.harness import click, count, drag, frames, open_page, pixels, spot, until, view
+from tests.browser.harness import (
+    KERNEL,
+    SUBSHELLS,
+    click,
+    control,
+    count,
+    drag,
+    frames,
+    open_page,
+    picture,
+    pixels,
+    saved_picture,
+    spot,
+    until,
+    view,
+)
+
+TILE_COLOR = (170, 240, 200)
 
 
 @pytest.fixture(scope="module")
 def tiles():
-    picture, served = io.BytesIO(), []
-    Image.new("RGB", (256, 256), "#cfe3ee").save(picture, "PNG")
+    tile, served = io.BytesIO(), []
+    Image.new("RGB", (256, 256), TILE_COLOR).save(tile, "PNG")
 
     class Tile(BaseHTTPRequestHandler):
         def do_GET(self):
             self.send_response(200)
+            self.send_header("Access-Control-Allow-Origin", "*")
             self.end_headers()
-            self.wfile.write(picture.getvalue())
+            self.wfile.write(tile.getvalue())
 
         def log_message(self, *_):
             served.append(self.path)
@@ -83,6 +102,60 @@ def test_a_basemap_stays_aligned_through_pan_and_zoom(lab, tiles):
     assert lab.value("list(m.center)") == center and served and page.blocked == []
 
 
+def test_a_basemap_is_filled_saved_whole_and_zoomed_by_the_wheel_and_has_opaque_tooltips(lab, tiles):
+    page = lab.page
+    lab.run_cell(2, f"m = ex.map(basemap={tiles[0]!r}); m.layout.width = '900px'; m")
+    card, host = view(page, "map"), page.locator(".leaflet-container")
+    until(lambda: lab.value("m.zoom") > 2)
+    (west, _), (east, _) = place_of(lab, "m", 40.4, -124.4), place_of(lab, "m", 44.8, -67)
+    box = host.bounding_box()
+    assert box["x"] < west < east < box["x"] + box["width"] and east - west > 0.65 * box["width"]
+
+    def shares(image):
+        """Of tiles and of data, away from the legend."""
+        is_tile = (image[:, : image.shape[1] * 2 // 3] == TILE_COLOR).all(axis=2)
+        is_white = (image[:, : image.shape[1] * 2 // 3] == 255).all(axis=2)
+        return [is_tile.mean(), (~is_tile & ~is_white).mean()]
+
+    until(lambda: min(shares(picture(host))) > 0.2)
+    assert shares(saved_picture(card)) == pytest.approx(shares(picture(host)), abs=0.05)
+
+    page.mouse.move(*place_of(lab, "m", 38.5, -98.5))
+    tooltip = host.get_by_role("tooltip")
+    expect(tooltip).to_contain_text("Kansas")
+    inside = tooltip.bounding_box()
+    inside = {"x": inside["x"] + 4, "y": inside["y"] + 4, "width": inside["width"] - 8, "height": inside["height"] - 8}
+    over_data = page.screenshot(clip=inside)
+    page.locator(".stw-pane canvas").evaluate_all("all => all.forEach(canvas => canvas.style.filter = 'invert(1)')")
+    assert np.array_equal(picture(io.BytesIO(page.screenshot(clip=inside))), picture(io.BytesIO(over_data)))
+
+    zoom = lab.value("m.zoom")
+    page.mouse.wheel(0, -300)
+    until(lambda: lab.value("m.zoom") > zoom)
+
+
+def test_comms_use_subshells_only_when_asked_to(lab):
+    assert lab.page.evaluate(f"{KERNEL}.commsOverSubshells") == SUBSHELLS
+
+
+def test_keys_on_a_map_do_not_reach_jupyterlab(lab):
+    page = lab.page
+    lab.run_cell(2, "W.VBox([ex.map(), ex.board([ex.cluster_map()])])")
+    cells, dialog = page.locator(".jp-Cell").count(), page.locator(".jp-Dialog")
+    for name in ("map", "cluster_map"):
+        click(view(page, name), 0.5, 0.5)
+        for key in "00b":
+            page.keyboard.press(key)
+        page.wait_for_timeout(300)
+        assert dialog.count() == 0 and page.locator(".jp-Cell").count() == cells
+    # The same keys do reach it from a cell.
+    page.locator(".jp-InputPrompt").last.click()
+    for key in "00":
+        page.keyboard.press(key)
+    expect(dialog).to_contain_text("Restart Kernel?")
+    dialog.get_by_role("button", name="Cancel").click()
+
+
 def test_a_layer_on_the_users_map_is_brushed_and_can_be_removed(lab):
     page = lab.page
     lab.run_cell(2, "import ipyleaflet as L\nm = L.Map(layers=[], center=(39, -95), zoom=4)\nlayer = ex.layer(m); m")
@@ -110,16 +183,21 @@ bq.Figure(marks=[mark], interaction=brush)""",
     figure, bars = page.locator(".bqplot.figure"), view(page, "histogram")
     expect(figure.locator(".dot")).to_have_count(48)
     drag(bars, (0.1, 0.2), (0.4, 0.8))
-    until(
-        lambda: lab.value("[len(ex.selection), 0 if mark.selected is None else len(mark.selected)]"), [count(bars)] * 2
-    )
+
+    def agree():
+        """Read afresh each time, since any of the three may still be on its way."""
+        marked, ids = lab.value(
+            "([] if mark.selected is None else ex.data.ids[mark.selected].tolist(), ex.selection.ids.tolist())"
+        )
+        return sorted(marked) == sorted(ids) and len(ids) == count(bars) > 0
+
+    until(agree)
     before = lab.selected()
     drag(figure, (0.2, 0.15), (0.6, 0.6))
-    until(lambda: lab.selected() != before)
-    until(lambda: lab.value("(ex.data.ids[mark.selected].tolist(), len(ex.selection))"), (lab.selected(), count(bars)))
+    until(lambda: lab.selected() != before and agree())
     lab.run('ex.selection.set("Washington")')
     until(lambda: count(bars), 1)
-    assert lab.value("mark.selected.tolist()") == [0]
+    until(lambda: lab.value("mark.selected.tolist()"), [0])
 
 
 def test_the_query_box(lab):
@@ -161,7 +239,7 @@ def test_a_view_that_starts_hidden_in_a_tab_is_drawn_when_shown(lab):
 def test_names_stay_text_in_controls_and_views(lab):
     lab.run_cell(2, 'stw.explore(support.grid(3, **{"<b>$x$</b>": range(9)}))')
     expect(view(lab.page, "map").locator(".stw-title")).to_have_text("<b>$x$</b>")
-    expect(lab.page.get_by_label("Variable", exact=True)).to_have_text("<b>$x$</b>")
+    expect(control(lab.page, "variable")).to_have_text("<b>$x$</b>")
     assert lab.page.locator(".jp-OutputArea b, .jp-OutputArea mjx-container").count() == 0
 
 
