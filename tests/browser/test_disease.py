@@ -122,7 +122,7 @@ def test_few_cases_get_an_exact_p_or_a_caution_and_an_empty_district_is_left_out
     ex = stw.explore(support.grid(3, cases=cases, people=people))
     with collecting_warnings():
         widget = ex.cartogram("cases", "people")
-    show(page, ex, widget)
+        show(page, ex, widget)
     test, tests, ordinary = widget.result.test, view(page, "cartogram_tests"), view(page, "cartogram_map")
     assert test.p(1 / 40, 40) < 0.05 < test.region([0]).p
     ordinary.get_by_role("button", name="Significant").click()

@@ -149,7 +149,9 @@ def test_keys_on_a_map_do_not_reach_jupyterlab(lab):
         page.wait_for_timeout(300)
         assert dialog.count() == 0 and page.locator(".jp-Cell").count() == cells
     # The same keys do reach it from a cell.
-    page.locator(".jp-InputPrompt").last.click()
+    page.locator(".jp-Cell").nth(2).locator(".cm-content").click()
+    page.keyboard.press("Escape")
+    expect(page.locator(".jp-Cell").nth(2)).to_be_focused()
     for key in "00":
         page.keyboard.press(key)
     expect(dialog).to_contain_text("Restart Kernel?")

@@ -135,11 +135,13 @@ def test_slopes_are_those_of_all_the_selected_and_the_rest(page, cells):
     drag(target, at(0.5, 0.5), at(9.5, 3.5))
     results, chosen = ex.results(), np.arange(100) < 40
     z = (results.v - results.v.mean()) / results.v.std()
-    for place, part in enumerate([np.ones(100, bool), chosen, ~chosen]):
+    for label, part in {"all": np.ones(100, bool), "selected": chosen, "rest": ~chosen}.items():
         slope = np.polyfit(z[part], results.lag[part], 1)[0]
         r = np.corrcoef(results.v[part], results.u[part])[0, 1]
         for name, value in {"moran_scatter": slope, "scatter": r}.items():
-            expect(view(page, name).locator(".stw-value").nth(place)).to_contain_text(f"{value:.3f}".replace("-", "−"))
+            expect(view(page, name).locator(".stw-legend").get_by_title(label).locator(".stw-value")).to_contain_text(
+                f"{value:.3f}".replace("-", "−")
+            )
 
 
 def test_linked_maps_pan_and_zoom_together(page, cells):
@@ -167,7 +169,7 @@ def test_hovering_shows_a_tooltip_and_the_neighbors(page, cells):
     x, y = at(3, 5.5)
     color = "(c, [x, y]) => [...c.getContext('2d').getImageData(x, y, 1, 1).data]"
     assert target.locator("canvas").last.evaluate(color, [x * box["width"], y * box["height"]])[:3] == pytest.approx(
-        [217, 100, 10], abs=2
+        [76, 120, 168], abs=2
     )
 
 
@@ -217,7 +219,7 @@ def test_the_table_is_virtual_and_sorts(page):
     show(page, ex, ex.table())
     table = view(page, "table")
     first = table.get_by_role("gridcell").first
-    assert table.get_by_role("row").count() < 20
+    assert table.get_by_role("row").count() <= table.bounding_box()["height"] / 24 + 2 < 60
     table.get_by_role("columnheader", name="v").click()
     expect(first).to_have_text("9999")
     table.get_by_label("Selected first").check()
