@@ -45,7 +45,7 @@ def test_the_maps_brush_the_legend_selects_and_the_history_explains(page, exampl
 
 
 def test_settings_change_in_place_and_a_large_cube_is_asked_for(page, servers):
-    code = """from stwidgets.state import scope; scope.CELLS_AT_ONCE = 0
+    code = """from stwidgets.state import view_settings; view_settings.CELLS_AT_ONCE = 0
 ex = stw.explore(stw.examples.load("us_income")); board = ex.hotspots(); board"""
     with servers("voila").open(page, code) as notebook:
         history = view(page, "hotspot_history")
@@ -73,13 +73,19 @@ def test_the_command_line_goes_from_events_to_patterns(page):
 
 
 @pytest.mark.parametrize(
-    ("freq", "row", "column"),
-    [("h", "06:00", "2021-03-04"), ("D", "Fri", "2021-03-29"), ("W-WED", "W39", "2021"), ("MS", "Oct", "2023")],
+    ("freq", "steps", "row", "column"),
+    [
+        ("h", 60, "06:00", "2021-03-04"),
+        ("D", 60, "Fri", "2021-03-29"),
+        ("W-WED", 60, "Week 5", "2021-09"),
+        ("W-WED", 160, "W39", "2021"),
+        ("MS", 60, "Oct", "2023"),
+    ],
 )
-def test_the_calendar_has_the_fast_cycle_down(freq, row, column):
-    (rows, row_names), (columns, column_names) = cycles(pd.date_range("2021-03-03", periods=60, freq=freq))
+def test_the_calendar_has_the_fast_cycle_down(freq, steps, row, column):
+    (rows, row_names), (columns, column_names) = cycles(pd.date_range("2021-03-03", periods=steps, freq=freq))
     assert (row_names[rows[30]], column_names[columns[30]]) == (row, column)
-    assert len(set(zip(rows, columns, strict=True))) == 60
+    assert len(set(zip(rows, columns, strict=True))) == steps
 
 
 # Machado, Oliveira and Fernandes (2009), for protanopia and deuteranopia, on linear RGB.

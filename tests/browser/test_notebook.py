@@ -216,8 +216,8 @@ def test_the_query_box(lab):
 def test_fetched_steps_end_on_the_newest(lab):
     lab.run_cell(
         2,
-        """from stwidgets.state import scope
-whole, limit, scope.CELLS_AT_ONCE = ex.map(), scope.CELLS_AT_ONCE, 0
+        """from stwidgets.state import view_settings
+whole, limit, view_settings.CELLS_AT_ONCE = ex.map(), view_settings.CELLS_AT_ONCE, 0
 W.VBox([ex.scrubber(), whole, fetched := ex.map()])""",
     )
     page = lab.page
@@ -227,7 +227,7 @@ W.VBox([ex.scrubber(), whole, fetched := ex.map()])""",
         assert lab.value("fetched._spec['tree']['frames']") == 1
         assert pixels(view(page, "map", 1)) == pixels(view(page, "map", 0))
     finally:
-        lab.run("scope.CELLS_AT_ONCE = limit")
+        lab.run("view_settings.CELLS_AT_ONCE = limit")
 
 
 def test_a_view_that_starts_hidden_in_a_tab_is_drawn_when_shown(lab):

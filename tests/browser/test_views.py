@@ -225,7 +225,7 @@ def test_the_table_is_virtual_and_sorts(page):
     table.get_by_label("Selected first").check()
     expect(first).to_have_text("5000")
     table.locator(".stw-scroller").evaluate("node => node.scrollTop = 1e9")
-    expect(table.get_by_role("gridcell").last).to_have_text("9,999")
+    expect(table.get_by_role("row").last.get_by_role("gridcell").nth(1)).to_have_text("9,999")
 
 
 def test_names_stay_text(page):
