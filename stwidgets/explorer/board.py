@@ -98,6 +98,7 @@ class Board(HubWidget, Generic[R]):
         return tuple(children)
 
     def _rearrange(self, change: Any) -> None:
+        self._added -= set(change.old) - set(change.new)  # Whoever took it off may have a use for it.
         self._arranged = rearranged(self._arranged, change.new)
         with self.hold_sync():
             for name, value in self._synced().items():
@@ -124,6 +125,10 @@ class Board(HubWidget, Generic[R]):
     def _changed(self, names: set[str]) -> None:
         if names - {"time", "selection"}:
             self._controls = self._control_specs()
+        if "controls" in names:  # Work has ended, and what it made but did not add is of no use.
+            for view in set(self._added) - set(self.children):
+                self._added.discard(view)
+                view.close()
         if "data" in names:
             self._menu = self._menu_spec()
 
@@ -143,8 +148,9 @@ class Board(HubWidget, Generic[R]):
             case {"type": "inspect", "id": str(id)} if isinstance(source := self._child(id), View):
                 self._inspect(source)
             case {"type": "close", "id": str(id)} if child := self._child(id):
+                is_own = child in self._added  # Any other may be on show elsewhere.
                 self.remove(child)
-                if child in self._added:  # Any other may be on show elsewhere.
+                if is_own:
                     child.close()
             case {"type": "move", "id": str(id), "by": -1 | 1 as by} if child := self._child(id):
                 others = [each for each in self.children if each is not child]
@@ -160,15 +166,10 @@ class Board(HubWidget, Generic[R]):
         return next((child for child in self.children if child.model_id == id), None)
 
     def _addition(self, make: Callable[[], DOMWidget]) -> Change:
-        """It is made once to do the slow work, which can be stopped, and then again to stay."""
         if len(self.children) >= MOST_PANELS:
             raise InputError(f"A board holds up to {MOST_PANELS} views. Close one first.")
-        make().close()
-        return Change(actions=[lambda: self._add_own(make())])
-
-    def _add_own(self, view: DOMWidget) -> None:
-        self._added.add(view)
-        self.add(view)
+        self._added.add(view := make())
+        return Change(actions=[partial(self.add, view)])
 
     def _inspect(self, source: View[Any]) -> None:
         """Open an inspector of the test that a map shows, unless there is one."""

@@ -122,7 +122,7 @@ export class Axes {
     stroke(context, theme.grid, 1, () => context.rect(left + 0.5, top + 0.5, right - left, bottom - top));
     const title = { color: theme.ink, width: right - left };
     if (across.title) label(context, across.title, (left + right) / 2, bottom + 27, title);
-    if (up.title)
+    if (up.title && bottom - top > 30)
       label(context, up.title, this.titleAt, (top + bottom) / 2, {
         ...title,
         width: bottom - top,

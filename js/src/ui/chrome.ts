@@ -60,7 +60,7 @@ export class Chrome {
       ...(panel ? [panel.maximize] : []),
     );
     const { root } = this;
-    this.allTools.append(...(panel?.tools ?? []));
+    this.allTools.prepend(el("div", "panel-tools", ...(panel?.tools ?? [])));
     undoKeys(root, hub);
     root.append(header, this.body, el("div", "footer", this.footer), this.error, this.stale, this.notice.root);
     root.role = "group";

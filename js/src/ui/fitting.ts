@@ -17,7 +17,7 @@ export interface Room {
 
 export const GAP = 6;
 const [LAPTOP, PHONE, NARROWEST_PANEL] = [930, 600, 200];
-const MOST_SQUEEZE = 0.64;
+const MOST_SQUEEZE = 0.8;
 
 /** For each row, its number of columns and the height of each panel. */
 export function fitRows(rows: Row[], { width, height, fills }: Room): { columns: number; height: number }[] {

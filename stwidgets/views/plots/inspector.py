@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from stwidgets.base.errors import InputError, plural
+from stwidgets.base.errors import InputError
 from stwidgets.base.links import links_of
+from stwidgets.data.steps import step_labels
 from stwidgets.state.content import Content
 from stwidgets.state.variables import unit_names
 from stwidgets.state.view_settings import Settings
 from stwidgets.views.local import Local
-from stwidgets.views.parts import is_plain
+from stwidgets.views.parts import is_plain, sentences
 
 _MOST_NEIGHBORS = 200
 
@@ -26,9 +27,10 @@ def inspector(settings: Settings, variable: Any = None, lag_of: Any = None) -> C
     elif len(units):
         summary = settings.summary().sort_values("difference", key=np.abs, ascending=False, kind="stable")
         summary = summary[[not is_plain(name) for name in summary.index]]
-        title, note = f"{plural(len(units), 'unit')} against the rest", "Means, and their difference in deviations"
+        title, note = f"{len(units):,} against the rest", "Means, and their difference in standard deviations"
         fields["comparison"] = {"names": list(map(str, summary.index)), "rows": summary.to_numpy(float)[:, :3].copy()}
-    return Content("inspector", title, fields, note=note, needs_kernel=True, height=380)
+    when = "" if settings.times.empty or not len(units) else f"At {step_labels(settings.times)[settings.step]}"
+    return Content("inspector", title, fields, note=sentences(when, note), needs_kernel=True, height=380)
 
 
 def _one(settings: Settings, unit: int, variable: Any, lag_of: Any) -> dict[str, Any]:

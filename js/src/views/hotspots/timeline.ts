@@ -93,7 +93,7 @@ export default class Timeline extends Scrubber<Spec> {
     const ticks = episodes.length ? ticksOf(extent, (box.bottom - top) / 40, true) : [];
     const up = {
       extent,
-      title: "Units: low, high",
+      title: box.bottom - top > 115 ? "Units: low, high" : "Units",
       ticks: ticks.map(([value, text]): [number, string] => [value, text.replace(/^[-−]/, "")]),
     };
     const lane = Axes.within(context, { ...box, top: top - 4 }, this.stepAxis(context, box), up, 52);

@@ -49,10 +49,6 @@ export default class Inspector extends View<Spec> {
     this.body.append(this.page);
   }
 
-  override title(): [string, string] {
-    return [this.spec.title, (this.spec.checksum[0] && this.hub.steps.value[this.spec.step]) || ""];
-  }
-
   protected override isBehind(): boolean {
     const { hub, spec } = this;
     const sum = unitsOf(hub.selection.value).reduce((total, unit) => total + unit, 0);
