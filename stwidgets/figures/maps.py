@@ -1,0 +1,213 @@
+"""Any map: units by class, with insets, outlines, regions and a scale bar. Coordinates are the plane's meters."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.colors import ListedColormap, to_rgba_array
+from matplotlib.patches import Rectangle
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from stwidgets.base.arrays import Array, Floats, Ints
+from stwidgets.figures.scene import Scene
+from stwidgets.figures.style import (
+    FOUND,
+    GRID,
+    HATCHES,
+    INK,
+    MUTED,
+    QUIET_MARK,
+    SMALL,
+    Entry,
+    class_colors,
+    class_entries,
+    size_of,
+)
+
+HALO = [withStroke(linewidth=2, foreground="white")]
+
+_SKETCH_UNITS, _SKETCH_VERTICES = 20_000, 500_000
+_CLUSTER = "#1b9e4b"
+
+
+def draw_map(ax: Axes, scene: Scene) -> list[Entry]:
+    shapes: Any = scene.get("shapes") or scene.shapes
+    window = scene.get("window") or (scene.get("areas") or {}).get("shapes")
+    frame_map(ax, shapes if window is None else window, shapes["frame"])
+    filled = shapes["kind"] == "polygon" and not scene.get("asPoints")
+    entries = _density(ax, scene, shapes["frame"]) if scene.get("grid") else []
+    if areas := scene.get("areas"):
+        shown = np.flatnonzero(areas["since"] <= scene.step)
+        paths = paths_of(areas["shapes"], shapes["frame"])
+        _lines(ax, [paths[at] for at in shown], QUIET_MARK, 0.4, zorder=0)
+    if classes := scene.get("classes"):
+        draw_units(ax, scene, shapes, scene.now(classes["codes"]))
+        entries += class_entries(scene, filled=filled)
+    if scene.get("showsGraph") and not scene.is_sketch:
+        starts, units = scene["neighbors"]["starts"], scene["neighbors"]["units"]
+        ends = np.column_stack([np.repeat(np.arange(len(starts) - 1), np.diff(starts)), units])
+        ax.add_collection(LineCollection(list(_placed(shapes["centers"], shapes["frame"])[ends]), linewidths=0.3))
+    entries += _findings(ax, scene, shapes)
+    draw_outlines(ax, scene, shapes)
+    _scale_bar(ax, shapes)
+    return entries
+
+
+def frame_map(ax: Axes, shown: dict[str, Any], frame: list[float] | None = None) -> None:
+    corners = np.array([np.minimum(shown["xy"].min(axis=0), 0), np.maximum(shown["xy"].max(axis=0), shown["size"])])
+    (left, top), (right, bottom) = _placed(corners + np.array([[-0.012], [0.012]]), frame or shown["frame"])
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    ax.set_axis_off()
+
+
+def draw_units(ax: Axes, scene: Scene, shapes: dict[str, Any], codes: Ints, only: Array | None = None) -> None:
+    """One path for each unit, in row order; or a dot, where a sketch would take too long otherwise."""
+    classes, count = scene["classes"], len(codes)
+    is_heavy = scene.is_sketch and (count > _SKETCH_UNITS or len(shapes["xy"]) > _SKETCH_VERTICES)
+    kind = "point" if scene.get("asPoints") or is_heavy else shapes["kind"]
+    colors = to_rgba_array(class_colors(classes, filled=shapes["kind"] == "polygon" and not scene.get("asPoints")))
+    colors[:, 3] *= scene.get("opacity") or 1
+    units = scene.sample(count, _SKETCH_UNITS) if only is None else np.flatnonzero(only)
+    is_beneath = np.isin(codes, classes["beneath"])
+    if kind != "polygon":  # What stands out lies on top.
+        units = units[np.argsort(~is_beneath[units], kind="stable")]
+    width, height = size_of(ax)
+    grain = np.sqrt(width * height / max(1, min(count, len(units) if is_heavy else count)))  # Points a unit.
+    if kind == "point":
+        x, y = _placed(shapes["centers"][units], shapes["frame"]).T
+        size = np.clip(grain * (1.1 if is_heavy else 0.5), 1.2, 5) ** 2
+        ax.scatter(x, y, size, colors[codes[units]], linewidths=0, gid="units")
+        return
+    every = paths_of(shapes)
+    paths = [every[unit] for unit in units]
+    if kind == "line":
+        widths = np.clip(grain / 8, 0.35, 1.6) * np.where(is_beneath[units], 0.7, 2.2 if is_beneath.any() else 1)
+        _lines(ax, paths, colors[codes[units]], widths, gid="units")
+        return
+    # Borders thin away as units get small.
+    edges: dict[str, Any] = {
+        "edgecolors": [(0.2, 0.22, 0.25, 0.5)],
+        "linewidths": np.clip(grain / 60, 0.04, 0.4) * (grain > 2),
+    }
+    ax.add_collection(PathCollection(paths, facecolors=colors[codes[units]], gid="units", **edges), autolim=False)
+    textures = np.array(classes.get("textures") or [0] * len(colors))[codes]
+    for texture in np.unique(textures[textures > 0]):
+        hatched = [every[unit] for unit in units if textures[unit] == texture]
+        looks: dict[str, Any] = {
+            "facecolors": "none",
+            "edgecolors": "white",
+            "linewidths": 0,
+            "hatch": HATCHES[texture],
+        }
+        ax.add_collection(PathCollection(hatched, **looks), autolim=False)
+
+
+def draw_outlines(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> None:
+    if outlines := scene.get("outlines"):
+        _lines(
+            ax,
+            paths_of(outlines, shapes["frame"]),
+            [(0.12, 0.14, 0.16, 0.7)],
+            min(0.4, size_of(ax)[0] / 800),
+            gid="outlines",
+        )
+    for inset in shapes.get("insets", ()):
+        (left, top), (right, bottom) = _placed(np.reshape(inset["box"], (2, 2)), shapes["frame"])
+        ax.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, edgecolor=GRID, linewidth=0.6))
+        if abs(inset["scale"] - 1) > 0.05 and size_of(ax)[0] > 240:
+            ax.text(right, top, f"× {inset['scale']:.2g}", ha="right", va="top", fontsize=SMALL - 1, color=MUTED)
+
+
+def paths_of(shapes: dict[str, Any], frame: list[float] | None = None) -> list[Path]:
+    xy, starts = _placed(shapes["xy"], frame or shapes["frame"]), shapes["paths"]
+    codes = np.full(len(xy), Path.LINETO)
+    codes[starts[:-1][starts[:-1] < len(xy)]] = Path.MOVETO
+    return [Path(xy[first:last], codes[first:last]) for first, last in pairwise(starts[shapes["units"]])]
+
+
+def _placed(xy: Floats, frame: list[float]) -> Floats:
+    left, top, side = frame
+    return xy.astype(float) * [side, -side] + [left, top]
+
+
+def _lines(ax: Axes, paths: list[Path], colors: Any, widths: Any, **more: Any) -> None:
+    looks = {
+        "facecolors": "none",
+        "edgecolors": colors,
+        "linewidths": widths,
+        "capstyle": "round",
+        "joinstyle": "round",
+    }
+    ax.add_collection(PathCollection(paths, **looks, **more), autolim=False)
+
+
+def _findings(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> list[Entry]:
+    """What tests have found, outlined and numbered."""
+    entries = []
+    if scene.get("significant") is not None:
+        paths = paths_of(shapes)
+        _lines(ax, [paths[unit] for unit in scene["significant"]], FOUND, 0.8)
+        entries.append(Entry(f"Significant ({len(scene['significant']):,})", FOUND, "ring"))
+    if clusters := scene.get("clusters"):
+        _lines(ax, paths_of(clusters), _CLUSTER, 1.4)
+        entries.append(Entry("Kulldorff", _CLUSTER, "ring"))
+    if scene.get("regions") is None:
+        return entries
+    regions, centers = scene.now(scene["regions"]), _placed(shapes["centers"], shapes["frame"])
+    for region in np.unique(regions[regions > 0])[:60]:
+        if scene.get("regionsName"):
+            ax.add_collection(LineCollection(_border(shapes, regions == region), colors=FOUND, linewidths=0.9))
+        inside = centers[(regions == region) & np.isfinite(centers[:, 0])]
+        if len(inside):
+            middle = inside[np.hypot(*(inside - inside.mean(axis=0)).T).argmin()]
+            aside = (0, 0) if shapes["kind"] == "polygon" and len(inside) > 8 else (6, 5)
+            looks: dict[str, Any] = {
+                "ha": "center",
+                "va": "center",
+                "fontsize": SMALL,
+                "color": INK,
+                "path_effects": HALO,
+            }
+            ax.annotate(str(region), middle, aside, textcoords="offset points", **looks)
+    return entries + [Entry(scene.get("regionsName"), FOUND, "ring")] * bool(scene.get("regionsName"))
+
+
+def _border(shapes: dict[str, Any], inside: Array) -> list[Floats]:
+    """The edges of some units that none of the others shares."""
+    starts = shapes["paths"]
+    is_start = np.repeat(inside, np.diff(starts[shapes["units"]]))
+    is_start[starts[1:] - 1] = False
+    first = np.flatnonzero(is_start)
+    ends = np.sort((shapes["xy"].astype(float) @ [1, 1j])[np.column_stack([first, first + 1])])
+    edges, counts = np.unique(ends.view(float), axis=0, return_counts=True)
+    return list(_placed(edges[counts == 1].reshape(-1, 2, 2), shapes["frame"]))
+
+
+def _density(ax: Axes, scene: Scene, frame: list[float]) -> list[Entry]:
+    grid, colors = scene["grid"], scene["colors"]
+    far = np.add(grid["origin"], grid["cell"] * np.array([grid["columns"], grid["rows"]]))
+    (left, top), (right, bottom) = _placed(np.array([grid["origin"], far]), frame)
+    limits, window = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}, paths_of(scene["window"], frame)
+    levels = np.ma.masked_equal(scene.now(grid["levels"]), 0)
+    image = ax.imshow(
+        levels, ListedColormap(colors), vmin=0.5, vmax=len(colors) + 0.5, extent=(left, right, bottom, top)
+    )
+    image.set_clip_path(window[0], ax.transData)
+    _lines(ax, window, QUIET_MARK, 0.6)
+    ax.set(**limits)
+    return list(map(Entry, scene.now(scene["labels"]), colors))
+
+
+def _scale_bar(ax: Axes, shapes: dict[str, Any]) -> None:
+    if not shapes.get("hasScale"):
+        return
+    (left, right), (bottom, _) = ax.get_xlim(), ax.get_ylim()
+    power = 10 ** np.floor(np.log10((right - left) / 7))
+    meters = power * next(digit for digit in (5, 2, 1) if digit * power <= (right - left) / 7)
+    ax.plot([right - meters, right], [bottom, bottom], "|-", color=MUTED, linewidth=0.7, markersize=3, clip_on=False)
+    text = f"{meters:,g} m" if meters < 1000 else f"{meters / 1000:,g} km"
+    looks: dict[str, Any] = {"ha": "center", "fontsize": SMALL - 1, "color": MUTED}
+    ax.annotate(text, (right - meters / 2, bottom), (0, 3), textcoords="offset points", annotation_clip=False, **looks)

@@ -1,0 +1,81 @@
+"""Grids of small maps: a strip of steps, and a map by classes of two other variables."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from stwidgets.figures.maps import draw_outlines, draw_units, frame_map
+from stwidgets.figures.scene import Scene
+from stwidgets.figures.style import INK, MUTED, PLAIN, SMALL, Entry, class_colors, class_entries, size_of
+
+_HEADING, _BARS = 11, 24  # Points.
+
+
+def draw_strip(ax: Axes, scene: Scene) -> list[Entry]:
+    shapes, classes, count = scene.shapes, scene["classes"], len(scene["steps"])
+    assert shapes is not None
+    ax.set_axis_off()
+    width, height = size_of(ax)
+
+    def scale(columns: int) -> float:
+        return float(
+            min(
+                width / columns / shapes["size"][0],
+                (height / -(-count // columns) - _HEADING - _BARS) / shapes["size"][1],
+            )
+        )
+
+    columns = max(range(1, count + 1), key=scale)
+    across, down = 1 / columns, 1 / -(-count // columns)
+    colors = class_colors(classes, filled=False)
+    for at, (step, codes) in enumerate(zip(scene["steps"], classes["codes"], strict=True)):
+        left, bottom = (at % columns + 0.03) * across, 1 - (at // columns + 1) * down
+        cell = ax.inset_axes((left, bottom + _BARS / height, 0.94 * across, down - (_HEADING + _BARS) / height))
+        frame_map(cell, shapes)
+        _settle(cell)
+        draw_units(cell, scene, shapes, codes)
+        draw_outlines(cell, scene, shapes)
+        heading = f"{scene.steps[step]}: {(codes < scene['clusters']).sum():,} sig."
+        ax.text(
+            left, bottom + down - 2 / height, heading, va="top", transform=ax.transAxes, size=SMALL, color=INK, **PLAIN
+        )
+        bars = ax.inset_axes((left, bottom + 11 / height, 0.94 * across, (_BARS - 12) / height))
+        below = np.zeros(scene["binCount"])
+        for code in np.unique(codes):
+            above = below + np.bincount(scene["bins"][at][codes == code], minlength=len(below) + 1)[:-1]
+            bars.stairs(above, np.linspace(0, 1, len(below) + 1), baseline=below, fill=True, color=colors[code], lw=0)
+            below = above
+        bars.set(xlim=(0, 1))
+        bars.set_axis_off()
+        for x, text, side in zip((0, 1), scene["ranges"][at], ("left", "right"), strict=True):
+            bars.text(x, -0.1, text, ha=side, va="top", transform=bars.transAxes, size=SMALL - 1.5, color=MUTED)
+    return class_entries(scene, filled=shapes["kind"] == "polygon", counted=False)
+
+
+def draw_facets(ax: Axes, scene: Scene) -> list[Entry]:
+    shapes, facets = scene.shapes, scene.now(scene["facets"])
+    assert shapes is not None
+    across, up = scene.now(scene["columnNames"]), scene.now(scene["rowNames"])
+    ax.set_axis_off()
+    width, height = size_of(ax)
+    left, bottom = 24 / width, 24 / height
+    wide, high = (1 - left) / len(across), (1 - bottom) / len(up)
+    looks = {"transform": ax.transAxes, "size": SMALL, "ha": "center", "va": "center", **PLAIN}
+    for row, column in np.ndindex(len(up), len(across)):
+        cell = ax.inset_axes((left + column * wide, bottom + row * high, wide, high))
+        frame_map(cell, shapes)
+        _settle(cell)
+        draw_units(cell, scene, shapes, scene.now(scene["classes"]["codes"]), facets == row * len(across) + column)
+        draw_outlines(cell, scene, shapes)
+    for column, name in enumerate(across):
+        ax.text(left + (column + 0.5) * wide, 0.75 * bottom, name, color=MUTED, **looks)
+    for row, name in enumerate(up):
+        ax.text(0.75 * left, bottom + (row + 0.5) * high, name, color=MUTED, rotation=90, **looks)
+    ax.text((1 + left) / 2, 0.25 * bottom, scene["across"], color=INK, **looks)
+    ax.text(0.25 * left, (1 + bottom) / 2, scene["up"], color=INK, rotation=90, **looks)
+    return class_entries(scene, filled=shapes["kind"] == "polygon")
+
+
+def _settle(cell: Axes) -> None:
+    """An inset learns its size only when it is drawn, and the marks' sizes depend on it."""
+    locator = cell.get_axes_locator()
+    cell.apply_aspect(locator(cell, None))  # type: ignore[arg-type]
