@@ -1,0 +1,135 @@
+"""Panels as one figure, and figures as files. pyplot is never imported, so the user's backend and figures are safe."""
+
+import io
+from dataclasses import replace
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox, BboxTransformTo
+
+from stwidgets.base.errors import InputError, listing
+from stwidgets.base.files import PathLike, as_path, replacing
+from stwidgets.figures.panel import Panel, drawing_for
+from stwidgets.figures.scene import SceneRow
+from stwidgets.figures.style import size_of
+
+_POINTS_A_PIXEL = 0.62  # A board is then 8 inches wide.
+_BOARD, _ALONE, _WIDE_ALONE = 930, 620, ("strip", "timeline", "scrubber", "trajectories", "calendar", "conditional_map")
+_PAD = 6.0
+_STILL_DPI, _STILL_COLORS = 90, 128
+
+
+class ShownFigure(Figure):
+    """It shows in a notebook without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=120)
+        return file.getvalue()
+
+
+def compose(rows: list[SceneRow], ax: Axes | None = None, figsize: tuple[float, float] | None = None) -> Figure:
+    kinds, rows = [scene.kind for row in rows for scene in row.scenes], _drawable(rows)
+    if not rows:
+        raise InputError(
+            f"There is no figure of {listing(kinds) or 'an empty board'}. Maps, plots and timelines have one."
+        )
+    is_alone = len(rows) == 1 and len(rows[0].scenes) == 1
+    if ax is not None and not isinstance(ax, Axes):
+        raise InputError(f"ax must be a matplotlib Axes, not a {type(ax).__name__}.")
+    if ax is not None and is_alone:
+        Panel(ax, rows[0].scenes[0], size_of(ax)[0]).label()
+    elif ax is not None:
+        ax.set_axis_off()
+        _fill(ax.figure, ax, rows, size_of(ax))
+    else:
+        figure = ShownFigure(figsize or _usual_size(rows, is_alone=is_alone), facecolor="white")
+        figure.set_layout_engine("none")
+        FigureCanvasAgg(figure)
+        _fill(figure, None, rows, tuple(72 * figure.get_size_inches()))
+        return figure
+    return ax.figure.figure
+
+
+def save(rows: list[SceneRow], path: PathLike, options: dict[str, Any]) -> None:
+    figure = compose(rows, figsize=options.pop("figsize", None))
+    # Text stays text, which can be searched and edited.
+    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}):
+        if hasattr(path, "write"):
+            figure.savefig(path, **{"dpi": 300, **options})
+            return
+        kind, known = options.pop("format", as_path(path).suffix[1:].lower()), figure.canvas.get_supported_filetypes()
+        if kind not in known:
+            raise InputError(f"A figure is saved as .pdf, .svg or .png, or as another of {listing(known, 20)}.")
+        with replacing(path) as scratch:
+            figure.savefig(scratch, format=kind, **{"dpi": 300, **options})
+
+
+def still(rows: list[SceneRow]) -> bytes:
+    """A small PNG."""
+    from PIL import Image
+
+    figure: Any = compose(rows)
+    figure.set_dpi(_STILL_DPI)
+    figure.canvas.draw()
+    picture = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")
+    file = io.BytesIO()
+    picture.quantize(_STILL_COLORS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(file, "png")
+    return file.getvalue()
+
+
+def _drawable(rows: list[SceneRow]) -> list[SceneRow]:
+    kept = [(row, [at for at, scene in enumerate(row.scenes) if drawing_for(scene)]) for row in rows]
+    return [
+        replace(row, scenes=[row.scenes[at] for at in places], widths=[row.widths[at] for at in places])
+        for row, places in kept
+        if places
+    ]
+
+
+def _height(row: SceneRow) -> float:
+    """Text takes more room on paper than on a screen."""
+    if [scene.kind for scene in row.scenes] == ["scan_list"]:
+        return 90 + 17 * len(row.scenes[0]["clusters"])
+    return row.height + 65
+
+
+def _usual_size(rows: list[SceneRow], *, is_alone: bool) -> tuple[float, float]:
+    width, height = _BOARD, sum(map(_height, rows))
+    if is_alone and (scene := rows[0].scenes[0]).kind not in _WIDE_ALONE:
+        width, height = _ALONE, max(height, 400)
+        if shapes := scene.get("shapes") or scene.shapes:
+            across, down = np.maximum(shapes["size"], 0.2)
+            height = 120 + min(700, width * down / across)
+    return width * _POINTS_A_PIXEL / 72, max(height, 270) * _POINTS_A_PIXEL / 72
+
+
+def _fill(figure: Any, outer: Axes | None, rows: list[SceneRow], size: tuple[float, ...]) -> None:
+    """Panels side by side get one top and one bottom, so that maps have one size."""
+    whole = figure.transFigure if outer is None else outer.transAxes
+    heights = np.array(list(map(_height, rows)))
+    levels = size[1] * (1 - np.append(0, heights.cumsum()) / heights.sum())
+
+    def box(left: float, bottom: float, right: float, top: float) -> Bbox:
+        return Bbox(np.array([[left, bottom], [max(right, left + 9), max(top, bottom + 9)]]) / size)
+
+    def place(ax: Axes, where: Bbox) -> None:
+        ax.set_position(where.transformed(whole + figure.transSubfigure.inverted()))
+
+    for row, top, bottom in zip(rows, levels - _PAD, levels[1:] + _PAD / 2, strict=False):
+        edges = size[0] * np.append(0, np.cumsum(row.widths)) / sum(row.widths)
+        sides, panels = list(zip(edges + _PAD, edges[1:] - _PAD, strict=False)), []
+        for scene, (left, right) in zip(row.scenes, sides, strict=True):
+            ax = figure.add_axes((0, 0, 1, 1))
+            place(ax, box(left, bottom + 35, right, top - 15))  # Near enough for the marks' sizes.
+            panels.append(Panel(ax, scene, right - left))
+        above = max(panel.above for panel in panels)
+        for panel, (left, right) in zip(panels, sides, strict=True):
+            below = max(each.below for each in panels if each.has_axes == panel.has_axes)
+            where = box(left + panel.left, bottom + below, right, top - above)
+            place(panel.ax, where)
+            panel.label(BboxTransformTo(where) + whole)

@@ -1,0 +1,130 @@
+"""Figures of one place through time, of spread, of transitions, and of short lists."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+
+from stwidgets.base.colors import QUIET
+from stwidgets.figures.scene import Scene
+from stwidgets.figures.style import (
+    GRID,
+    INK,
+    MARK,
+    MUTED,
+    PLAIN,
+    QUIET_AREA,
+    QUIET_MARK,
+    SMALL,
+    Entry,
+    plot_axes,
+    size_of,
+    step_axis,
+)
+
+_ROW = 10.5  # Points.
+
+
+def draw_history(ax: Axes, scene: Scene) -> list[Entry]:
+    place, colors = scene["place"], np.array([QUIET_MARK if each == QUIET else each for each in scene["colors"]])
+    starts = [np.flatnonzero(scene["sliceOf"] == at)[0] for at in range(len(place["z"]))]
+    plot_axes(ax, "", "Gi* z")
+    ax.plot(starts, place["z"], color=MUTED, linewidth=0.7, zorder=1)
+    ax.scatter(starts, place["z"], 10, colors[place["level"] + 3], linewidths=0)
+    step_axis(ax, scene, int(size_of(ax)[0] / 40))
+    return list(map(Entry, scene["labels"], colors))
+
+
+def draw_calendar(ax: Axes, scene: Scene) -> list[Entry]:
+    colors = [QUIET_AREA if each == QUIET else each for each in scene["colors"]]
+    names, slices = (scene["columnNames"], scene["rowNames"]), scene["sliceOf"]
+    cells = np.full((len(names[1]), len(names[0])), np.nan)
+    cells[scene["rows"], scene["columns"]] = np.where(slices < 0, np.nan, scene["place"]["level"][slices])
+    plot_axes(ax)
+    ax.grid(visible=False)
+    ax.pcolormesh(cells, cmap=ListedColormap(colors), vmin=-3.5, vmax=3.5, edgecolors="white", linewidth=0.4)
+    for axis, labels, room in zip((ax.xaxis, ax.yaxis), names, np.divide(size_of(ax), (48, 9)), strict=True):
+        every = int(np.ceil(len(labels) / room))
+        axis.set_ticks(np.arange(len(labels))[::every] + 0.5, labels[::every], **PLAIN)
+    ax.invert_yaxis()
+    return list(map(Entry, scene["labels"], colors))
+
+
+def draw_intensity(ax: Axes, scene: Scene) -> list[Entry]:
+    plot_axes(ax, "Step", "Intensity")
+    ax.errorbar(range(len(scene["se"])), scene["estimate"], scene["se"], fmt="o", color=MARK, markersize=3)
+    ax.set_ylim(bottom=0)
+    step_axis(ax, scene, 5)
+    return []
+
+
+def draw_tree(ax: Axes, scene: Scene) -> list[Entry]:
+    nodes, children = scene["nodes"], scene["children"]
+    plot_axes(ax, "First event", "Canberra distance")
+    ax.vlines(nodes[:, 0], nodes[:, 1], scene["tops"], MARK, linewidth=1)
+    ax.hlines(nodes[len(scene["leaves"]) :, 1], nodes[children[:, 0], 0], nodes[children[:, 1], 0], MARK, linewidth=1)
+    ax.set_xticks([])
+    return []
+
+
+def draw_transitions(ax: Axes, scene: Scene) -> list[Entry]:
+    counts, names = scene.now(scene["counts"]), scene["names"]
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    plot_axes(ax, "To", "From")
+    ax.grid(visible=False)
+    ax.pcolormesh(shares, cmap="Blues", vmin=0, vmax=1.2, edgecolors="white", linewidth=1)
+    for (row, column), share in np.ndenumerate(shares):
+        looks: dict[str, Any] = {
+            "ha": "center",
+            "va": "center",
+            "size": SMALL,
+            "color": "white" if share > 0.7 else INK,
+        }
+        ax.text(column + 0.5, row + 0.5, f"{counts[row, column]:,.0f}\n{share:.0%}", **looks)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_ticks(np.arange(len(names)) + 0.5, names, **PLAIN)
+    ax.invert_yaxis()
+    return []
+
+
+def draw_episode_list(ax: Axes, scene: Scene) -> list[Entry]:
+    rows = [
+        [str(number), "High" if each["isHigh"] else "Low", each["name"][:20]]
+        + [scene.steps[each[name]] if scene["hasSteps"] else "" for name in ("start", "end")]
+        + [f"{len(each['units']):,}", f"{each['p']:.3g}"]
+        for number, each in enumerate(scene["episodes"], 1)
+    ]
+    return _table(
+        ax, ["No.", "Kind", "Place", *(["From", "To"] if scene["hasSteps"] else ["", ""]), "Units", "p"], rows
+    )
+
+
+def draw_scan_list(ax: Axes, scene: Scene) -> list[Entry]:
+    rows = [
+        [
+            str(number),
+            each["place"][:24],
+            f"{each['cases']:,.5g}",
+            f"{each['expected']:,.4g}",
+            "∞" if each["risk"] is None else f"{each['risk']:.2f}",
+            f"{each['p']:.3g}",
+        ]
+        for number, each in enumerate(scene["clusters"], 1)
+    ]
+    return _table(ax, ["No.", "Place", "Observed", "Expected", "RR", "p"], rows)
+
+
+def _table(ax: Axes, headings: list[str], rows: list[list[str]]) -> list[Entry]:
+    ax.set_axis_off()
+    fit = max(2, int(size_of(ax)[1] / _ROW) - 1)
+    letters = np.array([max(map(len, column)) + 2 for column in zip(headings, *rows, strict=True)])
+    lefts = np.append(0, letters.cumsum()[:-1]) / letters.sum()
+    if len(rows) > fit:
+        rows = [*rows[: fit - 1], [f"and {len(rows) - fit + 1:,} more"]]
+    ax.set(xlim=(0, 1), ylim=(fit + 1, 0))
+    ax.hlines(range(1, len(rows) + 1), 0, 1, GRID, linewidth=0.5)
+    for at, row in enumerate([headings, *rows]):
+        for left, text in zip(lefts, row, strict=False):
+            ax.text(left, at + 0.55, text, va="center", size=SMALL, color=INK if at else MUTED, **PLAIN)
+    return []

@@ -1,0 +1,65 @@
+"""The track of a scrubber, and the timeline of episodes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from stwidgets.base.arrays import Floats
+from stwidgets.figures.scene import Scene
+from stwidgets.figures.style import INK, MARK, MUTED, PLAIN, SMALL, Entry, plot_axes, short, size_of, step_axis
+
+_MOST_NAMES, _MOST_LETTERS = 24, 18
+_LETTER, _LINE = 3.7, 8  # Points.
+
+
+def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
+    if not (episodes := scene.get("episodes")):
+        plot_axes(ax, "", scene["measure"])
+        ax.plot(scene["track"], "o-" if len(scene.steps) < 60 else "-", color=MARK, linewidth=1.2, markersize=2)
+        ax.axvline(scene.step, color=INK, linewidth=0.8)
+        step_axis(ax, scene, int(size_of(ax)[0] / 40))
+        return []
+    plot_axes(ax, "", "Units in episodes")
+    ax.yaxis.set_major_formatter(lambda value, _: short(abs(value)))
+    heights, ribbons = np.zeros((2, len(scene.steps))), {}
+    for at in sorted(range(len(episodes)), key=lambda at: -len(episodes[at]["sizes"])):
+        episode = episodes[at]
+        side, steps = int(not episode["isHigh"]), np.arange(episode["start"], episode["end"] + 1)
+        inner = heights[side, steps]
+        outer = heights[side, steps] = inner + np.multiply(episode["sizes"], 1 - 2 * side)
+        x = np.column_stack([steps - 0.35, steps + 0.35]).ravel()
+        x[[0, -1]] += [-0.15, 0.15]
+        looks = {"facecolor": scene["colors"][side], "edgecolor": "white", "linewidth": 0.3, "gid": f"episode-{at + 1}"}
+        ax.fill_between(x, inner.repeat(2), outer.repeat(2), **looks)
+        ribbons[at] = (inner + outer) / 2
+    margin = 0.2 * np.ptp(heights)
+    ax.set_ylim(heights.min() - margin * heights[1].any(), heights.max() + margin * heights[0].any())
+    ax.axvline(scene.step, color=INK, linewidth=0.6)
+    step_axis(ax, scene, int(size_of(ax)[0] / 40))
+    _name(ax, episodes, ribbons, heights)
+    return [
+        Entry(name, color)
+        for name, color, row in zip(("High", "Low"), scene["colors"], heights, strict=True)
+        if row.any()
+    ]
+
+
+def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], heights: Floats) -> None:
+    """Strongest first, each beside the stack with a line to its ribbon, as long as there is room."""
+    (width, height), (bottom, top), count = size_of(ax), ax.get_ylim(), heights.shape[1]
+    line, taken = _LINE * (top - bottom) / height, list[tuple[float, float, float]]()
+    for at, episode in enumerate(episodes[:_MOST_NAMES]):
+        text = f"{at + 1}: {episode['name'][:_MOST_LETTERS]}"
+        half, side = (len(text) + 1) * _LETTER / 2 * count / width, int(not episode["isHigh"])
+        for lines, after in ((lines, after) for lines in (0.8, 1.9, 3) for after in np.argsort(episode["sizes"])[::-1]):
+            x = np.clip(episode["start"] + after, half - 0.5, count - 0.5 - half)
+            reach = np.abs(heights[side, max(0, round(x - half)) : round(x + half) + 1]).max()
+            y = (1 - 2 * side) * (reach + lines * line)
+            is_free = all(abs(x - x0) > half + other or abs(y - y0) > line for x0, y0, other in taken)
+            if is_free and bottom + line / 2 < y < top - line / 2:
+                taken.append((x, y, half))
+                ends = [middles[at][after], y - (1 - 2 * side) * line / 2]
+                ax.plot([episode["start"] + after] * 2, ends, color=MUTED, linewidth=0.4)
+                ax.text(x, y, text, ha="center", va="center", size=SMALL - 1, color=INK, **PLAIN)
+                break
