@@ -12,10 +12,11 @@ from stwidgets.base.errors import InputError
 from stwidgets.explorer.additions import derived, offered_views
 from stwidgets.explorer.code import code_for
 from stwidgets.explorer.rows import rearranged, row_spec
+from stwidgets.figures.scene import SceneRow
 from stwidgets.state.arrangement import Arrangement
 from stwidgets.state.controls import Change, Control
-from stwidgets.state.hub import HubWidget
 from stwidgets.state.lifetime import leave_boxes
+from stwidgets.state.pictures import Pictured
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 
@@ -24,7 +25,7 @@ R = TypeVar("R")
 MOST_PANELS = 24
 
 
-class Board(HubWidget, Generic[R]):
+class Board(Pictured, Generic[R]):
     """Views laid out together: the same in a notebook, in Voila and in an exported page.
 
     It is an ordinary widget, which fits any ipywidgets layout.
@@ -78,6 +79,20 @@ class Board(HubWidget, Generic[R]):
 
     def __repr__(self) -> str:
         return f"<Board: {'; '.join(repr(child).strip('<>') for child in self.children if isinstance(child, View))}>"
+
+    def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
+        rows = []
+        for row in self._arranged:
+            spec = row_spec(row)
+            views = [
+                (each, width) for each, width in zip(row.views, spec["widths"], strict=True) if isinstance(each, View)
+            ]
+            scenes = [each._scenes(is_sketch=is_sketch)[0].scenes[0] for each, _ in views]
+            rows.append(SceneRow(scenes, spec["height"], [width for _, width in views]))
+            rows += [
+                inner for each in row.views if isinstance(each, Board) for inner in each._scenes(is_sketch=is_sketch)
+            ]
+        return rows
 
     @traitlets.validate("children")
     def _valid_children(self, proposal: Any) -> tuple[Any, ...]:
@@ -175,7 +190,7 @@ class Board(HubWidget, Generic[R]):
         """Open an inspector of the test that a map shows, unless there is one."""
         if not any(getattr(child, "_kind", "") == "inspector" for child in self.children):
             given = {name: source._options.get(name) for name in ("variable", "lag_of")} | source._pins
-            make = partial(self._state.settings.inspector, **given)  # type: ignore[attr-defined]
+            make = partial(self._state.settings.inspector, **given)
             self._state.jobs.change((self, "add", "Inspector"), partial(self._addition, make), [])
 
 

@@ -27,7 +27,7 @@ def code_for(state: SharedState, board: Any) -> str:
 def _settings(state: SharedState) -> dict[str, Any]:
     usual = {name: trait.default() for name, trait in state.settings.traits().items() if name != "weights"}
     usual |= {"permutations": None, "time": next(iter(state.data.times), state.setting("time"))}
-    settings = {name: state.setting(name) for name in SETTINGS if name != "variable"}
+    settings = {name: state.setting(name) for name in SETTINGS if name not in ("variable", "stills")}
     if links_of(settings["weights"]) is links_of(state.data.weights):
         del settings["weights"]
     return {name: each for name, each in settings.items() if name == "weights" or literal(each) != literal(usual[name])}

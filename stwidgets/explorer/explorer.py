@@ -27,6 +27,7 @@ from stwidgets.explorer.rows import in_columns
 from stwidgets.explorer.setting_controls import setting_controls
 from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.opening import first_variable
+from stwidgets.state.pictures import stills_by_default
 from stwidgets.state.selection import Selection
 from stwidgets.state.settings import MAPPING, SETTINGS, TESTING, MapSettings, Statistic, TestSettings, require_known
 from stwidgets.state.shared import SharedState
@@ -61,6 +62,8 @@ from stwidgets.views.time.trajectories import trajectories
 if TYPE_CHECKING:
     import pandas as pd
     from libpysal.graph import Graph
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from stwidgets.stats.autocorrelation.global_tests import GlobalResult
     from stwidgets.stats.hotspots.emerging import HotspotResult
@@ -126,6 +129,8 @@ class Explorer(traitlets.HasTraits):
         Tiles beneath every map: True for OpenStreetMap, an xyzservices provider or its name, or a URL.
     outlines
         Borders over every map: a column to dissolve the units by, or a layer. Maps take these three as keywords too.
+    stills : bool
+        Whether each output also carries a small picture, for readers without a kernel.
     """
 
     variable = traitlets.Any()
@@ -144,6 +149,7 @@ class Explorer(traitlets.HasTraits):
     insets = traitlets.Any(True)
     basemap = traitlets.Any()
     outlines = _ByIdentity()
+    stills = traitlets.Any(True)
 
     def __init__(self, source: Dataset | LayerSource, variable: VariableName = None, **settings: Any) -> None:
         require_known(settings, SETTINGS)
@@ -154,6 +160,7 @@ class Explorer(traitlets.HasTraits):
         first = {
             "variable": first_variable(data) if variable is None else variable,
             "time": next(iter(data.times), None),
+            "stills": stills_by_default(),
         }
         for name, value in (first | settings).items():
             setattr(self, name, value)
@@ -519,7 +526,7 @@ class Explorer(traitlets.HasTraits):
         state, now = self._state, Settings(self._state)
         frame, about = (
             state.frame(),
-            {name: getattr(self, name) for name in SETTINGS if name not in ("weights", *MAPPING)},
+            {name: getattr(self, name) for name in SETTINGS if name not in ("weights", "stills", *MAPPING)},
         )
         added: dict[str, Any] = {} if self.time is None else {"time": self.time}
         for name, finding in state.findings.items():
@@ -546,6 +553,14 @@ class Explorer(traitlets.HasTraits):
             The layer of a GeoPackage to add or replace; by default the file's stem. Other layers are kept.
         """
         save_frame(self.results(), path, layer=layer)
+
+    def figure(self, ax: Axes | None = None) -> Figure:
+        """The dashboard as a matplotlib Figure. Every view and board has this method too."""
+        return self._dashboard.figure(ax)
+
+    def savefig(self, path: PathLike, **options: Any) -> None:
+        """Write `figure()` as .pdf, .svg or .png. The options are `figsize`, and matplotlib's such as `dpi`."""
+        self._dashboard.savefig(path, **options)
 
     def to_html(self, path: PathLike, views: Any = None) -> None:
         """Write views (by default the dashboard) as one page that brushes and scrubs with no kernel or network."""

@@ -19,7 +19,7 @@ from stwidgets.stats.nulls.inference import Inference
 
 TESTING = ("weights", "window", "null", "own_past", *INFERENCE)  # What a view of a local test may pin.
 MAPPING = ("insets", "basemap", "outlines")  # What any map may pin.
-SETTINGS = ("variable", "lag_of", "statistic", "time", *TESTING, *MAPPING)
+SETTINGS = ("variable", "lag_of", "statistic", "time", *TESTING, *MAPPING, "stills")
 
 _MOST_OUTLINES = 5000
 
@@ -83,7 +83,7 @@ def checked(data: Dataset, times: Any, name: str, value: Any) -> Any:
             return checks.one_of(name, value, LOCAL_TESTS)
         case "null":
             return checks.one_of(name, value, NULLS)
-        case "own_past" | "insets":
+        case "own_past" | "insets" | "stills":
             return checks.flag(name, value)
         case "basemap":
             if value is None or value is False:

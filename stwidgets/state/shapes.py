@@ -137,7 +137,8 @@ def drawable(shapes: Array, kind: Kind, bounds: Floats | None = None, centers: F
         if shapely.get_num_coordinates(shapes).sum() > _MOST_VERTICES:
             simpler = shapely.simplify(shapes, tolerance, preserve_topology=False)
             shapes = np.where(shapely.is_empty(simpler), shapes, simpler)
-    xy, offsets, rows = paths_of(shapes)
+    # Holes run against their shells, as matplotlib needs them to, and the scan window's signed areas.
+    xy, offsets, rows = paths_of(shapely.orient_polygons(shapes) if kind == "polygon" else shapes)
     return {
         "kind": kind,
         "xy": framed(xy, frame),

@@ -8,19 +8,24 @@ import traitlets
 
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, unknown
+from stwidgets.base.links import links_of
+from stwidgets.data.steps import step_labels
+from stwidgets.figures.scene import Scene, SceneRow
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Change
-from stwidgets.state.hub import HubWidget
 from stwidgets.state.lifetime import leave_boxes
 from stwidgets.state.packing import pack
+from stwidgets.state.pictures import Pictured
 from stwidgets.state.settings import SETTINGS
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view_settings import Settings
 
 R = TypeVar("R")
 
+_FOR_THE_SCREEN = ("Click", "Drag", "Brushes", "Choosing", "Scanning")  # Sentences of notes that a figure leaves out.
 
-class View(HubWidget, Generic[R]):
+
+class View(Pictured, Generic[R]):
     """A linked view: an ordinary widget, which fits a Board or any ipywidgets layout."""
 
     _kind = traitlets.Unicode().tag(sync=True)
@@ -97,6 +102,26 @@ class View(HubWidget, Generic[R]):
     def _whole(self, **options: Any) -> Content:
         """With every step, and nothing left for later."""
         return self._made(Settings(self._state, self._pins, whole=True), **options)
+
+    def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
+        state, settings = self._state, Settings(self._state, self._pins, one_step=True)
+        content = self._content if is_sketch else self._made(settings)
+        steps, frames, title = step_labels(state.times), content.frames, content.title
+        if frames.timed and "track" not in content.fields:
+            title += f" · {steps[state.step]}"
+        fields, note = content.fields, content.note
+        if content.for_figure:
+            more = content.for_figure(state.selection.mask)
+            fields, title, note = fields | more, more.get("title", title), more.get("note", note)
+        parts = [part for part in note.split(". ") if part and not part.startswith(_FOR_THE_SCREEN)]
+        if content.shapes and "weights" in {*self._read, *self._pins} and content.kind != "weights_map":
+            parts.append(links_of(settings["weights"]).describe())
+        shapes = None if content.shapes is None else state.shapes[content.shapes]
+        frame = min(max(state.step - frames.first, 0), frames.count - 1)
+        scene = Scene(
+            content.kind, title, ". ".join(parts), fields, frame, state.step, state.times, steps, shapes, is_sketch
+        )
+        return [SceneRow([scene], content.height, [1])]
 
     def _remade(self) -> dict[str, Any]:
         settings = Settings(self._state, self._pins, waits=False)

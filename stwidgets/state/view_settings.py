@@ -36,16 +36,24 @@ class Settings:
     """The Explorer's settings, but for those that the view has pinned.
 
     It notes what is read, so that the view is made again only when one of those things changes. With `whole` it is
-    for a page or a figure, which cannot come back for more: every step is sent, and nothing is left for later.
+    for a page, which cannot come back for more, and has every step. A figure has `one_step`. Unless it `waits`, slow
+    work may be left for later.
     """
 
     def __init__(
-        self, state: "SharedState", pins: Mapping[str, Any] | None = None, *, whole: bool = False, waits: bool = True
+        self,
+        state: "SharedState",
+        pins: Mapping[str, Any] | None = None,
+        *,
+        whole: bool = False,
+        waits: bool = True,
+        one_step: bool = False,
     ) -> None:
         self.data, self.times, self.cached = state.data, state.times, state.cached
         self.read: set[str] = set()
         self.wanted: dict[Hashable, Callable[[], Any]] = {}
         self._state, self._pins, self._whole, self._waits = state, pins or {}, whole, waits
+        self._one_step = one_step
 
     def __getitem__(self, name: str) -> Any:
         if name in self._pins:
@@ -65,7 +73,9 @@ class Settings:
 
     def pinned(self, pins: Mapping[str, Any]) -> "Settings":
         """With further pins. What it reads or wants counts for this one."""
-        other = Settings(self._state, {**self._pins, **pins}, whole=self._whole, waits=self._waits)
+        other = Settings(
+            self._state, {**self._pins, **pins}, whole=self._whole, waits=self._waits, one_step=self._one_step
+        )
         other.read, other.wanted = self.read, self.wanted
         return other
 
@@ -116,7 +126,7 @@ class Settings:
 
     def holds(self, cells: int) -> bool:
         """Whether the view is sent so many cells at once, and need not fetch them."""
-        return self._whole or cells <= CELLS_AT_ONCE
+        return self._whole or (cells <= CELLS_AT_ONCE and not (self._one_step and cells))
 
     def frames(self, *variables: Variable, arrays: int = 1) -> Frames:
         return self.steps(arrays) if any(each.timed for each in variables) else Frames()

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import shapely
-
 from stwidgets.state.content import Content
 from stwidgets.state.shapes import drawable
 from stwidgets.state.view_settings import Settings
@@ -14,7 +12,15 @@ from stwidgets.views.parts import MAP_HEIGHT
 def cartogram(settings: Settings, **arguments: Any) -> Content:
     rates = RateMap.of(settings, **arguments)
     made = rates.result.cartogram
-    shapes = shapely.orient_polygons(rates.shapes)  # The window's signed areas rely on it.
+    shapes = rates.shapes
     fields = {**rates.map_fields(settings, shapes), "shapes": drawable(shapes, "polygon"), "breaks": rates.breaks}
     note = f"Area is {rates.population.label}, with {made.error:.2%} misplaced. Significant districts are outlined"
-    return Content("cartogram", f"Cartogram: {rates.label}", fields, note=note, result=rates.result, height=MAP_HEIGHT)
+    return Content(
+        "cartogram",
+        f"Cartogram: {rates.label}",
+        fields,
+        note=note,
+        result=rates.result,
+        for_figure=rates.for_figure,
+        height=MAP_HEIGHT,
+    )

@@ -32,5 +32,12 @@ def cartogram_map(settings: Settings, **arguments: Any) -> Content:
     note = f"Overall rate {rates.result.test.rate * rates.per:.4g}"
     fields = {**rates.map_fields(settings, shapes), "inverse": inverse}
     return map_content(
-        settings, "cartogram_map", f"Map: {rates.label}", fields, note=note, result=rates.result, insets=False
+        settings,
+        "cartogram_map",
+        f"Map: {rates.label}",
+        fields,
+        note=note,
+        result=rates.result,
+        for_figure=rates.for_figure,
+        insets=False,
     )

@@ -105,6 +105,10 @@ class RateMap:
             pd.DataFrame(columns=["ids", "p"]) if found is None else found.clusters[found.clusters["p"] <= _CLUSTER_P]
         )
 
+    def for_figure(self, _: Any) -> dict[str, Any]:
+        test = self.result.test
+        return {"significant": np.flatnonzero(test.to_frame()["p"] <= test.settings["alpha"])}
+
     def shared(self) -> dict[str, Any]:
         test = self.result.test
         counts = {"cases": np.nan_to_num(self.cases.values[0]), "population": np.nan_to_num(self.population.values[0])}

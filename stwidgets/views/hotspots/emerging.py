@@ -118,4 +118,11 @@ class Emerging:
             "darkColors": LEVEL_COLORS_ON_DARK,
             "labels": LEVEL_LABELS,
         }
-        return Content(kind, title, shared | fields, result=self.result, answer=answer, height=200)
+
+        def for_figure(selected: Array) -> dict[str, Any]:
+            unit = int(np.where(selected | ~selected.any(), interest, -1).argmax())
+            place, name = answer({"unit": unit}), analysis.links.origin.names(settings.data.ids[[unit]])[0]
+            return {"place": place, "title": f"{title}: {name}", "note": place["reason"]}
+
+        fields = shared | fields
+        return Content(kind, title, fields, result=self.result, answer=answer, for_figure=for_figure, height=200)

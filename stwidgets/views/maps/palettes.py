@@ -1,6 +1,7 @@
 """The colors that a user asks for."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ OFFERED = (
 _MOST_QUALITATIVE = 20
 
 
-def palette(cmap: str | Sequence[str], count: int) -> list[str]:
+def palette(cmap: Any, count: int) -> list[str]:
     """So many colors from a matplotlib colormap, or from a list: as it is if it has that many, or else blended."""
     import matplotlib
     from matplotlib.colors import is_color_like, to_hex

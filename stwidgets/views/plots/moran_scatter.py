@@ -49,6 +49,6 @@ def moran_scatter(settings: Settings, variable: Any = None, lag_of: Any = None, 
         slope = "With a window, the slope is not Moran's I"
     elif islands := int((np.isnan(lag) & ~np.isnan(z)).sum(axis=1).max()):
         slope = f"Unlike the slope, I counts {plural(islands, 'island')}"
-    note = sentences(slope, left_out(z) * colored, BIVARIATE * (second is not None and colored))
+    note = sentences(slope, left_out(frames.of(z)) * colored, BIVARIATE * (second is not None and colored))
     title = "Moran scatterplot" + f": {subject}" * colored
     return Content("moran_scatter", title, fields, frames, note, result, answer)

@@ -21,7 +21,10 @@ def scatter(settings: Settings, x: Any, y: Any, log_x: bool = False, log_y: bool
         "logs": [log_x, log_y],
         "tips": tips(frames, across, up),
     }
-    note = sentences(left_out(xs, ys, why=why_not_x if log_x else why_not_y), "Fits are of the logs" * (log_x or log_y))
+    note = sentences(
+        left_out(frames.of(xs), frames.of(ys), why=why_not_x if log_x else why_not_y),
+        "Fits are of the logs" * (log_x or log_y),
+    )
     options = [
         variable_option(settings, x, "x", "Across"),
         variable_option(settings, y, "y", "Up"),

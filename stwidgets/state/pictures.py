@@ -1,0 +1,57 @@
+"""What views and boards have in common as pictures: figures, files, and the still in a notebook's output."""
+
+import os
+import sys
+from base64 import b64encode
+from typing import TYPE_CHECKING, Any
+
+from stwidgets.base.errors import InputError, collecting_warnings
+from stwidgets.base.files import PathLike
+from stwidgets.base.imports import import_quickly
+from stwidgets.base.notebook import is_voila
+from stwidgets.figures.scene import SceneRow
+from stwidgets.state.hub import HubWidget
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_STILL_SCENES = 9
+
+
+class Pictured(HubWidget):
+    _state: Any
+
+    def figure(self, ax: "Axes | None" = None) -> "Figure":
+        """A matplotlib Figure of the current step, without the selection. With `ax`, it is drawn there."""
+        figure: Figure = _compose().compose(self._scenes(is_sketch=False), ax)
+        return figure
+
+    def savefig(self, path: PathLike, **options: Any) -> None:
+        """Write `figure()` as .pdf, .svg or .png. The options are `figsize`, and matplotlib's such as `dpi`."""
+        _compose().save(self._scenes(is_sketch=False), path, options)
+
+    def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
+        """A sketch shows what has been worked out already."""
+        raise NotImplementedError
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:  # type: ignore[override]
+        data = super()._repr_mimebundle_(**options)
+        if not self._state.setting("stills") or is_voila() or "marimo" in sys.modules or self.comm is None:
+            return data
+        rows = self._scenes(is_sketch=True)
+        while sum(len(row.scenes) for row in rows[:-1]) >= _MOST_STILL_SCENES:
+            rows.pop()
+        try:
+            with collecting_warnings():
+                return data | {"image/png": b64encode(_compose().still(rows)).decode()}
+        except InputError:  # Such as a table, which has no figure.
+            return data
+
+
+def stills_by_default() -> bool:
+    return os.environ.get("STWIDGETS_STILLS") != "0"
+
+
+def _compose() -> Any:
+    return import_quickly("stwidgets.figures.compose")
