@@ -1,6 +1,6 @@
 """The user's values as steps by units in the order of the weights, and results back in the user's shape."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +15,11 @@ from stwidgets.base.links import Links
 from stwidgets.data.cube import check_cube
 from stwidgets.data.numbers import as_floats
 from stwidgets.data.steps import find_step, require_time_order
+
+
+def listed(y: Any) -> list[Any]:
+    """The variables of an argument that is one, or a list of several."""
+    return list(y) if isinstance(y, list | tuple) and len(y) and np.ndim(y[0]) else [y]
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,14 @@ class Panel:
         steps = second.steps if self.steps is None else self.steps
         mine, values = np.broadcast_arrays(self.values, values)
         return replace(self, values=mine, steps=steps), replace(self, values=values, steps=steps, name=second.name)
+
+    @classmethod
+    def several(cls, variables: Sequence[Any], links: Links, name: str) -> list["Panel"]:
+        """Over the same units and steps. Any series among them gives the others its steps."""
+        first = cls.of(variables[0], links, name)
+        for other in variables[1:]:
+            first = first.beside(other, name)[0]
+        return [first, *(first.beside(other, name)[1] for other in variables[1:])]
 
     def require_time_order(self) -> None:
         if self.steps is not None:

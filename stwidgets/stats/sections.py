@@ -10,7 +10,7 @@ from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links, links_of
 from stwidgets.data.steps import step_labels
 from stwidgets.stats.at_risk import to_test
-from stwidgets.stats.nulls.topology import Topology, topology_of
+from stwidgets.stats.nulls.topology import Topology, topology_of, unweighted
 from stwidgets.stats.panel import Panel
 from stwidgets.stats.smoothed import warn_if_smoothed
 
@@ -77,8 +77,8 @@ class Sections:
             warn(f"The weights make {plural(count, 'unit')} their own neighbor. This statistic leaves that out.")
 
     @classmethod
-    def of(cls, y: Any, w: Any, lag_of: Any = None, population: Any = None) -> "Sections":
-        links = links_of(w)
+    def of(cls, y: Any, w: Any, lag_of: Any = None, population: Any = None, *, equally: bool = False) -> "Sections":
+        links = unweighted(links_of(w)) if equally else links_of(w)
         panel = to_test(y, population, links)
         return cls([panel] if lag_of is None else list(panel.beside(lag_of, "lag_of")), links)
 

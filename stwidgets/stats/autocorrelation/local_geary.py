@@ -14,7 +14,7 @@ from stwidgets.base.links import links_of
 from stwidgets.stats.local import LocalResult, LocalStatistic, LocalStep, quadrant
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.local import NeighborSum
-from stwidgets.stats.panel import Panel
+from stwidgets.stats.panel import Panel, listed
 from stwidgets.stats.sections import Sections
 
 CATEGORIES = ("High-High", "Low-Low", "Other positive", "Negative")
@@ -50,11 +50,8 @@ def local_geary(
     """
     inference = Inference.of(permutations, seed, alternative, alpha, correction)
     links = links_of(w)
-    variables = y if isinstance(y, list | tuple) and len(y) and np.ndim(y[0]) else [y]
-    first = Panel.of(variables[0], links)
-    for other in variables[1:]:  # Any series among them gives the first its steps.
-        first = first.beside(other, "y")[0]
-    panels = [first, *(first.beside(other, "y")[1] for other in variables[1:])]
+    panels = Panel.several(listed(y), links, "y")
+    first = panels[0]
     sections = Sections(panels, links)
     step = partial(_step, sections)
     title = f"Local Geary's c of {', '.join(panel.name for panel in panels)}"

@@ -10,9 +10,11 @@ import numpy as np
 from stwidgets.base import checks
 from stwidgets.base.aliases import Alternative, Correction, Null, Values, Weights
 from stwidgets.base.arrays import Array, Floats
+from stwidgets.base.errors import InputError
 from stwidgets.stats.local import LocalMoranResult, LocalStatistic, LocalStep, quadrant
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.local import TIE, NeighborSum
+from stwidgets.stats.nulls.medians import NeighborMedian
 from stwidgets.stats.sections import BIVARIATE, Sections
 
 CATEGORIES = ("High-High", "Low-Low", "High-Low", "Low-High")
@@ -33,6 +35,8 @@ def local_moran(
     alpha: float = 0.05,
     correction: Correction = None,
     population: Values | None = None,
+    decay: float = 1.0,
+    median: bool = False,
 ) -> LocalMoranResult:
     """Local Moran's I with an exact conditional permutation test.
 
@@ -61,6 +65,10 @@ def local_moran(
         For multiple testing, within each step.
     population : like y, optional
         With it `y` is cases, and what is tested is their rate in Assunção and Reis's standardized form.
+    decay : float
+        Each earlier step of the window weighs so many times the next: above 0, and at most 1.
+    median : bool
+        Take the median of the neighbors, who then count equally, so that one outlier among them cannot decide.
 
     Examples
     --------
@@ -72,28 +80,46 @@ def local_moran(
     inference = Inference.of(permutations, seed, alternative, alpha, correction)
     window, own_past = checks.whole("window", window), checks.flag("own_past", own_past)
     checks.one_of("null", null, NULLS)
-    sections = Sections.of(y, w, lag_of, population)
+    decay, median = checked_decay(decay), checks.flag("median", median)
+    if median and window > 1 and (own_past or null == "independent"):
+        raise InputError("The median is of the neighbors' whole windows, so it takes no own past or independent null.")
+    sections = Sections.of(y, w, lag_of, population, equally=median)
     if window > 1:
         sections.panel.require_time_order()
-    title = f"Local Moran's I of {' with the lag of '.join(sections.names)}"
-    step = partial(_step, sections, window, null, own_past)
+    title = f"{'Median local' if median else 'Local'} Moran's I of {' with the lag of '.join(sections.names)}"
+    step = partial(_step, sections, window, null, own_past, decay, median)
     statistic = LocalStatistic(title, step, CATEGORIES, _label, "" if lag_of is None else BIVARIATE)
-    return LocalMoranResult(statistic, sections.panel, inference, window=window, null=null, own_past=own_past)
+    settings = {"window": window, "null": null, "own_past": own_past, "decay": decay, "median": median}
+    return LocalMoranResult(statistic, sections.panel, inference, **settings)
 
 
-def _step(sections: Sections, window: int, null: str, own_past: bool, at: int) -> LocalStep | None:
+def checked_decay(decay: float) -> float:
+    if checks.positive("decay", decay) > 1:
+        raise InputError(f"decay can be at most 1, at which all steps of a window weigh the same; it is {decay}.")
+    return float(decay)
+
+
+def _step(
+    sections: Sections, window: int, null: str, own_past: bool, decay: float, median: bool, at: int
+) -> LocalStep | None:
     if (in_play := sections.in_play(at, window)) is None:
         return None
     valid, topology = in_play
     z = sections.z[0, at, valid]
     recent = np.ascontiguousarray(sections.z[-1, max(0, at - window + 1) : at + 1][::-1, valid])
+    ages = decay ** np.arange(len(recent))
+    recent = recent if decay == 1 else recent * ages[:, None]
+    if median:
+        middle = NeighborMedian(topology, recent.sum(axis=0)[None, None] / ages.sum())
+        scale = np.where(topology.linked, z * (np.abs(z) > TIE), np.nan)
+        return LocalStep(valid, middle, scale, 0.0, {"z": z, "lag": middle.observed})
     past = len(recent) - 1 if own_past else 0
     if null == "independent":
         total, fixed = NeighborSum(topology, recent[:, None], free=past), 0.0
     else:
         total = NeighborSum(topology, recent.sum(axis=0)[None, None])
         fixed = topology.own * recent[1:].sum(axis=0) if past else 0.0
-    weight = len(recent) * topology.totals + past * topology.own
+    weight = ages.sum() * topology.totals + ages[1 : past + 1].sum() * topology.own
     scale = z * (np.abs(z) > TIE) / weight
     return LocalStep(valid, total, scale, scale * fixed, {"z": z, "lag": (total.observed + fixed) / weight})
 

@@ -34,6 +34,7 @@ class Inference:
     correction: str | None = None
     is_automatic: bool = False  # Then `permutations` is the most that a unit gets.
     other_alphas: tuple[float, ...] = ()  # At which decisions are taken too.
+    is_exact: bool = False  # Without permutations, p is then no approximation.
 
     def __post_init__(self) -> None:
         checks.whole("permutations", self.permutations, 0, limits.PERMUTATIONS.most)
@@ -106,8 +107,9 @@ class Inference:
     def describe(self) -> str:
         most = "Up to " if self.is_automatic and self.permutations > USUAL_PERMUTATIONS else ""
         method = f"{most}{self.permutations:,} permutations" if self.permutations else "normal approximation"
+        method = "Exact p" if self.is_exact else method
         corrected = {None: "uncorrected", "fdr": "FDR", "bonferroni": "Bonferroni"}[self.correction]
-        return f"{method}, {self.alternative}, α = {self.alpha:g} {corrected}"
+        return f"{method}, {'one-sided' if self.is_exact else self.alternative}, α = {self.alpha:g} {corrected}"
 
     @property
     def _sides(self) -> int:

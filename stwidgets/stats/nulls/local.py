@@ -76,7 +76,7 @@ class NeighborSum:
         if units is not None:
             return replace(self, topology=self.topology.only(units)).tails(permutations, seed)
         inputs = fingerprint(self.coefficients, *([self.values] if self.pool else []))
-        key = (self.topology.token, self.source.token, inputs, self.free, permutations, seed)
+        key = (type(self).__name__, self.topology.token, self.source.token, inputs, self.free, permutations, seed)
         return _counted.get(key, partial(self._count, permutations, seed))
 
     def reference(self, unit: int, permutations: int, seed: int) -> Floats:
@@ -103,6 +103,9 @@ class NeighborSum:
     def _draw(self, seed: int, columns: int, rows: tuple[int, int]) -> Ints:
         return draw(seed, self.source.values.shape[2], len(self.values), columns, rows)
 
+    def _count_draws(self, positions: Ints, tails: Ints) -> None:
+        _Block(self, positions, tails).count()
+
     def _count(self, permutations: int, seed: int) -> Ints:
         keys = self.topology.keys
         if not len(keys):
@@ -115,7 +118,7 @@ class NeighborSum:
         def count_block(rows: tuple[int, int]) -> None:
             tails = idle.pop()
             try:
-                _Block(self, self._draw(seed, columns, rows), tails).count()
+                self._count_draws(self._draw(seed, columns, rows), tails)
             finally:
                 idle.append(tails)
 

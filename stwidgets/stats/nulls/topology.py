@@ -135,3 +135,12 @@ def topology_of(links: Links, valid: Mask | None = None) -> Topology:
     if valid is None or valid.all():
         return links.derived["whole"]
     return links.derived["parts"].get(fingerprint(valid), lambda: Topology(links.matrix[valid][:, valid]))
+
+
+def unweighted(links: Links) -> Links:
+    """The same neighbors, all counting equally."""
+    if "unweighted" not in links.derived:
+        matrix = links.matrix.copy()
+        matrix.data[:] = 1
+        links.derived["unweighted"] = Links(matrix, links.ids, links.origin)
+    return links.derived["unweighted"]
