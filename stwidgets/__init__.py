@@ -17,10 +17,13 @@ if _TYPE_CHECKING:
     from stwidgets.data.streets import largest_component, split_lines
     from stwidgets.data.tables import read_table
     from stwidgets.explorer.explorer import Explorer, explore
+    from stwidgets.stats.autocorrelation.correlogram import correlogram
     from stwidgets.stats.autocorrelation.global_tests import geary, moran
+    from stwidgets.stats.autocorrelation.join_counts import local_join_count, quantile_lisa
     from stwidgets.stats.autocorrelation.local_g import local_g
     from stwidgets.stats.autocorrelation.local_geary import local_geary
     from stwidgets.stats.autocorrelation.local_moran import local_moran
+    from stwidgets.stats.autocorrelation.markov import lisa_markov
     from stwidgets.stats.disease.cartogram import cartogram
     from stwidgets.stats.disease.rate_test import RateTest
     from stwidgets.stats.disease.rates import rates
@@ -40,17 +43,21 @@ __all__ = [
     "InputError",
     "RateTest",
     "cartogram",
+    "correlogram",
     "emerging_hotspots",
     "episodes",
     "examples",
     "explore",
     "geary",
     "largest_component",
+    "lisa_markov",
     "local_g",
     "local_geary",
+    "local_join_count",
     "local_moran",
     "mann_kendall",
     "moran",
+    "quantile_lisa",
     "rates",
     "read_table",
     "scan",
@@ -78,6 +85,10 @@ _HOMES = {
     "mann_kendall": "stats.hotspots.trend",
     "emerging_hotspots": "stats.hotspots.emerging",
     "episodes": "stats.hotspots.episodes",
+    "correlogram": "stats.autocorrelation.correlogram",
+    "lisa_markov": "stats.autocorrelation.markov",
+    "local_join_count": "stats.autocorrelation.join_counts",
+    "quantile_lisa": "stats.autocorrelation.join_counts",
     "cartogram": "stats.disease.cartogram",
     "RateTest": "stats.disease.rate_test",
     "scan": "stats.disease.scan",

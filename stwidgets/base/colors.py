@@ -13,6 +13,7 @@ BY_LABEL = {
     "Low-High": "#a3b3f7",
     "Hot spot": "#e31a1c",
     "Cold spot": "#1f4fd8",
+    "Cluster": "#e31a1c",
     "Outlier": "#e0a800",
     "Positive": "#336ea1",
     "Other positive": "#fdc692",

@@ -55,7 +55,7 @@ def knn(g: Layer, k: int) -> Graph:
 
 
 @recorded
-def band(g: Layer, distance: float | None = None, power: float = 0) -> Graph:
+def band(g: Layer, distance: float | None = None, power: float = 0, *, beyond: float = 0) -> Graph:
     """Join the units within a distance of each other.
 
     Parameters
@@ -66,6 +66,8 @@ def band(g: Layer, distance: float | None = None, power: float = 0) -> Graph:
     power : float
         Weights are 1 / distance ** power: 0 is equal, 1 inverse distance, 2 its square. Coincident
         units count as half the least distance between any others, with a warning.
+    beyond : float
+        If above zero, join only units that are farther apart than this: a ring, as in a correlogram.
 
     Examples
     --------
@@ -77,6 +79,8 @@ def band(g: Layer, distance: float | None = None, power: float = 0) -> Graph:
     places = Places.of(geometry)
     reach = _reach(places, 1) if distance is None else checks.positive("distance", distance)
     first, second, distances = _within(places, reach)
+    if checks.positive("beyond", beyond, or_zero=True):
+        first, second, distances = (each[distances > beyond] for each in (first, second, distances))
     count = len(places.rows)
     if not power and count > 10 and len(first) == count * (count - 1):
         raise InputError(

@@ -151,3 +151,15 @@ def one_step(result: GlobalResult, at: int) -> tuple[Floats, float, float]:
     """One step's reference distribution, statistic and p, with no other step permuted."""
     steps = result._panel.steps
     return result.reference(None if steps is None else steps[at]), result._observed[at], result._test(at)[0]
+
+
+def chance_bands(result: GlobalResult) -> Floats:
+    """For each step, the ends of the middle 95% of its reference distribution, and p."""
+
+    def band(at: int) -> list[float]:
+        if np.isnan(result._observed[at]):
+            return [np.nan] * 3
+        draws, _, p = one_step(result, at)
+        return [*np.quantile(draws, [0.025, 0.975]), p]
+
+    return np.array(run_all(band, range(len(result._observed)), result._title))
