@@ -47,6 +47,8 @@ class Nesting:
     xy: Floats
     places: Ints  # Of each event among `steps`; -1 without one.
     steps: pd.Index
+    window: Any
+    first_ids: pd.Index | None  # Of the user's own first subareas.
 
 
 class SpreadResult:
@@ -57,7 +59,7 @@ class SpreadResult:
     subareas : GeoDataFrame
         A row for each subarea and the `step` whose events it holds: the `parent` event that it lies around (none
         for the window), its `points`, its magnified `area`, and its `moran` and `geary` indices, which are zero
-        for fewer than two points.
+        for fewer than two points. First subareas of your own have their `id`.
     intensity : DataFrame
         By step: `estimate`, two standard errors, and the `points`, `area` and `subareas` behind them. `se` is the
         paper's, sqrt(estimate / subareas), which assumes subareas of about unit area. `poisson_se`,
@@ -97,6 +99,9 @@ class SpreadResult:
             "parent": _picked(self._geometry.index, tree.table["owner"].to_numpy()),
         }
         table = tree.table.assign(**named)[["step", "parent", "points", "area", "moran", "geary"]]
+        if (ids := self._nesting.first_ids) is not None:
+            is_first = tree.table["owner"] < 0
+            table["id"] = _picked(ids, np.where(is_first, tree.table.groupby("step").cumcount(), -1))
         return gpd.GeoDataFrame(table, geometry=shapes, crs=crs)
 
     @cached_property
@@ -152,7 +157,7 @@ def spread(
     weight: Literal["inverse", "inverse_square", "exponential"] = "inverse",
     *,
     freq: Any = None,
-    subareas: Literal["disc", "voronoi"] = "disc",
+    subareas: Literal["disc", "voronoi"] | gpd.GeoDataFrame = "disc",
     tz: Any = None,
     dayfirst: bool | None = None,
 ) -> SpreadResult:
@@ -172,8 +177,9 @@ def spread(
         Of a pair's distance d. The last is exp(-d / r), with r the longest edge of the minimum spanning tree.
     freq, tz, dayfirst
         As for `Dataset.with_events`.
-    subareas : {"disc", "voronoi"}
-        Discs leave gaps, and events that fall in them are left out; Voronoi cells leave none.
+    subareas : {"disc", "voronoi"} or GeoDataFrame
+        Discs leave gaps, and events that fall in them are left out; Voronoi cells leave none. Polygons of your own,
+        such as counties, are the first subareas in place of the window, and discs nest within them.
 
     Examples
     --------
@@ -181,7 +187,8 @@ def spread(
     [2.0, 5.0, 11.0, 17.0]
     """
     checks.one_of("weight", weight, WEIGHTS)
-    voronoi = checks.one_of("subareas", subareas, ("disc", "voronoi")) == "voronoi"
+    own = geometry_of(subareas) if hasattr(subareas, "geometry") else None
+    voronoi = own is None and checks.one_of("subareas", subareas, ("disc", "voronoi")) == "voronoi"
     frame = events.frame() if isinstance(events, Dataset) else as_layer(events)
     geometry = geometry_of(frame)
     require_kind(geometry, ("point",), "spread")
@@ -190,11 +197,17 @@ def spread(
     with advice_is_for("with_events", own=("freq", "tz", "dayfirst")):
         steps, places = _steps_of(frame[find_column(frame.columns, step)], freq, Clock(dayfirst, tz=tz))
     usable = np.isfinite(xy).all(axis=1) & (places >= 0)
-    area = _window(frame.attrs.get("window") if window is None else window, geometry, plane, xy[usable])
+    if own is None:
+        first = np.array(
+            [_window(frame.attrs.get("window") if window is None else window, geometry, plane, xy[usable])]
+        )
+    else:
+        first, own = _first_subareas(own, window, geometry, plane)
+    area = shapely.union_all(first) if len(first) > 1 else first[0]
     inside = usable & shapely.intersects_xy(area, *xy.T)
     if not inside.any():
         raise InputError("No event with a step lies in the window. Check that the two are in the same coordinates.")
-    whole = Cells(np.array([-1]), np.array([area]), voronoi)
+    whole = Cells(np.full(len(first), -1), first, voronoi)
     tree = Tree.grow(xy, np.where(inside, places, -1), whole, magnifications(scale, len(steps)), weight)
     counts = {
         "without a place or step": (~usable).sum(),
@@ -207,8 +220,8 @@ def spread(
         told.append(f"{plural(len(empty), 'step')} without events, whose subareas wait for the next: {listing(empty)}.")
     if told:
         warn(" ".join(told))
-    settings = {"scale": scale, "weight": weight, "subareas": subareas, "freq": freq}
-    return SpreadResult(Nesting(tree, xy, places, steps), geometry, settings)
+    settings = {"scale": scale, "weight": weight, "subareas": subareas if own is None else "given", "freq": freq}
+    return SpreadResult(Nesting(tree, xy, places, steps, area, None if own is None else own.index), geometry, settings)
 
 
 def nesting_of(result: SpreadResult) -> Nesting:
@@ -239,6 +252,23 @@ def _steps_of(column: pd.Series, freq: Any, clock: Clock) -> tuple[pd.Index, Int
     limits.SPREAD_STEPS.check(len(steps), way_out)
     places[dated] = np.append(found, -1)[codes]
     return steps, places
+
+
+def _first_subareas(
+    own: gpd.GeoSeries, window: Any, geometry: gpd.GeoSeries, plane: Any
+) -> tuple[Array, gpd.GeoSeries]:
+    """Their shapes on the plane, within the window if there is one, and those of them that have any area there."""
+    require_kind(own, ("polygon",), "subareas")
+    if (own.crs is None) != (geometry.crs is None):
+        raise InputError("Of the subareas and the events only one has a CRS. Give the other one with set_crs.")
+    shapes = shapely.make_valid(in_plane(own, plane), method="structure", keep_collapsed=False)
+    if window is not None:
+        shapes = shapely.intersection(shapes, _window(window, geometry, plane, np.zeros((0, 2))))
+    if not (kept := shapely.area(shapes) > 0).any():
+        raise InputError("None of the subareas has any area in the window.")
+    if shapely.area(shapes[kept]).sum() > 1.001 * shapely.union_all(shapes[kept]).area:
+        raise InputError("The subareas overlap, so an event could lie in several. Give polygons that do not.")
+    return shapes[kept], own[kept]
 
 
 def _window(given: Any, geometry: gpd.GeoSeries, plane: Any, xy: Floats) -> Any:

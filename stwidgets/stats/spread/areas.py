@@ -92,7 +92,9 @@ class Cells:
 
     def around(self, events: Ints, xy: Floats, homes: Ints) -> Areas:
         if not self.voronoi:
-            return Discs.between(events, xy, homes, shapely.distance(shapely.points(xy), self.polygons[0].boundary))
+            return Discs.between(
+                events, xy, homes, shapely.distance(shapely.points(xy), shapely.boundary(self.polygons)[homes])
+            )
         first = np.flatnonzero(first_at_place(xy))
         first = first[np.argsort(homes[first], kind="stable")]
         families = np.split(first, np.flatnonzero(np.diff(homes[first])) + 1)

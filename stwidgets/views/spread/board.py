@@ -13,6 +13,7 @@ from stwidgets.views.spread.spread import spread
 from stwidgets.views.spread.spread_density import spread_density
 from stwidgets.views.spread.spread_index import spread_index
 from stwidgets.views.spread.spread_intensity import spread_intensity
+from stwidgets.views.spread.spread_transitions import spread_transitions
 from stwidgets.views.spread.spread_tree import spread_tree
 
 
@@ -21,7 +22,8 @@ def spread_board(state: SharedState, result: SpreadResult, index: str) -> Arrang
     maps = [View[Any](state, make, result=result, link=f"spread {id(result)}") for make in (spread, spread_density)]
     plots = [View[Any](state, spread_index, result=result, index=index, against=name) for name in ("points", "area")]
     plots += [View[Any](state, make, result=result) for make in (spread_intensity, spread_tree)]
-    return Arrangement([Row([View(state, _placed, result=result)], 90), Row(maps, 300), Row(plots, 210)], maps[0])
+    middle = Row([*maps, View(state, spread_transitions, result=result)], 300, (4, 4, 3))
+    return Arrangement([Row([View(state, _placed, result=result)], 90), middle, Row(plots, 210)], maps[0])
 
 
 def _placed(settings: Settings, result: SpreadResult) -> Content:

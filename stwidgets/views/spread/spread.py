@@ -15,7 +15,7 @@ def spread(settings: Settings, result: SpreadResult, link: str) -> Content:
     nesting, frames = nesting_of(result), settings.steps()
     tree = nesting.tree
     # A subarea that waits through several steps is drawn once, from the first.
-    new = ~tree.table["owner"].duplicated().to_numpy()
+    new = (~tree.table["owner"].duplicated() | (tree.table["step"] == 0)).to_numpy()
     shapes = np.concatenate([each.shapes() for each in tree.generations])[new]
     bounds = shapely.total_bounds(shapely.points(nesting.xy[np.isfinite(nesting.xy).all(axis=1)]))
     areas = {
@@ -23,7 +23,13 @@ def spread(settings: Settings, result: SpreadResult, link: str) -> Content:
         "owners": tree.table["owner"].to_numpy()[new],
         "since": tree.table["step"].to_numpy()[new],
     }
-    fields = {"classes": standing(nesting, frames), "areas": areas, "link": link, **lineage(nesting)}
+    fields = {
+        "classes": standing(nesting, frames),
+        "areas": areas,
+        "window": drawable(np.array([nesting.window]), "polygon", bounds),
+        "link": link,
+        **lineage(nesting),
+    }
     note = "Click a subarea to select its descendants, and double-click to zoom into it"
     return map_content(
         settings, "spread", "Events and subareas", fields, frames=frames, note=note, result=result, insets=False

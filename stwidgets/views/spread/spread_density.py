@@ -20,7 +20,7 @@ def spread_density(settings: Settings, result: SpreadResult, link: str) -> Conte
     nesting, frames = nesting_of(result), settings.steps()
     placed = np.isfinite(nesting.xy).all(axis=1)
     bounds = shapely.total_bounds(shapely.points(nesting.xy[placed]))
-    outline = drawable(nesting.tree.generations[0].shapes(), "polygon", bounds)
+    outline = drawable(np.array([nesting.window]), "polygon", bounds)
     frame, window = outline["frame"], outline["xy"]
     low, high = np.minimum(window.min(axis=0), 0) - 0.05, np.maximum(window.max(axis=0), 0) + 0.05
     cell = float((high - low).max()) / _CELLS

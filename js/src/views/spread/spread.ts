@@ -8,11 +8,13 @@ import type { Change, Mount } from "../../ui/view";
 import { type Lineage, withDescendants } from "./lineage";
 
 interface Spec extends GeoSpec, Lineage {
-  /** The window comes first, and each subarea after the one that holds it. */
+  window: Geometry;
+  /** Each subarea comes after the one that holds it. */
   areas: { shapes: Geometry; owners: Int32Array; since: Int32Array };
 }
 
 export default class Spread extends GeoPlot<Spec> {
+  private readonly window = new Shapes(this.spec.window);
   private readonly areas = new Shapes(this.spec.areas.shapes);
 
   constructor(mount: Mount) {
@@ -24,7 +26,7 @@ export default class Spread extends GeoPlot<Spec> {
   }
 
   protected override extent(): Box {
-    return this.areas.boxOf(0);
+    return this.window.boxOf(0);
   }
 
   protected override arrange(back: Layer, change: Change): void {
