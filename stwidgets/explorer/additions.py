@@ -24,6 +24,7 @@ def offered_views(state: SharedState) -> dict[str, Callable[[], Any]]:
         "Histogram": ex.histogram,
         "Box plot": ex.box_plot,
         "Moran scatterplot": ex.moran_scatter,
+        "Correlogram": ex.correlogram,
         "Table": ex.table,
         "Inspector": ex.inspector,
         "Weights": ex.weights_view,
@@ -31,10 +32,11 @@ def offered_views(state: SharedState) -> dict[str, Callable[[], Any]]:
     }
     if others:
         views["Scatterplot"] = lambda: ex.scatter(others[0], None)
+        views["Conditional map"] = lambda: ex.conditional_map(None, others[0], others[:2][-1])
         views["Parallel coordinates"] = lambda: ex.parallel([lead, *others[:4]])
     if len(state.times) > 1:
         views |= {"Time slider": ex.scrubber, "Trajectories": ex.trajectories, "Strip of maps": ex.strip}
-        views["Emerging hot spots"] = ex.hotspots
+        views |= {"Moves": ex.transitions, "Emerging hot spots": ex.hotspots}
     return views
 
 

@@ -44,12 +44,14 @@ from stwidgets.views.hotspots.emerging import FOLLOWED, WHOLE_PERIOD
 from stwidgets.views.hotspots.episode_board import episode_board
 from stwidgets.views.local import FINDINGS, Local
 from stwidgets.views.maps.cluster_map import cluster_map
+from stwidgets.views.maps.conditional_map import conditional_map
 from stwidgets.views.maps.map import choropleth
 from stwidgets.views.maps.movie import movie
 from stwidgets.views.maps.significance_map import significance_map
 from stwidgets.views.maps.weights_board import weights_board
 from stwidgets.views.plots import histogram, moran_matrix, parallel
 from stwidgets.views.plots.box_plot import box_plot, local_box_plot
+from stwidgets.views.plots.correlogram import correlogram
 from stwidgets.views.plots.inspector import inspector
 from stwidgets.views.plots.moran_scatter import moran_scatter
 from stwidgets.views.plots.scatter import scatter
@@ -58,6 +60,7 @@ from stwidgets.views.spread.board import spread_board
 from stwidgets.views.time.scrubber import scrubber
 from stwidgets.views.time.strip import strip
 from stwidgets.views.time.trajectories import trajectories
+from stwidgets.views.time.transitions import transitions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,7 +68,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from stwidgets.stats.autocorrelation.correlogram import CorrelogramResult
     from stwidgets.stats.autocorrelation.global_tests import GlobalResult
+    from stwidgets.stats.autocorrelation.markov import MarkovResult
     from stwidgets.stats.hotspots.emerging import HotspotResult
     from stwidgets.stats.hotspots.episodes import EpisodesResult
     from stwidgets.stats.local import LocalMoranResult, LocalResult
@@ -116,12 +121,14 @@ class Explorer(traitlets.HasTraits):
     variable, lag_of
     time
         The current step. It can be set as text, such as `"2009-09-27"`.
-    statistic : {"moran", "g", "geary"}
+    statistic : {"moran", "g", "geary", "median", "join_count", "quantile"}
         Of the dashboard's cluster map, and of `results`.
     weights : Graph
         It can be set to any weights, or to `"queen"`, `"rook"`, `"network"`, `"knn4"`, `"knn6"`, `"knn10"`,
         `"band"` or `"kernel"`.
-    window, null, own_past, permutations, seed, alternative, alpha, correction
+    quantile : int
+        The fifth that the statistic `"quantile"` tests, from 1 for the lowest.
+    window, null, own_past, decay, permutations, seed, alternative, alpha, correction
         As for `local_moran`. `permutations` reads as the number in use; None leaves it to the correction again.
     insets : bool
         Whether maps move far-flung parts, such as Alaska, into insets.
@@ -141,6 +148,8 @@ class Explorer(traitlets.HasTraits):
     window = traitlets.Any(1)
     null = traitlets.Any("trajectory")
     own_past = traitlets.Any(False)
+    decay = traitlets.Any(1.0)
+    quantile = traitlets.Any(5)
     permutations = traitlets.Any(9999)
     seed = traitlets.Any(0)
     alternative = traitlets.Any("two-sided")
@@ -282,7 +291,7 @@ class Explorer(traitlets.HasTraits):
         linked: bool = False,
         **settings: Unpack[TestSettings],
     ) -> View[LocalResult]:
-        """The significant clusters of local `"moran"`, `"g"` or `"geary"`. None follows the Explorer's `statistic`."""
+        """The significant clusters of a local statistic, named as the Explorer's `statistic` is. None follows that."""
         pins = self._pins(settings, statistic)
         return View(self._state, cluster_map, pins, variable=variable, lag_of=lag_of, link=_link(linked))
 
@@ -302,10 +311,20 @@ class Explorer(traitlets.HasTraits):
 
     @recorded
     def moran_scatter(
-        self, variable: VariableName = None, lag_of: VariableName = None, **settings: Unpack[TestSettings]
+        self,
+        variable: VariableName = None,
+        lag_of: VariableName = None,
+        *,
+        paths: bool = False,
+        **settings: Unpack[TestSettings],
     ) -> View[LocalMoranResult]:
-        """A variable against its spatial lag, with the slopes for all units, the selected and the rest."""
-        return View(self._state, moran_scatter, self._pins(settings, "moran"), variable=variable, lag_of=lag_of)
+        """A variable against its spatial lag, with the slopes for all units, the selected and the rest.
+
+        `paths` draws the selected units' ways through time.
+        """
+        return View(
+            self._state, moran_scatter, self._pins(settings, "moran"), variable=variable, lag_of=lag_of, paths=paths
+        )
 
     @recorded
     def moran_matrix(
@@ -386,6 +405,35 @@ class Explorer(traitlets.HasTraits):
         shown = None if variables is None else _several(variables, 0, 10_000)
         first = checks.flag("selected_first", selected_first)
         return View(self._state, table, variables=shown, selected_first=first, where=self.selection.where)
+
+    @recorded
+    def correlogram(
+        self,
+        variable: VariableName = None,
+        orders: int | Sequence[int] | None = None,
+        distances: Sequence[float] | None = None,
+    ) -> View[CorrelogramResult]:
+        """Moran's I by lag, as `stw.correlogram` has it for the current step. A click makes a lag the weights."""
+        return View(self._state, correlogram, variable=variable, orders=orders, distances=distances)
+
+    @recorded
+    def transitions(
+        self,
+        variable: VariableName = None,
+        steps: Literal["all", "current"] = "all",
+        *,
+        weights: Weights | str | None = None,
+    ) -> View[MarkovResult]:
+        """The table of `stw.lisa_markov`, for all steps or the current one. A click selects the units of a move."""
+        pins = self._pins({} if weights is None else {"weights": weights})
+        return View(self._state, transitions, pins, variable=variable, steps=steps)
+
+    @recorded
+    def conditional_map(
+        self, variable: VariableName, x: VariableName, y: VariableName, **settings: Unpack[MapSettings]
+    ) -> View[None]:
+        """Nine small maps of a variable: one for each third of `x` across, and of `y` up."""
+        return View(self._state, conditional_map, self._pins(settings, allowed=()), variable=variable, x=x, y=y)
 
     @recorded
     def inspector(

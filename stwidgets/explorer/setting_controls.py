@@ -7,6 +7,7 @@ from stwidgets.base.errors import collecting_warnings
 from stwidgets.state.controls import CORRECTIONS, Change, Choices, Control, Option, labeled
 from stwidgets.state.shared import SharedState
 from stwidgets.state.variables import Variable
+from stwidgets.stats.autocorrelation import join_counts
 from stwidgets.stats.autocorrelation.table import LOCAL_TESTS
 from stwidgets.views.parts import is_plain
 from stwidgets.views.weights_controls import weights_controls
@@ -18,7 +19,7 @@ _MOST_GROUPS = 500
 
 def setting_controls(state: SharedState) -> list[Control]:
     """Those that the current statistic reads."""
-    reads = LOCAL_TESTS[state.setting("statistic")].reads
+    test = LOCAL_TESTS[state.setting("statistic")]
     variables = [(str(name), name) for name in state.numeric_names]
     windows = [size for size in (1, 2, 3, 4, 6, 8, 12) if size <= len(state.times)]
 
@@ -28,9 +29,13 @@ def setting_controls(state: SharedState) -> list[Control]:
     def label_of(name: str) -> str:
         return "None" if state.setting(name) is None else Variable.of(state.data, state.setting(name)).label
 
+    variable = Option(
+        "variable", "Variable", state.setting("variable"), variables or [("None", None)], shown=label_of("variable")
+    )
+    fifths = [("Highest fifth", 5), ("Lowest fifth", 1)]
     always = [
-        control("variable", "Variable", variables or [("None", None)], shown=label_of("variable")),
-        control("statistic", "Statistic", [(test.title, name) for name, test in LOCAL_TESTS.items()]),
+        Control(variable, partial(_variable_change, state), "variable"),
+        control("statistic", "Statistic", _suited(state, variable.value), shown=test.title),
         *weights_controls(state),
     ]
     draws = [("Automatic", None), *labeled(99, 999, 9999, 99_999, 999_999)]
@@ -39,9 +44,27 @@ def setting_controls(state: SharedState) -> list[Control]:
         control("correction", "Correction", CORRECTIONS),
         control("lag_of", "Lagged variable", [("Same", None), *variables], shown=label_of("lag_of"), folded=True),
         *([control("window", "Window", labeled(*windows), folded=True)] if len(windows) > 1 else []),
+        *(
+            [control("decay", "Decay in the window", labeled(1, 0.75, 0.5, 0.25), folded=True)]
+            if len(windows) > 1
+            else []
+        ),
+        control("quantile", "Class", fifths, folded=True),
         control("permutations", "Permutations", draws, folded=True),
     ]
-    return [*always, *(each for each in read if each.option.name in reads), *map_controls(state)]
+    return [*always, *(each for each in read if each.option.name in test.reads), *map_controls(state)]
+
+
+def _suited(state: SharedState, variable: Any) -> Choices:
+    """The statistics that suit a variable."""
+    shown = None if variable is None else Variable.of(state.data, variable)
+    is_yes_or_no = shown and state.cached(("yes or no", shown.key), lambda: join_counts.is_yes_or_no(shown.values))
+    return [(test.title, name) for name, test in LOCAL_TESTS.items() if test.for_yes_or_no in (None, is_yes_or_no)]
+
+
+def _variable_change(state: SharedState, variable: Any) -> Change:
+    suits = state.setting("statistic") in dict(_suited(state, variable)).values()
+    return Change({"variable": variable} | ({} if suits else {"statistic": "moran"}))
 
 
 def map_controls(state: SharedState) -> list[Control]:

@@ -69,12 +69,12 @@ def draw_tree(ax: Axes, scene: Scene) -> list[Entry]:
 
 
 def draw_transitions(ax: Axes, scene: Scene) -> list[Entry]:
-    counts, names = scene.now(scene["counts"]), scene["names"]
+    counts, names = scene.now(scene["counts"]), scene.get("names") or scene.steps
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     plot_axes(ax, "To", "From")
     ax.grid(visible=False)
     ax.pcolormesh(shares, cmap="Blues", vmin=0, vmax=1.2, edgecolors="white", linewidth=1)
-    for (row, column), share in np.ndenumerate(shares):
+    for (row, column), share in np.ndenumerate(shares if len(names) <= 8 else np.zeros((0, 0))):
         looks: dict[str, Any] = {
             "ha": "center",
             "va": "center",
@@ -82,8 +82,9 @@ def draw_transitions(ax: Axes, scene: Scene) -> list[Entry]:
             "color": "white" if share > 0.7 else INK,
         }
         ax.text(column + 0.5, row + 0.5, f"{counts[row, column]:,.0f}\n{share:.0%}", **looks)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_ticks(np.arange(len(names)) + 0.5, names, **PLAIN)
+    every = -(-len(names) // 8)
+    for axis, count in zip((ax.yaxis, ax.xaxis), counts.shape, strict=True):
+        axis.set_ticks(np.arange(count)[::every] + 0.5, names[:count:every], **PLAIN)
     ax.invert_yaxis()
     return []
 

@@ -33,6 +33,7 @@ _WITH_AXES: dict[str, Draw] = {
     "scrubber": draw_timeline,
     "spread_index": plots.draw_scatter,
     "spread_intensity": others.draw_intensity,
+    "spread_transitions": others.draw_transitions,
     "spread_tree": others.draw_tree,
     "timeline": draw_timeline,
     "trajectories": plots.draw_trajectories,

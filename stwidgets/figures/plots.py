@@ -43,6 +43,8 @@ def draw_moran_scatter(ax: Axes, scene: Scene) -> list[Entry]:
     plot_axes(ax, scene["across"], scene["up"])
     z, lag = scene.now(scene["z"]), scene.now(scene["lag"])
     entries, fit = _dots(ax, scene, z, lag), _cross_and_fit(ax, z, lag)
+    for trail in scene.fields.get("trails", ()):
+        ax.plot(*trail.T, "o-", color=INK, linewidth=0.6, markersize=2.5, markevery=[0], markerfacecolor="white")
     return entries + ([Entry(f"Slope {fit[0]:.3f}", INK, "line")] if fit else [])
 
 

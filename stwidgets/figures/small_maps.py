@@ -1,11 +1,13 @@
 """Grids of small maps: a strip of steps, and a map by classes of two other variables."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from stwidgets.figures.maps import draw_outlines, draw_units, frame_map
 from stwidgets.figures.scene import Scene
-from stwidgets.figures.style import INK, MUTED, PLAIN, SMALL, Entry, class_colors, class_entries, size_of
+from stwidgets.figures.style import GRID, INK, MUTED, PLAIN, SMALL, Entry, class_colors, class_entries, size_of
 
 _HEADING, _BARS = 11, 24  # Points.
 
@@ -60,10 +62,12 @@ def draw_facets(ax: Axes, scene: Scene) -> list[Entry]:
     left, bottom = 24 / width, 24 / height
     wide, high = (1 - left) / len(across), (1 - bottom) / len(up)
     looks = {"transform": ax.transAxes, "size": SMALL, "ha": "center", "va": "center", **PLAIN}
+    backdrop = replace(scene, fields={"classes": {"colors": [GRID], "beneath": [0]}})
     for row, column in np.ndindex(len(up), len(across)):
         cell = ax.inset_axes((left + column * wide, bottom + row * high, wide, high))
         frame_map(cell, shapes)
         _settle(cell)
+        draw_units(cell, backdrop, shapes, np.zeros(len(facets), dtype=int))
         draw_units(cell, scene, shapes, scene.now(scene["classes"]["codes"]), facets == row * len(across) + column)
         draw_outlines(cell, scene, shapes)
     for column, name in enumerate(across):

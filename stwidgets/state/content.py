@@ -23,6 +23,8 @@ class Content:
     options: Sequence[Option] = ()
     # Turns a gesture in the browser, unchecked too, into new options.
     revise: Callable[[Any], dict[str, Any]] | None = None
+    # Likewise, into new settings of the Explorer.
+    choose: Callable[[Any], dict[str, Any]] | None = None
     # Takes the selection, and gives the fields that the browser works out itself and a figure must be told.
     for_figure: Callable[[Any], dict[str, Any]] | None = None
     needs_kernel: bool = False  # Then it is left out of exported pages.

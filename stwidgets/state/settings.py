@@ -13,11 +13,19 @@ from stwidgets.data.steps import find_step
 from stwidgets.state.shapes import NO_CRS
 from stwidgets.state.tiles import tile_source
 from stwidgets.state.variables import Variable
-from stwidgets.stats.autocorrelation.local_moran import NULLS
+from stwidgets.stats.autocorrelation.local_moran import NULLS, checked_decay
 from stwidgets.stats.autocorrelation.table import INFERENCE, LOCAL_TESTS
 from stwidgets.stats.nulls.inference import Inference
 
-TESTING = ("weights", "window", "null", "own_past", *INFERENCE)  # What a view of a local test may pin.
+TESTING = (
+    "weights",
+    "window",
+    "null",
+    "own_past",
+    "decay",
+    "quantile",
+    *INFERENCE,
+)  # What a view of a local test may pin.
 MAPPING = ("insets", "basemap", "outlines")  # What any map may pin.
 SETTINGS = ("variable", "lag_of", "statistic", "time", *TESTING, *MAPPING, "stills")
 
@@ -35,7 +43,7 @@ BUILDERS: dict[str, Callable[[Dataset], Any]] = {
 }
 
 
-Statistic = Literal["moran", "g", "geary"]
+Statistic = Literal["moran", "g", "geary", "median", "join_count", "quantile"]
 
 
 class MapSettings(TypedDict, total=False):
@@ -49,6 +57,8 @@ class TestSettings(MapSettings, total=False):
     window: int
     null: Null
     own_past: bool
+    decay: float
+    quantile: int
     permutations: int | None
     seed: int
     alternative: Alternative
@@ -81,6 +91,10 @@ def checked(data: Dataset, times: Any, name: str, value: Any) -> Any:
             return int(value)
         case "statistic":
             return checks.one_of(name, value, LOCAL_TESTS)
+        case "decay":
+            return checked_decay(value)
+        case "quantile":
+            return checks.whole(name, value, 1, 5)
         case "null":
             return checks.one_of(name, value, NULLS)
         case "own_past" | "insets" | "stills":

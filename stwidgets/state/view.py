@@ -173,6 +173,8 @@ class View(Pictured, Generic[R]):
                 self._state.commit(self._option_change("hide", sorted(set(codes))[:256]))
             case {"type": "revise", "value": raw} if self._content.revise:
                 self._state.commit(Change(options={self: self._content.revise(raw)}))
+            case {"type": "choose", "value": raw} if choose := self._content.choose:
+                self._state.jobs.change((self, "choose"), lambda: Change(choose(raw)), [])
             case {"serial": int(serial)} if self._content.answer:
                 try:
                     reply = pack(self._content.answer(message))

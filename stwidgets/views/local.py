@@ -23,7 +23,7 @@ from stwidgets.views.parts import classes, sentences, tip, tips
 
 T = TypeVar("T")
 
-_OVER_TIME = ("window", "null", "own_past")
+_OVER_TIME = ("window", "null", "own_past", "decay")
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,9 @@ class Local:
     def of(cls, settings: Settings, variable: Any = None, lag_of: Any = None) -> "Local":
         test = LOCAL_TESTS[settings["statistic"]]
         if lag_of is not None and "lag_of" not in test.reads:
-            raise InputError("Only local Moran has a lagged variable. Drop lag_of, or use statistic='moran'.")
+            raise InputError(
+                "Only local Moran and the join count have a lagged variable. Drop lag_of, or use statistic='moran'."
+            )
         first, second = pair(settings, variable, lag_of)
         has_window = "window" in test.reads and (second or first).timed and settings["window"] > 1
         names = [name for name in test.reads if name != "lag_of" and (has_window or name not in _OVER_TIME)]
@@ -62,6 +64,10 @@ class Local:
             method += f", window of {settings['window']}" + ", independent null" * (
                 settings.get("null") == "independent"
             )
+        if settings.get("decay", 1) < 1:
+            method += f", decay {settings['decay']:g}"
+        if "quantile" in settings:
+            method = f"Class {settings['quantile']} of 5, from the lowest. {method}"
         is_rate = any(each.rate is not None for each in self.variables)
         return sentences(method, "Rates are tested in standardized form" * is_rate, BIVARIATE * bool(self.lagged))
 

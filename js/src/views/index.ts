@@ -9,10 +9,12 @@ import hotspot_history from "./hotspots/hotspot_history";
 import hotspots from "./hotspots/hotspots";
 import timeline from "./hotspots/timeline";
 import cluster_map from "./maps/cluster_map";
+import conditional_map from "./maps/conditional_map";
 import map from "./maps/map";
 import movie from "./maps/movie";
 import significance_map from "./maps/significance_map";
 import box_plot from "./plots/box_plot";
+import correlogram from "./plots/correlogram";
 import histogram from "./plots/histogram";
 import inspector from "./plots/inspector";
 import moran_matrix from "./plots/moran_matrix";
@@ -24,9 +26,11 @@ import spread from "./spread/spread";
 import spread_density from "./spread/spread_density";
 import spread_index from "./spread/spread_index";
 import spread_intensity from "./spread/spread_intensity";
+import spread_transitions from "./spread/spread_transitions";
 import spread_tree from "./spread/spread_tree";
 import strip from "./time/strip";
 import trajectories from "./time/trajectories";
+import transitions from "./time/transitions";
 
 const VIEWS = {
   box_plot,
@@ -37,6 +41,10 @@ const VIEWS = {
   cluster_map,
   episode_list,
   episode_map: map,
+  conditional_map,
+  correlogram,
+  spread_transitions,
+  transitions,
   histogram,
   inspector,
   scan_list,

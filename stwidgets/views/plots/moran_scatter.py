@@ -4,18 +4,24 @@ from typing import Any
 
 import numpy as np
 
+from stwidgets.base import checks
 from stwidgets.base.errors import plural
 from stwidgets.base.links import links_of
 from stwidgets.state.content import Content, index_in
-from stwidgets.state.view_settings import Settings
+from stwidgets.state.controls import Option
+from stwidgets.state.view_settings import CELLS_AT_ONCE, Settings
 from stwidgets.stats.autocorrelation.global_tests import one_step
 from stwidgets.stats.autocorrelation.local_moran import moran_coordinates
 from stwidgets.stats.sections import BIVARIATE
 from stwidgets.views.local import Local, global_moran, pair, reference, subject_of
 from stwidgets.views.parts import left_out, sentences, tip, tips
 
+_MOST_PATHS = 50  # As in the browser.
 
-def moran_scatter(settings: Settings, variable: Any = None, lag_of: Any = None, colored: bool = True) -> Content:
+
+def moran_scatter(
+    settings: Settings, variable: Any = None, lag_of: Any = None, colored: bool = True, paths: bool = False
+) -> Content:
     """Without `colored` it shows no clusters, and so suits a board whatever its statistic."""
     first, second = pair(settings, variable, lag_of)
     shown = [first, second] if second else [first]
@@ -51,4 +57,12 @@ def moran_scatter(settings: Settings, variable: Any = None, lag_of: Any = None, 
         slope = f"Unlike the slope, I counts {plural(islands, 'island')}"
     note = sentences(slope, left_out(frames.of(z)) * colored, BIVARIATE * (second is not None and colored))
     title = "Moran scatterplot" + f": {subject}" * colored
-    return Content("moran_scatter", title, fields, frames, note, result, answer)
+    fields["paths"] = checks.flag("paths", paths) and frames.timed
+    if paths and z.size > CELLS_AT_ONCE:
+        note = sentences(note, "There are too many values for paths")
+
+    def for_figure(selected: Any) -> dict[str, Any]:
+        return {"trails": np.stack([z.T, lag.T], axis=-1)[selected][:_MOST_PATHS]} if fields["paths"] else {}
+
+    options = [Option("paths", "Paths of the selected", paths)] if frames.timed else []
+    return Content("moran_scatter", title, fields, frames, note, result, answer, options=options, for_figure=for_figure)

@@ -1,9 +1,9 @@
 import { extentOf } from "../../canvas/axes";
 import { CloudPlot } from "../../canvas/cloud-plot";
-import type { Layer } from "../../canvas/layer";
+import { type Context, clipped, type Layer, polyline, stroke } from "../../canvas/layer";
 import type { PlotSpec } from "../../canvas/plot";
 import { showReference } from "../../canvas/reference";
-import { combineFor, maskWhere } from "../../hub/mask";
+import { combineFor, maskWhere, unitsOf } from "../../hub/mask";
 import type { Numbers } from "../../hub/model";
 import { el, iconButton } from "../../ui/dom";
 import { formatFixed } from "../../ui/format";
@@ -15,7 +15,11 @@ interface Spec extends PlotSpec {
   lag: Numbers;
   across: string;
   up: string;
+  /** Whether the selected units' ways through time are drawn. */
+  paths: boolean;
 }
+
+const MOST_PATHS = 50;
 
 const QUADRANTS = [
   { name: "High-High", high: true, highLag: true },
@@ -46,8 +50,11 @@ export default class MoranScatter extends CloudPlot<Spec> {
   protected arrange({ context }: Layer): void {
     const { spec, theme } = this;
     const [z, lag] = [this.now(spec.z), this.now(spec.lag)];
-    const across = { extent: extentOf(z, 0.08, -1, 1), title: spec.across };
-    const axes = this.oneCloud(context, z, lag, across, { extent: extentOf(lag, 0.1, -0.5, 0.5), title: spec.up });
+    const across = { extent: extentOf(spec.paths ? spec.z : z, 0.08, -1, 1), title: spec.across };
+    const axes = this.oneCloud(context, z, lag, across, {
+      extent: extentOf(spec.paths ? spec.lag : lag, 0.1, -0.5, 0.5),
+      title: spec.up,
+    });
     axes.rule(context, "x", 0, theme.muted);
     axes.rule(context, "y", 0, theme.muted);
     QUADRANTS.forEach(({ high, highLag }, at) => {
@@ -56,7 +63,26 @@ export default class MoranScatter extends CloudPlot<Spec> {
     });
   }
 
+  /** Each starts at a ring. */
+  private drawPaths(context: Context): void {
+    const { hub, spec, theme } = this;
+    const { x, y, box } = this.clouds[0].axes;
+    clipped(context, box, () => {
+      for (const unit of unitsOf(hub.selection.value).slice(0, MOST_PATHS)) {
+        const [across, up] = [
+          (at: number) => x(spec.z[at * hub.count + unit]),
+          (at: number) => y(spec.lag[at * hub.count + unit]),
+        ];
+        stroke(context, theme.accent, hub.selected > 10 ? 0.6 : 1.25, () => {
+          context.arc(across(0), up(0), 3, 0, 2 * Math.PI);
+          polyline(context, spec.frames, across, up);
+        });
+      }
+    });
+  }
+
   protected override annotate({ context }: Layer): Entry[] {
+    if (this.spec.paths) this.drawPaths(context);
     return this.clouds[0].fits(context, this.hub, this.theme).map(({ name, color, slope }) => ({
       label: name === "All" ? "Slope" : name,
       longest: { value: "−0.000" },

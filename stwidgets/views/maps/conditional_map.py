@@ -1,0 +1,56 @@
+"""Small maps of one variable, by the thirds of two others."""
+
+from typing import Any
+
+import numpy as np
+
+from stwidgets.base.arrays import Ints
+from stwidgets.base.errors import InputError, quote
+from stwidgets.base.geometry import kind_of
+from stwidgets.state.content import Content
+from stwidgets.state.variables import Variable
+from stwidgets.state.view_settings import Frames, Settings
+from stwidgets.stats.classify import Scheme
+from stwidgets.views.maps.classes import value_classes
+from stwidgets.views.parts import left_out, map_content, sentences, tips, variable_option
+
+_SIDE = 3
+
+
+def conditional_map(settings: Settings, variable: Any, x: Any, y: Any) -> Content:
+    shown, across, up = (settings.variable(name) for name in (variable, x, y))
+    frames = settings.frames(shown, across, up, arrays=3)
+    thin = kind_of(settings.data.geometry) != "polygon"
+    legend, note = value_classes(shown, frames, Scheme.of("quantile", 5), thin=thin)
+    (columns, column_names), (rows, row_names) = _thirds(across, frames), _thirds(up, frames)
+    fields = {
+        "classes": legend,
+        "tips": tips(frames, shown, across, up),
+        "facets": np.where((columns < _SIDE) & (rows < _SIDE), rows * _SIDE + columns, _SIDE**2).astype(np.uint8),
+        "columnNames": column_names,
+        "rowNames": row_names,
+        "across": across.label,
+        "up": up.label,
+    }
+    note = sentences(note, left_out(frames.of(across.values), frames.of(up.values)))
+    options = [
+        variable_option(settings, variable),
+        variable_option(settings, x, "x", "Across"),
+        variable_option(settings, y, "y", "Up"),
+    ]
+    title = f"{shown.label} by {across.label} and {up.label}"
+    return map_content(
+        settings, "conditional_map", title, fields, frames=frames, note=note, options=options, height=560
+    )
+
+
+def _thirds(variable: Variable, frames: Frames) -> tuple[Ints, list[list[str]]]:
+    if np.isnan(variable.values).all():
+        raise InputError(f"{quote(variable.label)} has no values: all are missing.")
+    scheme, codes, names = Scheme.of("quantile", _SIDE), [], []
+    for row in frames.of(variable.values):
+        basis = variable.values.ravel() if np.isnan(row).all() else row
+        breaks = scheme.breaks(basis)
+        codes.append(scheme.codes(row, breaks))
+        names.append(scheme.labels(basis, breaks))
+    return np.array(codes), names
