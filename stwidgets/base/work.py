@@ -5,6 +5,7 @@ interrupted, and its default backend aborts the process when two Python threads 
 """
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +15,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from stwidgets.base.notebook import is_voila, kernel_shell
+from stwidgets.base.quota import cpu_quota
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -23,14 +25,30 @@ QUIET_SECONDS = 1.0
 Watcher = Callable[[str, int, int | None], None]  # Takes the work's label, the amount done and the total.
 
 _worker = threading.local()
+_main_limit: int | None = None
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 def thread_count() -> int:
-    """NUMBA_NUM_THREADS if it is set, otherwise the cores this process may use."""
+    """NUMBA_NUM_THREADS if it is set, otherwise the cores this process may use; fewer after `numba.set_num_threads`."""
     if (setting := os.environ.get("NUMBA_NUM_THREADS", "")).isdigit():
-        return max(1, int(setting))
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        most = max(1, int(setting))
+    else:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        most = min(cores, cpu_quota() or cores)
+    return min(most, note_thread_limit() or most, _main_limit or most)
+
+
+def note_thread_limit() -> int | None:
+    """What `numba.set_num_threads` set. numba keeps it by thread, so the main thread's is noted for the others."""
+    global _main_limit
+    pool = sys.modules.get("numba.np.ufunc.parallel")
+    if pool is None or not getattr(pool, "_is_initialized", True):  # Asking would start numba's own threads.
+        return None
+    limit = count if (count := pool.get_num_threads()) < pool.NUM_THREADS else None
+    if threading.current_thread() is threading.main_thread():
+        _main_limit = limit
+    return limit
 
 
 @contextmanager

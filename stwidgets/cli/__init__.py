@@ -1,4 +1,4 @@
-"""The command line: serve a dashboard with Voila, or write it as a page."""
+"""The command line: serve a dashboard with Voila, or write it as a page, or its results as a file."""
 
 import sys
 from collections.abc import Sequence
@@ -19,6 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                 check(arguments)
                 job = load(arguments)
                 explorer, widget = job.build()  # Here first, so that a mistake is reported in the terminal.
+                if arguments.save is not None:
+                    explorer.save(arguments.save)
                 if arguments.html:
                     explorer.to_html(arguments.html, widget)
             finally:
@@ -28,8 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    if arguments.html:
-        print(f"Wrote {arguments.html}")
+    if written := [path for path in (arguments.save, arguments.html) if path]:
+        print(f"Wrote {' and '.join(written)}")
         return 0
     explorer.close()
     return serve(job, arguments.port, not arguments.no_browser)

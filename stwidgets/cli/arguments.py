@@ -24,6 +24,9 @@ def make_parser() -> argparse.ArgumentParser:
     output.add_argument("--port", type=int, help="serve on this port (default: 8866, or the next free one)")
     output.add_argument("--no-browser", action="store_true", help="do not open a browser")
     output.add_argument("--html", metavar="OUT", help="write one self-contained page instead of serving")
+    output.add_argument(
+        "--save", metavar="OUT", help="write the results (.gpkg, .parquet, .geojson, .csv, .xlsx) instead of serving"
+    )
     parser = argparse.ArgumentParser(prog="stwidgets", description="Explore data in space and time.")
     parser.add_argument("--version", action="version", version=stw.__version__)
     commands = parser.add_subparsers(dest="command", required=True)

@@ -13,7 +13,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from ipywidgets import Widget
-from ipywidgets.widgets.widget import _instances
+from ipywidgets.widgets import widget as _module
+
+from stwidgets.base.work import note_thread_limit
+
+# ipywidgets 7, which Colab has, keeps it on the class.
+_instances: dict[str, Widget] = _module._instances if hasattr(_module, "_instances") else Widget.widgets
 
 
 @contextmanager
@@ -59,6 +64,7 @@ class _Reruns:
             cls._watching.new.update(widgets)
 
     def cell_ran(self, result: Any) -> None:
+        note_thread_limit()  # For the work that controls start, which is on other threads.
         cell = getattr(getattr(result, "info", None), "cell_id", None)
         if cell is not None and (self.new or cell in self.by_cell):
             if self.by_cell[cell]:
