@@ -52,7 +52,8 @@ class Cartogram:
         outline = equalize(flat, shares, tolerance)
         self._warps, self._center = outline.warps, outline.current.mean(axis=0)
         self._scale = np.sqrt(shapely.area(flat[solid]).sum() / outline.areas().sum())
-        shapes = _apart(_valid(outline.polygons(self._scaled(outline.current, self._scale))))
+        shapes = _valid(outline.polygons(self._scaled(outline.current, self._scale)))
+        shapes = _apart(shapes, shapes if outline.is_tangled else flat)
         areas = np.nan_to_num(shapely.area(shapes))
         self.geometry = gpd.GeoSeries(shapes, geometry.index, self._plane)
         self.error = misplaced(areas, shares)
@@ -173,10 +174,10 @@ def _valid(shapes: Array) -> Array:
     return shapes
 
 
-def _apart(shapes: Array) -> Array:
+def _apart(shapes: Array, source: Array) -> Array:
     """Slivers in which the source's polygons overlap would be magnified. The smaller unit keeps them."""
     areas = shapely.area(shapes)
-    for larger, smaller in shapely.STRtree(shapes).query(shapes, "overlaps").T:
+    for larger, smaller in shapely.STRtree(source).query(source, "overlaps").T:
         if (areas[larger], larger) > (areas[smaller], smaller):
             shapes[larger] = shapes[larger] - shapes[smaller]
     return shapes
