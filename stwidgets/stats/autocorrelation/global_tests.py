@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -12,14 +13,16 @@ from scipy import sparse
 from stwidgets.base.aliases import Alternative, Values, Weights
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, plural, quote
-from stwidgets.base.work import run_all
+from stwidgets.base.work import run_all, spans
 from stwidgets.stats import plots
 from stwidgets.stats.nulls.inference import Inference
-from stwidgets.stats.nulls.shuffles import QuadraticForm, tails_of
+from stwidgets.stats.nulls.shuffles import QuadraticForm, shared_references, tails_of
 from stwidgets.stats.nulls.topology import Topology
 from stwidgets.stats.sections import BIVARIATE, Sections
 
 Form = Callable[[Floats, Topology], QuadraticForm]
+
+_LEAST_TOGETHER, _MOST_TOGETHER, _MOST_CELLS = 4, 64, 1 << 24
 
 
 class GlobalResult:
@@ -55,14 +58,36 @@ class GlobalResult:
     def _test(self, step: int) -> tuple[float, float]:
         if (form := self._form_at(step)) is None:
             return np.nan, np.nan
-        reference = form.reference(self._inference.permutations, self._inference.seed)
-        spread = reference.std()
-        z = (form.observed - reference.mean()) / spread if spread > 1e-12 else 0.0
-        return float(self._inference.p(tails_of(reference, form.observed))), z
+        return self._judged(step, form.reference(self._inference.permutations, self._inference.seed))
+
+    def _judged(self, step: int, reference: Floats) -> tuple[float, float]:
+        observed, spread = self._observed[step], reference.std()
+        z = (observed - reference.mean()) / spread if spread > 1e-12 else 0.0
+        return float(self._inference.p(tails_of(reference, observed))), z
 
     @cached_property
     def _tests(self) -> Floats:
-        return np.array(run_all(self._test, range(len(self._observed)), self._title)).T
+        tests, alone = np.full((len(self._observed), 2), np.nan), []
+        for steps in self._steps_with_one_form():
+            if len(steps) < _LEAST_TOGETHER:
+                alone += steps
+                continue
+            sections, form = self._sections, self._form_at(steps[0])
+            assert form is not None
+            cube = sections.z[0, steps][:, sections.present[steps[0]]]
+            references = shared_references(cube, form.a, self._inference.permutations, self._inference.seed)
+            tests[steps] = list(map(self._judged, steps, references))
+        if alone:
+            tests[alone] = run_all(self._test, alone, self._title)
+        return tests.T
+
+    def _steps_with_one_form(self) -> list[list[int]]:
+        """Of one variable, the steps at which the same units have values. They can share their shuffles."""
+        groups = defaultdict(list)
+        for step in np.flatnonzero(~np.isnan(self._observed)).tolist():
+            groups[self._sections.present[step].tobytes() if len(self._sections.z) == 1 else step].append(step)
+        most = max(1, min(_MOST_TOGETHER, _MOST_CELLS // max(self._inference.permutations, len(self._panel.ids))))
+        return [steps[first:last] for steps in groups.values() for first, last in spans(len(steps), most)]
 
     @property
     def p(self) -> Any:

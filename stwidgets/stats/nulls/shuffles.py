@@ -58,6 +58,58 @@ def _evaluate(
             results[done + lane] = total[lane]
 
 
+@vectorized
+def _evaluate_steps(
+    cube: Floats, ends: Ints, weights: Floats, stream: np.uint64, first_row: int, results: Floats
+) -> None:
+    """`results[row, step]` of x'Ax for every column x of `cube`, all under the same shuffle.
+
+    A row of `ends` is a unit and three of its neighbors, so that each pass over the steps does three links' work.
+    """
+    steps, units = cube.shape[1], np.arange(len(cube)).astype(np.uint32)
+    order, total = np.empty_like(units), np.empty(steps)
+    for row in range(len(results)):
+        shuffle(units, stream, first_row + row, order)
+        total[:] = 0.0
+        for at in range(len(ends)):
+            own, first, second, third = order[ends[at, 0]], order[ends[at, 1]], order[ends[at, 2]], order[ends[at, 3]]
+            a, b, c = weights[at, 0], weights[at, 1], weights[at, 2]
+            for step in range(steps):
+                total[step] += cube[own, step] * (
+                    a * cube[first, step] + b * cube[second, step] + c * cube[third, step]
+                )
+        for step in range(steps):
+            results[row, step] = total[step]
+
+
+def shared_references(cube: Floats, a: sparse.csr_array, permutations: int, seed: int) -> Floats:
+    """`[step, row]`: what QuadraticForm simulates for each row of `cube[step, unit]`, with each shuffle made once."""
+    half = _halved(a)
+    sizes = np.diff(half.indptr)
+    triples = -(-sizes // 3)
+    seats = np.arange(half.nnz) + np.repeat(3 * (triples.cumsum() - triples) - half.indptr[:-1], sizes)
+    ends, weights = (
+        np.repeat(np.arange(len(sizes), dtype=np.uint32), 4 * triples).reshape(-1, 4),
+        np.zeros((triples.sum(), 3)),
+    )
+    ends[seats // 3, 1 + seats % 3], weights[seats // 3, seats % 3] = half.indices, half.data
+    # Whole vectors of steps, so that the loop over them has no slow remainder.
+    padded = np.zeros((cube.shape[1], -(-len(cube) // _LANES) * _LANES))
+    padded[:, : len(cube)] = cube.T
+    results, stream = np.empty((permutations, padded.shape[1])), stream_of(seed, _STREAM)
+
+    def evaluate(rows: tuple[int, int]) -> None:
+        _evaluate_steps(padded, ends, weights, stream, rows[0], results[rows[0] : rows[1]])
+
+    run_all(evaluate, spans(permutations, 4 * _WORK_A_TASK // (padded.size + ends.size * padded.shape[1])), "Permuting")
+    return results.T[: len(cube)]
+
+
+def _halved(a: sparse.csr_array) -> sparse.csr_array:
+    """The same form, with half the links."""
+    return sparse.csr_array(sparse.triu(a) + sparse.tril(a, -1).T)
+
+
 class QuadraticForm:
     """The statistic x'Ax + b'x, where x is permuted."""
 
@@ -72,7 +124,7 @@ class QuadraticForm:
         return _simulated.get(key, lambda: self._simulate(permutations, seed))
 
     def _simulate(self, permutations: int, seed: int) -> Floats:
-        half = sparse.csr_array(sparse.triu(self.a) + sparse.tril(self.a, -1).T)  # The same form, half the links.
+        half = _halved(self.a)
         links = (half.indptr.astype(np.int32), half.indices.astype(np.int32), half.data)
         results, stream = np.empty(permutations), stream_of(seed, _STREAM)
         size = _LANES * max(1, _WORK_A_TASK // (_LANES * (half.nnz + 4 * len(self.x))))
