@@ -10,6 +10,7 @@ nav:
   - selection.md
   - time.md
   - statistics.md
+  - episodes.md
   - hotspots.md
   - cartograms.md
   - spread.md
