@@ -39,6 +39,7 @@ REQUESTS = [
     ("links", lambda data: stw.weights.kernel(data, 1000)),
     ("links", lambda data: stw.weights.queen(data, tolerance=1000)),
     ("steps to test", lambda _: stw.mann_kendall(huge(2, 50_000))),
+    ("sums in a search", lambda data: stw.episodes(np.arange(30_000).reshape(-1, 3), data.weights, permutations=10**7)),
     ("simulated events", lambda _: stw.simulate_spread(steps=15)),
 ]
 

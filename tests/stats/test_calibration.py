@@ -75,6 +75,12 @@ def rate(test, rng, side=SIDE, steps=STEPS):
     return test(rng.poisson(np.outer(people, [1e-3] * steps)), weights(side), population=people, permutations=1999).p
 
 
+def any_episode(noise, null, rng):
+    """The least p of each map."""
+    maps = (stw.episodes(noise(rng, (100, 4)), weights(10), 0.05, null, permutations=39, seed=at) for at in range(150))
+    return [min(each.candidates.p, default=1) for each in maps]
+
+
 def smooth_pair(rng):
     """Two unrelated fields, each with a Moran's I of 0.42."""
     spread = weights(12).sparse.toarray() + np.eye(144)
@@ -108,6 +114,11 @@ CASES = {
         f"{test.__name__}: rates": partial(rate, test) for test in (stw.local_moran, stw.local_g, stw.emerging_hotspots)
     },
     "moran: rates": partial(rate, stw.moran, side=8, steps=300),
+    **{
+        f"episodes: {null}, {name}": partial(any_episode, NOISE[name], null)
+        for null, names in {"trajectory": ("persistent", "gappy"), "independent": ("gappy", "sparse")}.items()
+        for name in names
+    },
     **calibration_disease.CASES,
 }
 # With the rate at 0.05, and the page that states it.
@@ -152,7 +163,7 @@ def test_no_public_function_is_left_out():
 def test_noise_is_flagged_at_most_alpha(name):
     shares, errors = flagged(CASES[name], (0.05, 0.001))
     # Persistent maps repeat one another, so there are fewer independent ones than steps.
-    assert shares[0] <= 0.05 + (6 if "persistent" in name else 3) * errors[0]
+    assert shares[0] <= 0.05 + (6 if "persistent" in name and "episodes" not in name else 3) * errors[0]
     # All units share their draws, so one draw more or less in a far tail moves them together.
     assert shares[1] <= 0.001 + 4 * errors[1] + 0.0005
     if ", normal" in name:

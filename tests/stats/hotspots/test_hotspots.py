@@ -243,7 +243,7 @@ def test_untested_steps_decide_nothing():
     y.loc["Ohio", 1993:] = np.nan
     found, _ = support.told(lambda: stw.emerging_hotspots(y, data.weights))
     assert found.explain("Ohio").startswith("Not tested: it was tested in 3 of 21")
-    assert found.summary().iloc[-1].tolist() == [1, 1] and found.pattern.cat.categories[-1] == "Not tested"
+    assert found.summary().iloc[-1].tolist() == [1, 1, 0] and found.pattern.cat.categories[-1] == "Not tested"
 
 
 def test_chance_does_not_keep_a_busy_place_busy(noise):

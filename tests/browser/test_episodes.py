@@ -1,0 +1,48 @@
+import numpy as np
+from playwright.sync_api import expect
+
+import stwidgets as stw
+from tests import support
+from tests.browser.harness import click, drag, pixels, selected, show, spot, view
+from tests.stats.hotspots.test_episodes import SIDE, planted
+
+
+def test_an_exported_timeline_outlines_selects_seeks_and_lights(page):
+    y = planted([(step, 2, 2) for step in (2, 3, 4, 5)])[0] - 5 * planted([(6, 14, 14), (7, 14, 14)])[1]
+    ex = stw.explore(stw.Dataset(support.grid(SIDE)).with_series("v", y.set_axis(range(2001, 2009), axis=1)))
+    board = ex.episodes()
+    show(page, ex, board)
+    table, timeline, shapes = board.result.table, view(page, "timeline"), view(page, "episode_map")
+    stage, before = timeline.locator(".stw-stage"), pixels(shapes)
+    expect(stage).to_have_attribute("data-episodes", "2")
+    page.mouse.move(*spot(timeline, 0.5, 0.3))
+    expect(timeline).to_contain_text("1. High")
+    assert pixels(shapes) != before and selected(page) == set()
+    page.mouse.move(0, 0)
+    assert pixels(shapes) == before
+    click(timeline, 0.5, 0.3)
+    assert selected(page) == set(table.ids[1])
+    expect(shapes).to_contain_text(str(table.peak[1]))
+    expect(stage).to_have_attribute("data-lit", "1")
+    drag(shapes, (0.55, 0.4), (0.9, 0.1))
+    assert np.isin(table.ids[2], list(selected(page))).any()
+    expect(stage).to_have_attribute("data-lit", "2")
+
+
+def test_the_dashboard_paints_first_and_says_where_there_is_no_episode(page, servers):
+    code = """import threading
+from stwidgets.views.hotspots import episodes as module
+gate = threading.Event()
+module.episodes = lambda *given, **more: gate.wait(60) and stw.episodes(*given, **more)
+data = stw.examples.load("us_income")
+data = data.with_series("noise", data["income"] * 0 + np.random.default_rng(0).normal(size=(48, 81)))
+ex = stw.explore(data, "income"); ex.dashboard()"""
+    with servers("voila").open(page, code) as notebook:
+        view(page, "cluster_map")
+        stage = page.locator(".stw-stage[data-verdict]")
+        expect(stage).to_have_attribute("data-verdict", "Looking for episodes…")
+        found = notebook.run("gate.set()", "len(stw.episodes(data['income'], ex.weights).table)")
+        assert found
+        expect(stage).to_have_attribute("data-episodes", str(found))
+        notebook.run("ex.variable = 'noise'")
+        expect(page.locator('[data-verdict^="No episode"]')).to_have_attribute("data-episodes", "0")
