@@ -1,0 +1,66 @@
+"""The search for episodes: against SciPy, and as the cells and the shuffles grow."""
+
+import tracemalloc
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import stwidgets as stw
+from benchmarks.timing import Row, benchmark, faster, grows, seconds, verdict
+from stwidgets.stats.hotspots.episodes import search_of
+from tests import support
+from tests.stats.hotspots import plain_episodes
+
+SHUFFLES, STEPS, UNITS = 999, 50, 100_000
+
+
+def _noise(units: int) -> tuple[Any, Any]:
+    return np.random.default_rng(0).normal(size=(units, STEPS)), stw.weights.queen(support.grid(100, units // 100))
+
+
+@benchmark
+def counties() -> Iterator[Row]:
+    data = support.covid()
+    rates = data["cases"].div(data["population"], axis=0)
+    search = search_of(stw.episodes(rates, data.weights, permutations=19))
+
+    def with_scipy(seed: int) -> list[float]:
+        plain, rng = plain_episodes.like(search), np.random.default_rng(seed)
+        values = np.ascontiguousarray(search.test.values.T)
+        return [plain.greatest_mass(values[rng.permutation(len(values))]) for _ in range(SHUFFLES)]
+
+    ours = seconds(lambda seed: stw.episodes(rates, data.weights, permutations=SHUFFLES, seed=seed))
+    yield faster(f"Episodes of the counties, {SHUFFLES} shuffles", ours, "plain SciPy", seconds(with_scipy), 5)
+
+
+@benchmark
+def cells() -> Iterator[Row]:
+    def time(units: int) -> float:
+        y, w = _noise(units)
+        return seconds(lambda seed: stw.episodes(y, w, permutations=SHUFFLES, seed=seed))
+
+    work = f"Episodes of {UNITS:,} simulated units by {STEPS} steps"
+    yield grows(work, time(UNITS), f"{UNITS // 10:,} units", time(UNITS // 10), 12)
+
+
+@benchmark
+def memory() -> Iterator[Row]:
+    y, w = _noise(UNITS // 10)
+
+    def peak(shuffles: int) -> float:
+        tracemalloc.start()
+        stw.episodes(y, w, permutations=shuffles)
+        most = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        return most
+
+    stw.episodes(y, w, permutations=19)  # So that compiling is not measured.
+    few, many = peak(SHUFFLES), peak(10 * SHUFFLES)
+    yield (
+        f"Episodes of {len(y):,} simulated units: memory with {10 * SHUFFLES:,} shuffles",
+        f"{many:.0f} MB",
+        f"{SHUFFLES} shuffles: {few:.0f} MB",
+        f"{many / few:.2f} times the memory",
+        verdict("at most 1.1", many <= 1.1 * few),
+    )
