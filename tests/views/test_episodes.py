@@ -15,7 +15,7 @@ def test_episode_numbers_are_in_results_tables_and_queries(ex):
     assert "episode" not in ex.results()
     labels = ex.episodes().result.labels
     assert labels.equals(stw.episodes(ex.data["income"], ex.weights).labels)
-    now = labels.iloc[:, ex.step]
+    now = labels[ex.time]
     assert now.any() and ex.results()["episode"].tolist() == now.tolist()
     assert "'episode'" in str(ex.table()._spec)
     ex.selection.where(f"episode == {now.max()}")
@@ -28,7 +28,7 @@ def test_the_controls_of_the_episodes(ex):
     choose(board, "null", "Shuffle each step")
     expected = stw.episodes(ex.data["income"], ex.weights, 0.05, "independent")
     assert board.result.table.equals(expected.table)
-    assert ex.results()["episode"].tolist() == expected.labels.iloc[:, ex.step].tolist()
+    assert ex.results()["episode"].tolist() == expected.labels[ex.time].tolist()
 
 
 def test_the_period_and_the_weights_of_hot_spots_are_controls():
