@@ -1,6 +1,8 @@
 """Spatial weights of any accepted type as one sparse matrix, and back to a libpysal Graph."""
 
 import weakref
+from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,10 +37,13 @@ class Links:
 
 # A Graph is immutable but unhashable, so its links are kept by identity for as long as it lives.
 _of_graph: dict[int, Links] = {}
+_is_bare = ContextVar("is_bare", default=False)
 
 
 def links_of(w: Any) -> Links:
     """Read a Graph, a W or a SciPy sparse matrix, leaving it as it is."""
+    if isinstance(w, Links):
+        return w
     if (known := _of_graph.get(id(w))) is not None:
         return known
     if sparse.issparse(w):
@@ -64,10 +69,23 @@ def links_of(w: Any) -> Links:
 def graph_of(matrix: Any, ids: pd.Index) -> Any:
     """A Graph with these links, built from positions; libpysal's constructors look every id up."""
     links = _checked(matrix, flat(ids))
+    return links if _is_bare.get() else graph_for(links)
+
+
+def bare_links(build: Callable[[], Any]) -> Links:
+    """What a builder links, without its Graph: importing libpysal takes a second, and a dashboard can do without."""
+    token = _is_bare.set(True)
+    try:
+        return links_of(build())
+    finally:
+        _is_bare.reset(token)
+
+
+def graph_for(links: Links) -> Any:
     matrix = links.matrix
     counts = np.diff(matrix.indptr)
     islands = np.flatnonzero(counts == 0)  # A Graph stores each as a link to itself of weight zero.
-    focal = np.repeat(np.arange(len(ids)), np.maximum(counts, 1))
+    focal = np.repeat(np.arange(len(counts)), np.maximum(counts, 1))
     neighbor = np.insert(matrix.indices, matrix.indptr[islands], islands)
     index = pd.MultiIndex([links.ids] * 2, [focal, neighbor], names=["focal", "neighbor"], verify_integrity=False)
     weights = pd.Series(np.insert(matrix.data, matrix.indptr[islands], 0.0), index=index, name="weight")

@@ -17,6 +17,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with collecting_warnings() as told:
             try:
                 check(arguments)
+                if arguments.command == "demo" and arguments.save is None and not arguments.html:
+                    return serve(None, arguments.port, not arguments.no_browser)  # It has no mistake to report.
                 job = load(arguments)
                 explorer, widget = job.build()  # Here first, so that a mistake is reported in the terminal.
                 if arguments.save is not None:

@@ -27,9 +27,13 @@ class Job:
         return explorer, explorer.hotspots() if self.hotspots else explorer.dashboard()
 
 
+def demo() -> Job:
+    return Job(stw.examples.load("us_income"), "income")
+
+
 def load(arguments: argparse.Namespace) -> Job:
     if arguments.command == "demo":
-        return Job(stw.examples.load("us_income"), "income")
+        return demo()
     job = _joined(arguments)
     if arguments.population is None:
         return job

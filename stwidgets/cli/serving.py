@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from stwidgets.base.errors import collecting_warnings
-from stwidgets.cli.loading import Job
+from stwidgets.cli.loading import Job, demo
 
 # The user's names and paths travel in a file beside the notebook, and never become code.
 _CELL = "from stwidgets.cli.serving import served\nserved()"
@@ -21,10 +21,11 @@ _JOB = "job.pickle"
 def served() -> Any:
     """What the served notebook shows. The terminal has had the warnings already."""
     with collecting_warnings():
-        return pickle.loads(Path(_JOB).read_bytes()).build()[1]
+        return (pickle.loads(Path(_JOB).read_bytes()) or demo()).build()[1]
 
 
-def serve(job: Job, port: int | None, open_browser: bool) -> int:
+def serve(job: Job | None, port: int | None, open_browser: bool) -> int:
+    """Without a job, the demo."""
     cell: dict[str, Any] = {
         "cell_type": "code",
         "id": "dashboard",

@@ -21,7 +21,7 @@ from stwidgets.base.errors import InputError, advice_is_for, listing, plural, qu
 from stwidgets.base.files import PathLike
 from stwidgets.base.geometry import has_shape, kind_of, shapes_of
 from stwidgets.base.ids import flat, mask_of, reordering, require_unique
-from stwidgets.base.links import graph_of, links_of
+from stwidgets.base.links import Links, bare_links, graph_for, graph_of, links_of
 from stwidgets.data import axes, joins, query
 from stwidgets.data.assigning import as_variable
 from stwidgets.data.binning import Clock
@@ -119,7 +119,7 @@ class Dataset:
         self._added: set[Hashable] = set()
         self._told: set[str] = set()
         # A list, so that datasets derived from this one share the graph whichever of them builds it.
-        self._default_weights: list[Graph] = []
+        self._default_weights: list[Any] = []  # Its links, until the Graph is asked for.
         self._given_weights = None if weights is None else self._aligned(weights)
 
     @property
@@ -150,8 +150,8 @@ class Dataset:
         """The spatial weights, built on first use."""
         if self._given_weights is not None:
             return self._given_weights
-        if not self._default_weights:
-            self._default_weights.append(default_graph(self))
+        if isinstance(links := bare_weights(self), Links):
+            self._default_weights[0] = graph_for(links)
         return self._default_weights[0]
 
     def __len__(self) -> int:
@@ -593,6 +593,15 @@ class Dataset:
         result._series, result._times = series, times
         result._rates = {name: parts for name, parts in self._rates.items() if name not in variables}
         return result._changing(lambda values: values if values.ndim == 1 else values.reindex(columns=times))
+
+
+def bare_weights(data: Dataset) -> Any:
+    """The weights in a form that every statistic takes, with no Graph made for the purpose."""
+    if data._given_weights is not None:
+        return data._given_weights
+    if not data._default_weights:
+        data._default_weights.append(bare_links(partial(default_graph, data)))
+    return data._default_weights[0]
 
 
 def default_graph(data: Dataset) -> Graph:

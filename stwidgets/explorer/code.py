@@ -3,6 +3,7 @@
 from typing import Any
 
 from stwidgets.base.links import links_of
+from stwidgets.data.dataset import bare_weights
 from stwidgets.explorer.calls import Source, call, literal
 from stwidgets.state.settings import SETTINGS
 from stwidgets.state.shared import SharedState
@@ -28,7 +29,7 @@ def _settings(state: SharedState) -> dict[str, Any]:
     usual = {name: trait.default() for name, trait in state.settings.traits().items() if name != "weights"}
     usual |= {"permutations": None, "time": next(iter(state.data.times), state.setting("time"))}
     settings = {name: state.setting(name) for name in SETTINGS if name not in ("variable", "stills")}
-    if links_of(settings["weights"]) is links_of(state.data.weights):
+    if links_of(settings["weights"]) is links_of(bare_weights(state.data)):
         del settings["weights"]
     return {name: each for name, each in settings.items() if name == "weights" or literal(each) != literal(usual[name])}
 

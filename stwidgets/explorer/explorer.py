@@ -64,7 +64,6 @@ from stwidgets.views.time.transitions import transitions
 
 if TYPE_CHECKING:
     import pandas as pd
-    from libpysal.graph import Graph
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -447,7 +446,7 @@ class Explorer(traitlets.HasTraits):
         return View(self._state, inspector, self._pins(settings, statistic), variable=variable, lag_of=lag_of)
 
     @recorded
-    def weights_view(self) -> Board[Graph]:
+    def weights_view(self) -> Board[None]:
         """The weights as a graph on the map, and a histogram of the numbers of neighbors."""
         return Board(self._state, weights_board(self._state))
 
@@ -584,7 +583,7 @@ class Explorer(traitlets.HasTraits):
         for name, values in {**added, "selected": self.selection.mask}.items():
             frame[unused_name(name, [*frame.columns, *frame.index.names])] = values
         test = "None" if self.variable is None else Local.of(now).table.title
-        frame.attrs = provenance(test, about, links_of(self.weights))
+        frame.attrs = provenance(test, about, links_of(state.setting("weights")))
         return frame
 
     def code(self) -> str:

@@ -16,7 +16,7 @@ from ipywidgets import Widget
 from stwidgets.base import limits
 from stwidgets.base.cache import BoundedCache
 from stwidgets.base.errors import InputError, warning_once
-from stwidgets.data.dataset import Dataset, query_columns
+from stwidgets.data.dataset import Dataset, bare_weights, query_columns
 from stwidgets.data.query import Columns
 from stwidgets.data.steps import step_labels
 from stwidgets.data.writers import unused_name
@@ -81,6 +81,8 @@ class SharedState:
             return checked(self.data, self.times, name, value)
 
     def setting(self, name: str) -> Any:
+        if name == "weights" and not self.settings.trait_has_value(name):
+            return bare_weights(self.data)
         return None if name == "permutations" and self.chooses_permutations else getattr(self.settings, name)
 
     def add_finding(self, name: str, finding: Finding) -> None:

@@ -35,9 +35,7 @@ def weights_map(settings: Settings) -> Content:
         "showsGraph": is_drawn,
     }
     note = sentences(links.describe(), f"Its {matrix.nnz:,} links are too many to draw" * (not is_drawn))
-    return map_content(
-        settings, "weights_map", "Neighbors", fields, note=note, result=settings["weights"], insets=False
-    )
+    return map_content(settings, "weights_map", "Neighbors", fields, note=note, insets=False)
 
 
 def connectivity(settings: Settings) -> Content:
@@ -53,7 +51,7 @@ def connectivity(settings: Settings) -> Content:
         "whole": True,
     }
     note = f"From {sizes.min():,} to {sizes.max():,} neighbors, median {np.median(sizes):,g}"
-    return Content("histogram", "Connectivity", fields, note=note, result=settings["weights"])
+    return Content("histogram", "Connectivity", fields, note=note)
 
 
 def _sizes(links: Links) -> Ints:
