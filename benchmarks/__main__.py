@@ -1,15 +1,15 @@
 """Run every benchmark, or those whose name holds one of the arguments, and print a Markdown table."""
 
+import argparse
 import os
 import platform
-import sys
 import warnings
 from importlib.metadata import version
 
 import pytest
 
 from benchmarks import browser, clusters, episodes, events, growth, inference, startup
-from benchmarks.timing import REGISTERED
+from benchmarks.timing import REGISTERED, merged
 
 # Imported so that they register.
 __all__ = ["browser", "clusters", "episodes", "events", "growth", "inference", "startup"]
@@ -18,16 +18,20 @@ PEERS = ("esda", "pygeoda", "ipyleaflet", "bqplot", "spaghetti", "pymannkendall"
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--runs", type=int, default=3, help="each figure is its range over so many runs")
+    arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     print(", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", *PEERS)), end="\n\n")
     print("| Work | stwidgets | Against | Ratio | Target |\n|---|---|---|---|---|")
     for name, benchmark in REGISTERED.items():
-        if sys.argv[1:] and not any(part in name for part in sys.argv[1:]):
+        if arguments.names and not any(part in name for part in arguments.names):
             continue
         try:
-            for row in benchmark():
-                print(f"| {' | '.join(row)} |", flush=True)
+            for runs in zip(*(list(benchmark()) for _ in range(arguments.runs)), strict=True):
+                print(f"| {' | '.join(merged(list(runs)))} |", flush=True)
         except pytest.skip.Exception as reason:
             print(f"| {name} | skipped: {reason} | | | |")
 

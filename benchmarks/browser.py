@@ -189,4 +189,17 @@ def dashboard() -> Iterator[Row]:
         notebook.run("stage.children = []; data = prepare(200_000)")
         opening = _timed(notebook, "stage.children = [stw.explore(data).dashboard()]", ready(3))
         yield "Dashboard of 200,000 simulated polygons: test and first paint", duration(opening), "", "", ""
-        yield "The same: script time of a brush move", duration(_brush_time(page) / 1000), "", "", ""
+        yield under("The same: script time of a brush move", _brush_time(page), 16.7, "ms")
+
+
+@benchmark
+def a_million() -> Iterator[Row]:
+    with _notebook(_SETUP) as notebook:
+        notebook.run("cells = support.grid(1000); cells['a'] = np.random.default_rng(0).normal(size=len(cells))")
+        notebook.run("ex = stw.explore(cells)")
+        for shapes, as_points in (("polygons", False), ("points", True)):
+            notebook.run("stage.children = []; ex.selection.clear()")
+            notebook.page.wait_for_function("!document.querySelector('[data-stw-view]')")
+            notebook.run(f"stage.children = [ex.map(as_points={as_points})]")
+            work = f"Map of 1,000,000 simulated {shapes}: script time of a brush move"
+            yield under(work, _brush_time(notebook.page), 66.7, "ms")

@@ -1,6 +1,7 @@
 """Cartograms, the scan and the spread's pair sums."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import cartogram
 import geopandas as gpd
@@ -8,23 +9,27 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 import stwidgets as stw
-from benchmarks.timing import Row, benchmark, duration, faster, seconds, under
+from benchmarks.timing import Row, benchmark, duration, faster, race, seconds, under
 from stwidgets.stats.disease.flow.solve import misplaced
 from tests import support
+
+_PEER_ROUNDS = 40
 
 
 @benchmark
 def california() -> Iterator[Row]:
     counties = gpd.read_file(support.real("california/ca_counties.geojson")).to_crs(3310)
     shares = (counties.pop2010 / counties.pop2010.sum()).to_numpy()
-    error = misplaced(cartogram.Cartogram(counties, "pop2010").area.to_numpy(), shares)
-    ours, theirs = (
-        seconds(lambda _: stw.cartogram(counties, "pop2010")),
-        seconds(lambda _: cartogram.Cartogram(counties, "pop2010")),
-    )
+
+    def with_peer(_: int = 0) -> Any:
+        return cartogram.Cartogram(counties, "pop2010", max_iterations=_PEER_ROUNDS, max_average_error=0)
+
+    # At equal error: we are asked for no more than the peer reaches.
+    error = misplaced(with_peer().area.to_numpy(), shares)
+    ours, theirs = race(lambda _: stw.cartogram(counties, "pop2010", tolerance=error), with_peer, turns=2)
     made = stw.cartogram(counties, "pop2010")
-    yield faster("Cartogram of California", ours, f"cartogram ({error:.2%} misplaced)", theirs, 3)
-    yield under("The same: population misplaced", 100 * made.error, 0.3, "%")
+    yield faster(f"Cartogram of California, to at most {error:.2%} misplaced", ours, "cartogram", theirs, 3)
+    yield under("With our defaults: population misplaced", 100 * made.error, 0.3, "%")
     yield under("The same: the worst county's area is off by", 100 * (made.area_ratio - 1).abs().max(), 10, "%")
 
 
@@ -32,7 +37,9 @@ def california() -> Iterator[Row]:
 def nation() -> Iterator[Row]:
     counties = gpd.read_file(support.real("nat/NAT.shp"))
     yield "Cartogram of 3,085 counties", duration(seconds(lambda _: stw.cartogram(counties, "PO90"))), "", "", ""
-    yield under("The same: population misplaced", 100 * stw.cartogram(counties, "PO90").error, 2, "%")
+    made = stw.cartogram(counties, "PO90")
+    yield under("The same: population misplaced", 100 * made.error, 0.05, "%")
+    yield under("The same: counties over 10% off their area", 100 * ((made.area_ratio - 1).abs() > 0.1).mean(), 1, "%")
     scanning = seconds(lambda seed: stw.scan(counties.HC90, counties.PO90, counties, seed=seed))
     yield "Kulldorff's scan of 3,085 counties, 999 simulations", duration(scanning), "", "", ""
 
@@ -41,10 +48,10 @@ def nation() -> Iterator[Row]:
 def pair_sums() -> Iterator[Row]:
     xy = np.random.default_rng(0).random((30_000, 2))
     events = support.points(xy, step=np.ones(len(xy), dtype=int))
-    ours = seconds(lambda _: stw.spread(events, window=(0, 0, 1, 1)).subareas)
 
     def with_scipy(_: int) -> float:
         distances = pdist(xy)
         return np.reciprocal(distances, out=distances).sum()
 
-    yield faster("Spread index of 30,000 simulated events", ours, "a sum over pdist", seconds(with_scipy), 3)
+    ours, theirs = race(lambda _: stw.spread(events, window=(0, 0, 1, 1)).subareas, with_scipy)
+    yield faster("Spread index of 30,000 simulated events", ours, "a sum over pdist", theirs, 3)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import stwidgets as stw
-from benchmarks.timing import Row, benchmark, faster, grows, seconds, verdict
+from benchmarks.timing import Row, benchmark, faster, grows, race, verdict
 from stwidgets.stats.hotspots.episodes import search_of
 from tests import support
 from tests.stats.hotspots import plain_episodes
@@ -30,15 +30,15 @@ def counties() -> Iterator[Row]:
         values = np.ascontiguousarray(search.test.values.T)
         return [plain.greatest_mass(values[rng.permutation(len(values))]) for _ in range(SHUFFLES)]
 
-    ours = seconds(lambda seed: stw.episodes(rates, data.weights, permutations=SHUFFLES, seed=seed))
-    yield faster(f"Episodes of the counties, {SHUFFLES} shuffles", ours, "plain SciPy", seconds(with_scipy), 5)
+    ours, theirs = race(lambda seed: stw.episodes(rates, data.weights, permutations=SHUFFLES, seed=seed), with_scipy)
+    yield faster(f"Episodes of the counties, {SHUFFLES} shuffles", ours, "plain SciPy", theirs, 5)
 
 
 @benchmark
 def cells() -> Iterator[Row]:
     def time(units: int) -> float:
         y, w = _noise(units)
-        return seconds(lambda seed: stw.episodes(y, w, permutations=SHUFFLES, seed=seed))
+        return race(lambda seed: stw.episodes(y, w, permutations=SHUFFLES, seed=seed), turns=2)[0]
 
     work = f"Episodes of {UNITS:,} simulated units by {STEPS} steps"
     yield grows(work, time(UNITS), f"{UNITS // 10:,} units", time(UNITS // 10), 12)

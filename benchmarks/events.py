@@ -12,7 +12,7 @@ import pymannkendall
 import spaghetti
 
 import stwidgets as stw
-from benchmarks.timing import Row, benchmark, faster, grows, in_new_process, seconds, under
+from benchmarks.timing import Row, benchmark, faster, grows, in_new_process, race, under
 from tests import support
 
 _COUNT = """
@@ -47,16 +47,17 @@ def valencia() -> Iterator[Row]:
         network.snapobservations(gpd.read_parquet(crimes), "crimes")
         network.count_per_link(network.pointpatterns["crimes"].obs_to_arc, graph=False)
 
-    theirs = seconds(with_spaghetti, 1)
-    yield faster("Valencia, from files to monthly counts and weights", seconds(counts), "spaghetti", theirs, 100)
-    yield faster("The same, on to patterns and chance counts", seconds(analysis), "spaghetti, counts only", theirs, 30)
+    counting, analyzing, theirs = race(counts, analysis, with_spaghetti)
+    yield faster("Valencia, from files to monthly counts and weights", counting, "spaghetti", theirs, 100)
+    yield faster("The same, on to patterns and chance counts", analyzing, "spaghetti, counts only", theirs, 30)
 
 
 @benchmark
 def trends() -> Iterator[Row]:
     y = np.random.default_rng(0).normal(size=(20_000, 49))
-    theirs = seconds(lambda _: [pymannkendall.hamed_rao_modification_test(row) for row in y], 0.5)
-    ours = seconds(lambda _: stw.mann_kendall(y))
+    ours, theirs = race(
+        lambda _: stw.mann_kendall(y), lambda _: list(map(pymannkendall.hamed_rao_modification_test, y))
+    )
     yield faster("Mann-Kendall, 20,000 simulated series of 49", ours, "pymannkendall", theirs, 200)
 
 

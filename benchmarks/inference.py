@@ -3,11 +3,12 @@
 import os
 import tracemalloc
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import esda
 import geopandas as gpd
+import libpysal
 import numba
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ import pygeoda
 from scipy import sparse
 
 import stwidgets as stw
-from benchmarks.timing import Row, benchmark, faster, grows, seconds, under
+from benchmarks.timing import Row, benchmark, faster, grows, race, under
 from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.links import graph_of
 from tests import support
@@ -30,34 +31,36 @@ def nat() -> tuple[pd.Series, Any, Any]:
     return frame.HR90, stw.weights.queen(frame), pygeoda.queen_weights(pygeoda.open(str(path)))
 
 
-def geoda(test: Callable[..., Any], weights: Any, y: pd.Series) -> float:
+def geoda(test: Callable[..., Any], weights: Any, y: pd.Series) -> Callable[[int], Any]:
     options = {"permutations": DRAWS, "permutation_method": "lookup-table", "cpu_threads": os.cpu_count()}
     values = y.tolist()
-    return seconds(lambda seed: test(weights, values, seed=seed, **options).lisa_pvalues())
+    return lambda seed: test(weights, values, seed=seed, **options).lisa_pvalues()
 
 
-def pysal(test: Callable[[int, dict[str, Any]], Any]) -> float:
-    """esda at the better of one core and all, and not keeping its simulations."""
-    options = {"permutations": DRAWS, "keep_simulations": False}
-    return min(seconds(lambda seed, jobs=jobs: test(seed, {**options, "n_jobs": jobs}).p_sim) for jobs in (1, -1))  # type: ignore[misc]
+def pysal(test: Callable[[int, dict[str, Any]], Any]) -> list[Callable[[int], Any]]:
+    """esda on one core and on all, and not keeping its simulations."""
+
+    def run(jobs: int, seed: int) -> Any:
+        return test(seed, {"permutations": DRAWS, "keep_simulations": False, "n_jobs": jobs}).p_sim
+
+    return [partial(run, jobs) for jobs in (1, -1)]
 
 
 @benchmark
 def counties() -> Iterator[Row]:
     y, graph, weights = nat()
     values, w = y.to_numpy(), graph.to_W()
-    ours = seconds(lambda seed: stw.local_moran(y, graph, seed=seed).p)
-    work = "Local Moran, 3,085 counties"
-    yield faster(work, ours, "pygeoda", geoda(pygeoda.local_moran, weights, y), 60)
-    yield faster(work, ours, "esda", pysal(lambda seed, more: esda.Moran_Local(values, w, seed=seed, **more)), 150)
-    ours = seconds(lambda seed: stw.local_g(y, graph, seed=seed).p)
-    yield faster("Gi*, 3,085 counties", ours, "pygeoda", geoda(pygeoda.local_gstar, weights, y), 60)
-    ours = seconds(lambda seed: stw.local_geary(y, graph, seed=seed).p)
-    peers = {
-        "pygeoda": geoda(pygeoda.local_geary, weights, y),
-        "esda": pysal(lambda seed, more: esda.Geary_Local(w, seed=seed, **more).fit(values)),
-    }
-    yield faster("Local Geary, 3,085 counties", ours, *min(peers.items(), key=lambda peer: peer[1]), 10)
+    ours, in_geoda, *in_esda = race(
+        lambda seed: stw.local_moran(y, graph, seed=seed).p,
+        geoda(pygeoda.local_moran, weights, y),
+        *pysal(lambda seed, more: esda.Moran_Local(values, w, seed=seed, **more)),
+    )
+    yield faster("Local Moran, 3,085 counties", ours, "pygeoda", in_geoda, 60)
+    yield faster("The same", ours, "esda", min(in_esda), 150)
+    ours, theirs = race(lambda seed: stw.local_g(y, graph, seed=seed).p, geoda(pygeoda.local_gstar, weights, y))
+    yield faster("Gi*, 3,085 counties", ours, "pygeoda", theirs, 60)
+    ours, theirs = race(lambda seed: stw.local_geary(y, graph, seed=seed).p, geoda(pygeoda.local_geary, weights, y))
+    yield faster("Local Geary, 3,085 counties", ours, "pygeoda", theirs, 10)
 
 
 @benchmark
@@ -66,9 +69,48 @@ def kernel_weights() -> Iterator[Row]:
     y = nat()[0]
     graph = stw.weights.kernel(gpd.read_file(support.real("nat/NAT.shp")), k=15, adaptive=True)
     values, w = y.to_numpy(), graph.to_W()
-    ours = seconds(lambda seed: stw.local_moran(y, graph, seed=seed).p)
-    theirs = pysal(lambda seed, more: esda.Moran_Local(values, w, seed=seed, **more))
-    yield faster("Local Moran, 3,085 counties, kernel on 15 neighbors", ours, "esda", theirs, 10)
+    ours, *theirs = race(
+        lambda seed: stw.local_moran(y, graph, seed=seed).p,
+        *pysal(lambda seed, more: esda.Moran_Local(values, w, seed=seed, **more)),
+    )
+    yield faster("Local Moran, 3,085 counties, kernel on 15 neighbors", ours, "esda", min(theirs), 10)
+
+
+@benchmark
+def global_by_week() -> Iterator[Row]:
+    data = support.covid()
+    y, matrix = data["cases"], data.weights.transform("R").sparse.tocsr()
+
+    def with_scipy(seed: int) -> None:
+        rng, z = np.random.default_rng(seed), np.ascontiguousarray((y - y.mean()) / y.std())
+        for _ in range(DRAWS):
+            shuffled = z[rng.permutation(len(z))]
+            np.einsum("ij,ij->j", shuffled, matrix @ shuffled)
+
+    ours, theirs = race(lambda seed: stw.moran(y, data.weights, seed=seed).p, with_scipy, turns=2)
+    yield faster("Global Moran's p, 3,142 counties by 49 weeks", ours, "a SciPy loop that shares shuffles", theirs, 10)
+
+
+@benchmark
+def whole_job() -> Iterator[Row]:
+    """From the two files to a cluster for each county and week."""
+    shapes, table = (support.real(f"covid_counties/{name}") for name in ("counties.parquet", "weekly_new_cases.csv"))
+
+    def ours(seed: int) -> Any:
+        data = stw.Dataset(shapes, id="fips").with_series("cases", table)
+        return stw.local_moran(data["cases"], data.weights, seed=seed).cluster
+
+    def with_pysal(seed: int) -> Any:
+        layer = gpd.read_parquet(shapes).set_index("fips")
+        layer = layer[~(layer.is_empty | layer.geometry.isna())]
+        cases = pd.read_csv(table, index_col=0, dtype={0: str}).loc[layer.index].select_dtypes("number")
+        w = libpysal.weights.Queen.from_dataframe(layer, use_index=False, silence_warnings=True)
+        options = {"permutations": DRAWS, "keep_simulations": False, "n_jobs": 1, "seed": seed}
+        tests = [esda.Moran_Local(cases[week].to_numpy(float), w, **options) for week in cases]
+        return [test.q * (test.p_sim <= 0.025) for test in tests]
+
+    mine, theirs = race(ours, with_pysal)
+    yield faster("From the county files to clusters for 49 weeks", mine, "libpysal and esda", theirs)
 
 
 @numba.njit(parallel=True)
@@ -101,19 +143,20 @@ def space_time() -> Iterator[Row]:
         for step in range(z.shape[1]):
             _unit_by_unit(z[:, max(0, step - 2) : step + 1].sum(axis=1), matrix.indptr, matrix.indices, 10_000)
 
-    ours = seconds(lambda seed: stw.local_moran(y, graph, window=3, permutations=10_000, seed=seed).p)
-    yield faster("3,142 counties, 12 weeks, window 3, 10,000 draws", ours, "unit by unit", seconds(plain), 115)
+    _unit_by_unit(y.iloc[:, 0].to_numpy(float, copy=True), matrix.indptr, matrix.indices, 1)  # To compile it.
+    ours, theirs = race(lambda seed: stw.local_moran(y, graph, window=3, permutations=10_000, seed=seed).p, plain)
+    yield faster("3,142 counties, 12 weeks, window 3, 10,000 draws", ours, "unit by unit", theirs, 115)
 
 
 @benchmark
 def many_polygons() -> Iterator[Row]:
     frame = support.voronoi(100_000)
     layer, graph = pygeoda.open(frame), stw.weights.queen(frame)
-    ours, theirs = seconds(lambda _: stw.weights.queen(frame)), seconds(lambda _: pygeoda.queen_weights(layer))
+    ours, theirs = race(lambda _: stw.weights.queen(frame), lambda _: pygeoda.queen_weights(layer))
     yield faster("Queen weights, 100,000 simulated polygons", ours, "pygeoda", theirs, 1)
     y = frame.a
-    ours = seconds(lambda seed: stw.local_moran(y, graph, seed=seed).p)
-    theirs = geoda(pygeoda.local_moran, pygeoda.queen_weights(layer), y)
+    peer = geoda(pygeoda.local_moran, pygeoda.queen_weights(layer), y)
+    ours, theirs = race(lambda seed: stw.local_moran(y, graph, seed=seed).p, peer)
     yield faster("Local Moran, 100,000 simulated polygons", ours, "pygeoda", theirs, 600)
 
 
@@ -134,7 +177,8 @@ def a_million_units() -> Iterator[Row]:
     stw.local_moran(y, graph).p  # noqa: B018
     peak = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    base = seconds(lambda seed: stw.local_moran(few, small, seed=seed).p)
-    large = seconds(lambda seed: stw.local_moran(y, graph, seed=seed).p)
+    base, large = race(
+        lambda seed: stw.local_moran(few, small, seed=seed).p, lambda seed: stw.local_moran(y, graph, seed=seed).p
+    )
     yield grows("Local Moran, 1,000,000 simulated units", large, "100,000", base, 12)
     yield under("The same: memory beyond the input", peak, 1000, "MB")

@@ -1,10 +1,15 @@
 """From a new process to the first p-values: imports, the file, the weights and the test."""
 
+import sys
 import tempfile
+import time
 from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
-from benchmarks.timing import Row, benchmark, faster, in_new_process, seconds
+from benchmarks.timing import Row, benchmark, duration, faster, in_new_process, race
 from tests import support
+from tests.browser.harness import free_port, open_browser, open_page, serving
 
 _OURS = "import stwidgets as stw; d = stw.Dataset({path!r}); stw.local_moran(d['HR90'], d.weights).p"
 _ESDA = (
@@ -23,7 +28,29 @@ def first_result() -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as empty:
             in_new_process(_OURS.format(path=path) + _DONE, NUMBA_CACHE_DIR=empty)
 
-    theirs = seconds(lambda _: in_new_process(_ESDA.format(path=path) + _DONE), 20)
-    ours = seconds(lambda _: in_new_process(_OURS.format(path=path) + _DONE), 10)
+    ours, uncompiled, theirs = race(
+        lambda _: in_new_process(_OURS.format(path=path) + _DONE),
+        first_ever,
+        lambda _: in_new_process(_ESDA.format(path=path) + _DONE),
+        turns=2,
+    )
     yield faster("New process to first local Moran", ours, "esda", theirs, 10)
-    yield faster("The same, with nothing compiled yet", seconds(first_ever, 10), "esda", theirs, 3)
+    yield faster("The same, with nothing compiled yet", uncompiled, "esda", theirs, 3)
+
+
+@benchmark
+def demo() -> Iterator[Row]:
+    """The browser is open already, and asks for the page as soon as the server answers."""
+
+    def first_paint(browser: Any) -> float:
+        port = free_port()
+        command = [str(Path(sys.executable).with_name("stwidgets")), "demo", "--no-browser", f"--port={port}"]
+        with tempfile.TemporaryDirectory() as folder, open_page(browser, 1366, 768) as page:
+            started = time.perf_counter()
+            with serving(command, port, Path(folder)) as url:
+                page.goto(url)
+                page.wait_for_function("document.querySelectorAll('[data-ready]').length === 4", timeout=90_000)
+                return time.perf_counter() - started
+
+    with open_browser() as browser:
+        yield "New process to the demo's first paint", duration(min(first_paint(browser) for _ in range(2))), "", "", ""

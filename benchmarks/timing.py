@@ -2,7 +2,7 @@
 
 import itertools
 import os
-import statistics
+import re
 import subprocess
 import sys
 import time
@@ -16,6 +16,7 @@ Benchmark = Callable[[], Iterator[Row]]
 
 REGISTERED: dict[str, Benchmark] = {}
 
+_SECONDS_A_TURN, _SECONDS_A_SIDE = 0.25, 20
 _seeds = itertools.count(1)
 
 
@@ -24,27 +25,48 @@ def benchmark(function: Benchmark) -> Benchmark:
     return function
 
 
-def seconds(work: Callable[[int], Any], budget: float = 3.0) -> float:
-    """The median time of `work`, each run with a seed never used before, so that no cache answers.
+def race(*sides: Callable[[int], Any], turns: int = 4) -> list[float]:
+    """Each side's best time. They take turns, so that a slow spell of the machine falls on all of them.
 
-    The first run pays for compiling and is not counted, unless it alone takes over 20 times the budget.
+    Every call gets a seed never used before, so that no cache answers. A side that is slow takes fewer turns.
     """
 
-    def once() -> float:
+    def once(work: Callable[[int], Any]) -> float:
         started = time.perf_counter()
         work(next(_seeds))
         return time.perf_counter() - started
 
-    if (first := once()) > 20 * budget:
-        return first
-    times = [once()]
-    while len(times) < 101 and (sum(times) < budget or (len(times) < 3 and sum(times) < 3 * budget)):
-        times.append(once())
-    return statistics.median(times)
+    times: list[list[float]] = [[] for _ in sides]
+    for _ in range(turns):
+        for work, own in zip(sides, times, strict=True):
+            if sum(own) < _SECONDS_A_SIDE:
+                end = time.perf_counter() + _SECONDS_A_TURN
+                own.append(once(work))
+                while time.perf_counter() < end:
+                    own.append(once(work))
+    return list(map(min, times))
+
+
+def seconds(work: Callable[[int], Any]) -> float:
+    return race(work)[0]
+
+
+def merged(runs: list[Row]) -> Row:
+    """One row of several runs, with each figure as its range."""
+
+    def size(text: str) -> float:
+        found = re.findall(r"([\d,]*\.?\d+)( ms)?", text.rpartition(": ")[2])
+        return float(found[0][0].replace(",", "")) / (1000 if found[0][1] else 1) if found else 0.0
+
+    def span(texts: tuple[str, ...]) -> str:
+        low, high = min(texts, key=size), max(texts, key=size)
+        return low if low == high else f"{low} to {high.rpartition(': ')[2]}"
+
+    works, ours, peers, ratios, targets = zip(*runs, strict=True)
+    return works[0], span(ours), span(peers), span(ratios), max(targets, key=len)
 
 
 def in_new_process(code: str, **environment: str) -> str:
-
     command, env = [sys.executable, "-W", "ignore", "-c", code], {**os.environ, **environment}
     return subprocess.run(
         command, cwd=ROOT, env=env, check=True, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
