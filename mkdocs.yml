@@ -4,6 +4,8 @@ theme:
   highlightjs: false
 nav:
   - index.md
+  - tutorial.md
+  - which.md
   - data.md
   - files.md
   - views.md

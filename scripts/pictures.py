@@ -12,7 +12,7 @@ from ipywidgets import HBox
 from PIL import Image
 
 import stwidgets as stw
-from tests.browser.harness import drag, frames, front_end, open_browser, open_page, show, spot, view
+from tests.browser.harness import frames, front_end, open_browser, open_page, show, spot, view
 from tests.support import ROOT
 
 WIDTH = 1100
@@ -33,6 +33,7 @@ def exported() -> Iterator[tuple[str, Any, list[Any]]]:
     yield "plots", ex, [row(ex.histogram(), ex.box_plot(), ex.scatter("RDAC90", "HR8893")), row(lines, table)]
     ex = stw.explore(stw.examples.load("us_income"), time=1980)
     yield "time", ex, [ex.scrubber(), ex.strip(), ex.trajectories()]
+    yield "episodes", ex, [ex.episodes()]
     ex = stw.explore(stw.examples.load("sids"))
     yield "cartogram", ex, [ex.cartogram("SID74", "BIR74")]
     ex = stw.explore(stw.simulate_spread(seed=1))
@@ -44,12 +45,22 @@ def exported() -> Iterator[tuple[str, Any, list[Any]]]:
     yield "hotspots", names["ex"], [names["view"], names["ex"].calendar()]
 
 
+def figures() -> Iterator[tuple[str, Any]]:
+    ex = stw.explore(stw.examples.load("us_income"), time=1980)
+    yield "episodes", ex.episodes()
+    ex = stw.explore(stw.examples.load("st_louis"), "HR8893", outlines="STATE_NAME")
+    yield "lisa", ex.lisa()
+    yield "map", ex.map(cmap="viridis")
+
+
 def save(element: Any, name: str) -> None:
     picture = Image.open(io.BytesIO(element.screenshot())).convert("RGB")
     picture.save(ROOT / f"docs/pictures/{name}.png", optimize=True)
 
 
 def main() -> None:
+    for name, shown in figures():
+        shown.savefig(ROOT / f"docs/pictures/figure-{name}.png", dpi=130)
     with tempfile.TemporaryDirectory() as folder, open_browser() as browser:
         os.chdir(folder)
         with open_page(browser, WIDTH, 760, device_scale_factor=1.5) as page:
@@ -57,10 +68,10 @@ def main() -> None:
                 show(page, explorer, *views)
                 page.mouse.move(*(spot(view(page, name), 0.6, 0.62) if name == "cartogram" else (0, 0)))
                 frames(page)
-                save(page.locator("body"), name)
+                save(page.locator("[data-stw-board]"), name)
             code = 'stw.explore(stw.examples.load("us_income"), time=1960)'
             with front_end("voila", Path(folder)) as voila, voila.open(page, code):
-                drag(view(page, "map"), (0.56, 0.42), (0.9, 0.75))
+                page.wait_for_selector("[data-episodes]:not([data-episodes='0'])")
                 page.mouse.move(0, 0)
                 page.evaluate("document.activeElement.blur()")
                 frames(page)
