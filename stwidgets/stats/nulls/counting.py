@@ -33,22 +33,26 @@ def count_by_buckets(
     for at in range(_AT_A_GLANCE):
         dealt[rows + at] = np.inf
     for key in range(len(sums)):
+        # Find each draw's bucket.
         draws = sums[key]
         center, spread = _middle_and_spread(draws)
         spread += 1000 * tolerance
         edges[0] = edges[1] = 0
         for row in range(rows):
             homes[row], edges[row + 2], seen[row] = _bucket(draws[row], center, spread, rows), 0, np.inf
+        # Count the buckets, and add the counts up into where each starts.
         for row in range(rows):
             edges[homes[row] + np.uint32(2)] += 1
         total = np.uint32(0)
         for bucket in range(rows):
             total += edges[bucket + 2]
             edges[bucket + 2] = total
+        # Deal the draws out. That moves each start on, so bucket b then lies from edges[b] to edges[b + 1].
         for row in range(rows):
             home = homes[row] + np.uint32(1)
             dealt[edges[home]] = draws[row]
             edges[home] += 1
+        # All draws in earlier buckets are under a unit's sum. Only those in its own need comparing.
         for at in range(starts[key], starts[key + 1]):
             unit = np.uint32(members[at])
             low, high = observed[unit] - tolerance, observed[unit] + tolerance
@@ -159,18 +163,21 @@ def mend(
         size = np.uint32(sizes[key])
         for at in range(np.int64(starts[key]), np.int64(starts[key + 1])):
             unit, row, layer, column = clashes[at, 0], clashes[at, 1], clashes[at, 2], clashes[at, 3]
+            # Take the sum as it was counted, and what the spare changes in it.
             spare = np.uint32(positions[layer, size, row])
             before, change = sums[0, key, row], values[layer, 0, spare] - values[layer, 0, unit]
             for feature in range(1, len(sums)):
                 factor = coefficients[unit, feature - 1]
                 before += factor * sums[feature, key, row]
                 change += factor * (values[layer, feature, spare] - values[layer, feature, unit])
+            # If the same draw has been mended for this unit already, go on from there.
             earlier = at - 1
             while layer and earlier >= starts[key] and clashes[earlier, 1] == row:
                 if clashes[earlier, 0] == unit:  # It stands in an earlier layer of this row too.
                     before = mended[earlier - starts[0]]
                     break
                 earlier -= 1
+            # Take the old sum out of the unit's tails, and put the new one in.
             after = mended[at - starts[0]] = before + weights[offset + column] * change
             low, high = observed[unit] - tolerance, observed[unit] + tolerance
             tails[0, unit] += int(after >= low) - int(before >= low)
