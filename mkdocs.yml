@@ -9,6 +9,7 @@ nav:
   - data.md
   - files.md
   - views.md
+  - workbench.md
   - selection.md
   - time.md
   - statistics.md
