@@ -27,8 +27,8 @@ export default class CartogramTests extends View<Spec> {
   private readonly layer = new Layer();
   private readonly window = el("div", "figures");
   private readonly region = el("div", "figures");
-  private readonly caution = el("div", "caution");
-  private readonly roughSquares = el("div", "caution");
+  private readonly caution = Object.assign(el("div", "caution"), { tabIndex: 0 });
+  private readonly roughSquares = Object.assign(el("div", "caution"), { tabIndex: 0 });
 
   constructor(mount: Mount) {
     super(mount);

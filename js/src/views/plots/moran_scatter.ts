@@ -32,7 +32,7 @@ export default class MoranScatter extends CloudPlot<Spec> {
   /** A click on empty space clears, so a quadrant is chosen by the label in its corner. */
   private readonly corners = QUADRANTS.map(({ name, high, highLag }) => {
     const button = el("button", "corner", name.replace(/[^HL]/g, ""));
-    button.title = button.ariaLabel = `Select the ${name} quadrant`;
+    button.title = button.ariaLabel = `${button.textContent}: Select the ${name} quadrant`;
     button.style.translate = `${high ? "-100%" : 0} ${highLag ? 0 : "-100%"}`;
     button.onclick = (event) => {
       const [z, lag] = [this.now(this.spec.z), this.now(this.spec.lag)];
