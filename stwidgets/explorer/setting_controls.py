@@ -12,7 +12,7 @@ from stwidgets.stats.autocorrelation.table import LOCAL_TESTS
 from stwidgets.views.parts import is_plain
 from stwidgets.views.weights_controls import weights_controls
 
-_BASEMAPS: Choices = [("None", None), ("OpenStreetMap", True), ("CARTO, light", "CartoDB.Positron")]
+_BASEMAPS: Choices = [("None", None), ("OpenStreetMap", True), ("OpenTopoMap", "OpenTopoMap")]
 _GIVEN = object()
 _MOST_GROUPS = 500
 
