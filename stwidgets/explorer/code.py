@@ -60,10 +60,10 @@ def _made(widget: Any, name: str) -> list[str]:
     if method == "board":
         columns = {key: each for key, each in arguments.items() if key == "columns"}
         lines.append(f"{name} = {call('ex.board', parts, keywords=columns)}")
-    elif parts[: len(first)] == kept:
-        lines += [call(f"{name}.add", part) for part in parts[len(first) :]]
-    else:
-        lines.append(f"{name}.children = {literal(parts)}")
+    else:  # Added one by one, they do not take the places of those that were closed.
+        count = max((at + 1 for at, part in enumerate(parts) if part in kept), default=0)
+        lines += [] if parts[:count] == kept else [f"{name}.children = {literal(parts[:count])}"]
+        lines += [call(f"{name}.add", part) for part in parts[count:]]
     return lines
 
 
