@@ -1,6 +1,8 @@
 """Data for tests and benchmarks."""
 
+import hashlib
 import os
+import re
 from pathlib import Path
 
 import geopandas as gpd
@@ -106,3 +108,14 @@ def told(work):
     """The result, and all that was told along the way."""
     with collecting_warnings() as messages:
         return work(), " ".join(messages)
+
+
+def panels(widget):
+    """The title and a digest of what each view is sent, in the rows of its board."""
+    if hasattr(widget, "children"):
+        return [[row["widths"] for row in widget._rows], *map(panels, widget.children)]
+    widget.result  # noqa: B018 - it finishes what was left for later.
+    tree = widget._spec["tree"]
+    without_uuids = re.sub(r"\b[0-9a-f]{32}\b", "", repr(tree))
+    sent = without_uuids.encode() + b"".join(map(bytes, widget._spec["buffers"]))
+    return [widget._kind, tree["title"], hashlib.sha256(sent).hexdigest()]

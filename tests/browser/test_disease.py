@@ -76,7 +76,7 @@ def test_the_window_s_figures_and_true_outline_are_python_s(page, sids, board, k
 
 def test_a_cluster_is_selected_then_edited_and_the_figures_are_python_s(page, board):
     tests, cluster = view(page, "cartogram_tests"), board.scan.clusters.ids[0]
-    tests.get_by_role("button", name="1: p").click()
+    view(page, "scan_list").get_by_text(board.scan.clusters.center[0]).click()
     assert selected(page) == set(cluster)
     target = view(page, "cartogram")
     target.locator("[data-tool=point]").click()

@@ -109,15 +109,15 @@ def test_the_reference_distribution_follows_the_step_and_the_test(voila):
     target = view(page, "cluster_map")
     page.mouse.dblclick(*spot(target, 0.5, 0.5))
     until(lambda: len(voila.selected()), 1)
-    dialog, told = target.get_by_role("dialog"), set()
+    inspector, told = view(page, "inspector"), set()
     for change, heading in [("", "1929"), ("ex.time = 2009", "2009"), ("ex.permutations = 99", "2009")]:
         p = voila.run(change, "float(ex.results().p[ex.selection.ids[0]])")
-        expect(dialog).to_contain_text(f"· {heading}")
-        expect(dialog).to_contain_text(f"p = {p:.4g}")
+        expect(inspector).to_contain_text(f"· {heading}")
+        expect(inspector).to_contain_text(f"p = {p:.4g}")
         told.add(p)
     assert len(told) == 3
     control(page, "statistic").select_option(index=1)
-    expect(dialog).to_contain_text("Gi* at")
+    expect(inspector).to_contain_text("Gi*: ")
 
 
 def test_slow_work_shows_progress_stops_gives_way_and_is_awaited_by_the_next_cell(page, servers):
