@@ -1,6 +1,6 @@
 import { el } from "./dom";
 
-/** A box under a button. A second click, Escape or a click elsewhere closes it. */
+/** A box under a button. A second click, Escape, or a click or the focus elsewhere closes it. */
 export class Popover {
   readonly root = Object.assign(el("div", "popover"), { hidden: true, role: "group" });
 
@@ -17,6 +17,9 @@ export class Popover {
       if (!this.root.hidden && !path.includes(this.root) && !path.includes(button)) this.show(false);
     };
     document.addEventListener("pointerdown", dismiss, { capture: true, signal });
+    // A click on its own background gives the focus to what is around it.
+    const leave = (event: Event) => (event.target as Node).contains(this.root) || dismiss(event);
+    document.addEventListener("focusin", leave, { capture: true, signal });
     for (const node of [button, this.root]) {
       node.addEventListener("keydown", (event) => {
         if ((event as KeyboardEvent).key !== "Escape" || this.root.hidden) return;

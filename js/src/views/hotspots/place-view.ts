@@ -47,6 +47,13 @@ export abstract class PlaceView<S extends PlaceSpec> extends View<S> {
           : "";
       if (event.buttons && step >= 0) hub.seek(step);
     };
+    Object.assign(stage, { tabIndex: 0, role: "application", ariaLabel: "History. The arrow keys change the step" });
+    stage.onkeydown = (event) => {
+      const step = hub.step.value + ({ ArrowLeft: -1, ArrowRight: 1 }[event.key] ?? Number.NaN);
+      if (!(step in hub.steps.value)) return;
+      event.preventDefault();
+      hub.seek(step);
+    };
     hub.hovered.watch(() => this.invalidate(Change.Pointer), this.signal);
   }
 
