@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 import stwidgets as stw
 from tests.browser.accessibility import faults, out_of_reach
-from tests.browser.harness import control, frames, show
+from tests.browser.harness import control, frames, show, view
 
 
 def plots(ex):
@@ -44,3 +44,11 @@ def test_a_board_has_no_serious_fault_and_tab_reaches_all_of_it(page, name):
         inks.add(page.locator(".stw-title").first.evaluate("node => getComputedStyle(node).color"))
         found += faults(page)
     assert found == [] and len(inks) == 2, "\n".join(found)
+
+
+def test_the_arrow_keys_step_through_a_units_history(page):
+    ex = stw.explore(stw.examples.load("us_income"), permutations=99, time=1930)
+    show(page, ex, ex.hotspots(), ex.map())
+    for key, year in [("ArrowLeft", "1929"), ("ArrowLeft", "1929"), ("ArrowRight", "1930")]:
+        view(page, "hotspot_history").locator(".stw-stage").press(key)
+        expect(view(page, "map").locator(".stw-title")).to_contain_text(year)

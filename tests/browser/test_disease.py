@@ -36,7 +36,7 @@ def camera(target, shapes):
     """A function from the shapes' coordinates to pixels of the stage, the stage's box, and the scale."""
     box = target.locator(".stw-stage").bounding_box()
     left, bottom, right, top = shapes.total_bounds
-    scale = min((box["width"] - 12) / (right - left), (int(box["height"]) - 12) / (top - bottom))
+    scale = min((box["width"] - 8) / (right - left), (int(box["height"]) - 8) / (top - bottom))
     middle, half = np.array([left + right, bottom + top]) / 2, np.array([box["width"], round(box["height"])]) / 2
     return lambda xy: half + (xy - middle) * [scale, -scale], box, scale
 
@@ -123,7 +123,8 @@ def test_few_cases_get_an_exact_p_or_a_caution_and_an_empty_district_is_left_out
     with collecting_warnings():
         widget = ex.cartogram("cases", "people")
         show(page, ex, widget)
-    test, tests, ordinary = widget.result.test, view(page, "cartogram_tests"), view(page, "cartogram_map")
+        test = widget.result.test
+    tests, ordinary = view(page, "cartogram_tests"), view(page, "cartogram_map")
     assert test.p(1 / 40, 40) < 0.05 < test.region([0]).p
     ordinary.get_by_role("button", name="Significant").click()
     assert figures(page, 1)[:3] == pytest.approx([1000, 9, test.region([2]).p], abs=1e-4)

@@ -30,7 +30,7 @@ def test_a_study_of_the_counties_and_its_code(page, servers, tmp_path):
         expect(values.locator(".stw-title")).to_contain_text("cases rate")
 
         control(page, "search").press_sequentially("cook il")
-        expect(page.get_by_role("listbox").get_by_role("option").first).to_contain_text("Cook, Illinois")
+        expect(page.get_by_role("listbox").get_by_role("option").first).to_contain_text("Cook, IL")
         page.keyboard.press("Enter")
         until(notebook.selected, ["17031"])
 

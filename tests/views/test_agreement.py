@@ -13,7 +13,7 @@ from tests import support
 def test_no_panel_uses_a_lagged_variable_that_the_statistic_ignores():
     ex = stw.explore(stw.examples.load("columbus"), "CRIME", lag_of="INC")
     _, clusters, scatter = ex.dashboard().children
-    assert "lag of INC" in repr(clusters) and "lag of INC" in repr(scatter)
+    assert "lag of INC" in repr(clusters) and scatter._content.fields["up"] == "Lag of INC"
     ex.statistic = "g"
     plain = stw.explore(ex.data, "CRIME", statistic="g")
     assert [view._spec for view in (clusters, scatter)] == [view._spec for view in plain.dashboard().children[1:]]
@@ -26,7 +26,7 @@ def test_the_scatterplot_says_when_islands_part_its_slope_from_morans_i():
     assert stw.explore(layer, "v").moran_scatter()._content.note == "The slope for all is Moran's I"
     layer.loc[15, "geometry"] = shapely.box(5, 5, 6, 6)
     view, _ = support.told(lambda: stw.explore(layer, "v", weights="queen").moran_scatter())
-    assert "differs from I, which counts 1 island" in view._content.note
+    assert "Unlike the slope, I counts 1 island" in view._content.note
 
 
 def test_codes_have_no_separators_and_amounts_do():
