@@ -4,6 +4,7 @@ import { linkMarks } from "./hub/marks-link";
 import type { Model } from "./hub/model";
 import { Board, type FillCell } from "./ui/board";
 import { mountForeign } from "./ui/foreign";
+import { styleShadow } from "./ui/shadow";
 import type { Mount } from "./ui/view";
 import { mountView } from "./views";
 
@@ -15,6 +16,7 @@ async function mount(hub: Hub, { host, ...place }: Omit<Mount, "hub"> & { host: 
   const { model, signal } = place;
   await hub.connected;
   if (signal.aborted) return;
+  styleShadow(place.el, hub.model.get("_css") as string, signal);
   void hub.attend(model);
   if (model.get("_kind")) return mountView({ ...place, hub });
   const fill: FillCell = async (id, cell) => {

@@ -621,9 +621,13 @@ class Explorer(traitlets.HasTraits):
         self._state.close()
         self.__dict__.pop("_dashboard", None)
 
+    def _display_(self) -> Board[LocalResult]:
+        """What marimo shows."""
+        return self._dashboard
+
     @cached_property
     def _dashboard(self) -> Board[LocalResult]:
-        board = Board[Any](self._state, dashboard(self._state))
+        board: Board[Any] = self._state.in_own_cell(lambda: Board(self._state, dashboard(self._state)))
         board._call = ("dashboard", {})
         return board
 

@@ -37,6 +37,10 @@ class OneWayWidget(anywidget.AnyWidget):
         id = uuid.uuid4().hex
         super().__init__(model_id=id, _own_id=id, **state)
 
+    def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
+        """With the defaults, which `ipywidgets.embed` would drop: the browser does not know them."""
+        return super().get_state(key)
+
     def set_state(self, sync_data: dict[str, Any]) -> None:
         pass
 

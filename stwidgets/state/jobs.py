@@ -102,7 +102,7 @@ class Jobs:
         job = self._running[key] = _Job(label)
         self._publish()
         if (shell := kernel_shell()) is None:  # Other hosts take no messages from threads of ours.
-            self._run(key, job, work)
+            self._state.in_own_cell(partial(self._run, key, job, work))
             return
         _wait_before_cells(shell)
         threading.Thread(target=self._run, args=(key, job, work), name="stwidgets", daemon=True).start()

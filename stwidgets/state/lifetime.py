@@ -8,8 +8,9 @@ import gc
 import sys
 import weakref
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import Any
 
 from ipywidgets import Widget
@@ -31,6 +32,17 @@ def gathering(made: "weakref.WeakSet[Widget]") -> Iterator[None]:
         new = [widget for id, widget in list(_instances.items()) if id not in before]
         made.update(new)
         _Reruns.note(new)
+
+
+def in_this_cell() -> Callable[[Callable[[], Any]], Any]:
+    """A function that runs work as part of the cell that is running now.
+
+    marimo closes a widget when the cell that made it is rerun, and allows none to be made outside a cell.
+    """
+    if "marimo" not in sys.modules or not sys.modules["marimo"].running_in_notebook():
+        return lambda work: work()
+    context = copy_context()
+    return lambda work: context.copy().run(work)
 
 
 def leave_boxes(widget: Widget) -> None:

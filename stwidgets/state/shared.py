@@ -1,9 +1,10 @@
 """The state behind an Explorer, kept equal to its copy in the browser."""
 
+import base64
 import threading
 import weakref
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
@@ -24,7 +25,7 @@ from stwidgets.state.controls import Change
 from stwidgets.state.findings import Finding
 from stwidgets.state.hub import Hub, Origin, echo
 from stwidgets.state.jobs import Jobs
-from stwidgets.state.lifetime import gathering
+from stwidgets.state.lifetime import gathering, in_this_cell
 from stwidgets.state.packing import pack
 from stwidgets.state.selection import Selection
 from stwidgets.state.settings import checked
@@ -57,6 +58,7 @@ class SharedState:
         self.analyses: dict[str, Any] = {}  # The boards that the findings came from.
         self.chooses_permutations = True
         self.closed = False
+        self.in_own_cell = in_this_cell()  # For widgets that must last as long as the Explorer.
         self.on_close: list[Callable[[], Any]] = []  # To undo what was done to the user's own widgets.
         # Messages from the browser, and the work that they start, come on other threads than cells do.
         self.lock = threading.RLock()
@@ -146,7 +148,8 @@ class SharedState:
 
     @cached_property
     def hub(self) -> Hub:
-        hub = Hub(
+        make = partial(
+            Hub,
             count=len(self.data),
             names=unit_names(self.data),
             steps=step_labels(self.times),
@@ -154,6 +157,7 @@ class SharedState:
             step=echo(self.step),
             **{name: pack(self.shapes[name]) for name in self._shapes_needed},
         )
+        hub: Hub = self.in_own_cell(make)
         hub.on_msg(self._received)
         return hub
 
@@ -279,8 +283,8 @@ class SharedState:
     def _received(self, _: Hub, message: Any, buffers: list[Any]) -> None:
         """Take a message from the browser. Anything malformed is ignored."""
         match message, buffers:
-            case {"type": "selection", "page": str(page), "serial": int(serial)}, [bits]:
-                if memoryview(bits).nbytes == (len(self.data) + 7) // 8:
+            case {"type": "selection", "page": str(page), "serial": int(serial), "bits": str(text)}, _:
+                if len(bits := _decoded(text)) == (len(self.data) + 7) // 8:
                     mask = np.unpackbits(np.frombuffer(bits, np.uint8), count=len(self.data), bitorder="little")
                     self._this_thread.gesture = (page, str(message.get("gesture", serial)))
                     with self._answering("selection", (page, serial)):
@@ -312,3 +316,10 @@ class SharedState:
                 self._send(name, states[name](origin))
                 if (after := states[other]()) != before:
                     self._send(other, after)
+
+
+def _decoded(text: str) -> bytes:
+    """The selection comes as text, for Panel cannot take binary messages from the browser."""
+    with suppress(ValueError):
+        return base64.b64decode(text, validate=True)
+    return b""

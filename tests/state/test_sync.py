@@ -23,7 +23,7 @@ def ex():
 
 def test_messages_set_the_selection_and_step(ex):
     hub = ex.map()._hub
-    deliver(hub, {"type": "selection", "page": "p", "serial": 1}, memoryview(bytes([5, 0, 0, 0, 0, 128])))
+    deliver(hub, {"type": "selection", "page": "p", "serial": 1, "bits": "BQAAAACA"})
     deliver(hub, {"type": "step", "page": "p", "serial": 1, "step": 80})
     assert np.flatnonzero(ex.selection.mask).tolist() == [0, 2, 47] and ex.time == 2009
 
@@ -40,8 +40,8 @@ def test_malformed_messages_change_nothing_and_raise_nothing(ex, caplog):
         for content in junk:
             deliver(widget, content)
         widget.set_state({"selection": b"x", "_spec": 1, "_esm": "", "count": 0})
-    for buffers in ([], [b""], [b"\xff" * 7], [b"\xff" * 6] * 2):
-        deliver(hub, {"type": "selection", **sent}, *buffers)
+    for bits in (None, 5, "", "/" * 7, "/" * 12, "////?////", "é" * 8):
+        deliver(hub, {"type": "selection", "bits": bits, **sent})
     assert (ex.selection.ids.tolist(), ex.time, hub.count) == (["Ohio"], 1929, 48)
     assert not caplog.records
 

@@ -1,6 +1,6 @@
 import { rawModel, restoreUpdates } from "./connection";
 import { History } from "./history";
-import { fromBits, type Mask, same, sizeOf, toBits } from "./mask";
+import { fromBits, type Mask, same, sizeOf, toText } from "./mask";
 import { listen, type Model, unpack } from "./model";
 import { Outbox } from "./outbox";
 import { Store } from "./store";
@@ -62,11 +62,11 @@ export class Hub {
   ) {
     this.count = model.get("count") as number;
     this.selection = new Store<Mask>(new Uint8Array(this.count));
-    const send = (content: object, buffers?: ArrayBuffer[]) =>
-      signal.aborted || !this.hasKernel || model.send?.({ ...content, page: this.page }, undefined, buffers);
+    const send = (content: object) =>
+      signal.aborted || !this.hasKernel || model.send?.({ ...content, page: this.page });
     this.outboxes = {
       selection: new Outbox((serial) =>
-        send({ type: "selection", serial, gesture: this.gesture }, [toBits(this.selection.value).buffer]),
+        send({ type: "selection", serial, gesture: this.gesture, bits: toText(this.selection.value) }),
       ),
       step: new Outbox((serial) => send({ type: "step", serial, step: this.step.value })),
     };

@@ -48,6 +48,11 @@ export function toBits(mask: Mask): Uint8Array<ArrayBuffer> {
   return bits;
 }
 
+/** Those bits in base64, for Panel cannot take binary messages from the browser. */
+export function toText(mask: Mask): string {
+  return btoa(Array.from(toBits(mask), (byte) => String.fromCharCode(byte)).join(""));
+}
+
 export function fromBits(bits: Uint8Array, count: number): Mask {
   return maskWhere(count, (unit) => ((bits[unit >> 3] >> (unit & 7)) & 1) === 1);
 }

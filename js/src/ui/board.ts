@@ -4,6 +4,7 @@ import { Bar } from "./bar";
 import { controlButton, el, iconButton, keepKeys, setIcon } from "./dom";
 import { fitRows, GAP, type Row, roomFor } from "./fitting";
 import { undoKeys } from "./keys";
+import { focusIn } from "./shadow";
 import { applyTheme, themeAround, watchTheme } from "./theme";
 import type { Mount } from "./view";
 
@@ -57,7 +58,7 @@ export class Board {
   }
 
   private arrange(): void {
-    const focused = this.root.contains(document.activeElement) && document.activeElement;
+    const focused = focusIn(this.root);
     const ids = [...(this.model.get("_cells") as string[])];
     for (const [id, cell] of this.cells) {
       if (ids.includes(id)) continue;

@@ -1,4 +1,5 @@
 /** How high a board's rows are, for the room that there is. */
+import { parentOf } from "./shadow";
 
 export interface Row {
   /** In pixels, at a laptop's width. */
@@ -43,7 +44,7 @@ export function roomFor(element: HTMLElement, above: number): Room {
   if (isNested) return { width, height: isNested.clientHeight - above, fills: true };
   if (body.classList.contains("stw-page") || "voila" in body.dataset) {
     let top = element.getBoundingClientRect().top;
-    for (let node = element.parentElement; node; node = node.parentElement) top += node.scrollTop;
+    for (let node = parentOf(element); node; node = parentOf(node)) top += node.scrollTop;
     return { width, height: innerHeight - (top < innerHeight / 3 ? top : above) - 16, fills: true };
   }
   const notebook = element.closest(".jp-WindowedPanel-outer");

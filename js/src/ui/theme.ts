@@ -1,4 +1,5 @@
 import { rgb } from "d3-color";
+import { parentOf } from "./shadow";
 
 const LIGHT = {
   name: "light",
@@ -50,7 +51,7 @@ export function applyTheme(root: HTMLElement, theme: Theme): void {
 
 /** Light or dark by the nearest painted background, which holds in every host without knowing any. */
 export function themeAround(root: HTMLElement): Theme {
-  for (let node = root.parentElement; node; node = node.parentElement) {
+  for (let node = parentOf(root); node; node = parentOf(node)) {
     const color = rgb(getComputedStyle(node).backgroundColor);
     if (color.opacity > 0.5) {
       return { ...(isDark(color.formatHex()) ? DARK : LIGHT), paper: color.formatHex() };

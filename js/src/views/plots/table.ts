@@ -2,6 +2,7 @@ import { type Combine, combine, combineFor, type Mask, maskOf } from "../../hub/
 import type { Numbers } from "../../hub/model";
 import { checkbox, el, setText } from "../../ui/dom";
 import { formatValue } from "../../ui/format";
+import { focusIn } from "../../ui/shadow";
 import { download } from "../../ui/snapshot";
 import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
 import { toCsv } from "./csv";
@@ -136,7 +137,7 @@ export default class Table extends View<Spec> {
       cell.onkeydown = (event) => event.key !== "Enter" || cell.click();
       return cell;
     });
-    const focused = [...this.head.children].indexOf(document.activeElement as Element);
+    const focused = [...this.head.children].indexOf(focusIn(this.head) as Element);
     this.head.replaceChildren(...headings);
     headings[focused]?.focus({ preventScroll: true });
   }
