@@ -6,16 +6,21 @@ export PATH := $(BIN):$(PATH)
 FRONT_END := $(shell find js/src -type f)
 BUNDLE := stwidgets/static/widget.js
 
-.PHONY: demo test lint format build bench docs pictures
+.PHONY: demo test test-hosts lint format build bench docs pictures
 
 demo: .venv/.run $(BUNDLE)
 	$(BIN)/stwidgets demo $(ARGS)
 
-test: lint $(BUNDLE)
+test: lint $(BUNDLE) .hosts/js/.installed
 	$(BIN)/python scripts/find_chromium.py
 	cd js && $(BIN)/npm test
 	$(BIN)/mkdocs build --strict --quiet
 	$(BIN)/pytest $(ARGS)
+
+test-hosts: .venv/.dev js/node_modules/.installed $(BUNDLE) .hosts/js/.installed
+	$(BIN)/python scripts/find_chromium.py
+	$(BIN)/python -m scripts.install_hosts
+	$(BIN)/pytest tests/hosts -m '' $(ARGS)
 
 lint: .venv/.dev js/node_modules/.installed
 	$(BIN)/ruff check .
@@ -47,6 +52,11 @@ $(BUNDLE): $(FRONT_END) js/package.json | .venv/.run
 
 js/node_modules/.installed: js/package.json | .venv/.run
 	cd js && $(BIN)/npm install --silent
+	touch $@
+
+.hosts/js/.installed: tests/hosts/package.json | .venv/.run
+	mkdir -p $(@D) && cp $< js/.npmrc $(@D)
+	cd $(@D) && $(BIN)/npm install --silent --ignore-scripts
 	touch $@
 
 .venv/.run: pyproject.toml

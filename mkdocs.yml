@@ -19,6 +19,7 @@ nav:
   - spread.md
   - migrating.md
   - publishing.md
+  - front-ends.md
   - performance.md
   - limits.md
   - troubleshooting.md

@@ -7,6 +7,7 @@ import shutil
 import socket
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -18,8 +19,6 @@ from playwright.sync_api import expect
 import stwidgets as stw
 from tests.browser.harness import PATIENCE, control, counts, drag, free_port, front_end, serving, until, view
 from tests.support import ROOT
-
-pytestmark = pytest.mark.hosts
 
 APPS, HOSTS = Path(__file__).with_name("apps"), ROOT / ".hosts"
 NPM = HOSTS / "js/node_modules"
@@ -74,21 +73,34 @@ def assert_works_both_ways(page):
     view(page, "histogram")
 
 
-def assert_brushes_with_no_dead_controls(page, file):
-    def from_npm(route):
-        name, rest = re.search(
-            r"(@jupyter-widgets/html-manager|anywidget|require\.?js)[^/]*(.*)", route.request.url
-        ).groups()
-        route.fulfill(path=NPM / ("requirejs/require.js" if name.startswith("require") else name + rest))
+def answer_cdns_from_npm(page):
+    """These requests never leave the browser. Any other to the outside is aborted."""
+    files = {
+        r"require(\.min)?\.js$": "requirejs/require.js",
+        r"/anywidget(@[^/]*/dist/index)?(\.js)?$": "anywidget/dist/index.js",
+        r"/html-manager@[^/]*/dist/embed-amd\.js$": "@jupyter-widgets/html-manager/dist/embed-amd.js",
+    }
+    for pattern, file in files.items():
+        page.route(re.compile(f"^(https|file)://.*{pattern}"), partial(_fulfill, NPM / file))
 
-    page.route(re.compile(r"^https://.*(html-manager|anywidget|require\.?js).*\.js$"), from_npm)
+
+def _fulfill(path, route, *_):
+    route.fulfill(path=path)
+
+
+def assert_brushes_with_no_dead_controls(page, file):
+    answer_cdns_from_npm(page)
+    # The page's checksum is that of the CDN's copy of require.js, and npm's is not minified.
+    Path(file).write_text(re.sub(r' integrity="[^"]*"', "", Path(file).read_text()))
     page.goto(Path(file).resolve().as_uri())
     brush(page)
-    assert page.locator("[data-stw-control], [data-tool=add-view]").count() == 0
+    shown = page.locator("[data-stw-control]:visible").evaluate_all("all => all.map(each => each.dataset.stwControl)")
+    assert set(shown) <= {"search", "undo", "redo", "zoom-to-selection", "maximize"}
     page.locator(".stw-bar [data-tool=undo]").click()
     until(lambda: counts(page), {0})
 
 
+@pytest.mark.hosts
 def test_marimo(page):
     Path(".marimo.toml").write_text("")
     quiet = {"MARIMO_SKIP_UPDATE_CHECK": "1", "OTEL_SDK_DISABLED": "true", "XDG_CONFIG_HOME": str(Path.cwd())}
@@ -103,7 +115,9 @@ def test_marimo(page):
         assert_works_both_ways(page)
 
 
+@pytest.mark.hosts
 def test_panel(page):
+    answer_cdns_from_npm(page)
     with serve(
         "apps",
         "panel serve {apps}/in_panel.py --address 127.0.0.1 --port {port} --allow-websocket-origin 127.0.0.1:{port}",
@@ -112,12 +126,14 @@ def test_panel(page):
         assert_works_both_ways(page)
 
 
+@pytest.mark.hosts
 def test_shiny(page):
     with serve("apps", "shiny run --host 127.0.0.1 --port {port} {apps}/in_shiny.py") as url:
         page.goto(url)
         assert_works_both_ways(page)
 
 
+@pytest.mark.hosts
 def test_colabs_pins(page):
     write_notebook(f"import ipywidgets\nassert ipywidgets.__version__ == '7.7.1'\n{CELL}")
     with serve("colab", "notebook --no-browser --allow-root --ip=127.0.0.1 --port={port} --NotebookApp.token=") as url:
@@ -128,6 +144,7 @@ def test_colabs_pins(page):
         assert_works_both_ways(page)
 
 
+@pytest.mark.hosts
 def test_vs_codes_widget_manager(page):
     bundle = [ROOT / "js/node_modules/.bin/esbuild", "--bundle", "--format=esm", "--log-level=error"]
     entry = 'export { KernelManager, ServerConnection } from "@jupyterlab/services";'
@@ -143,6 +160,7 @@ def test_vs_codes_widget_manager(page):
         assert_works_both_ways(page)
 
 
+@pytest.mark.hosts
 def test_firefox():
     write_notebook()
     firefox = shutil.which("firefox-esr") or shutil.which("firefox")
@@ -156,12 +174,14 @@ def test_firefox():
             assert_python_has_the_west(count)
 
 
+@pytest.mark.skipif(not NPM.exists(), reason="`make test` installs the page's scripts")
 def test_nbconvert(page):
     write_notebook()
     subprocess.run([sys.executable, "-m", "nbconvert", "--execute", "--to=html", "book.ipynb"], check=True)
     assert_brushes_with_no_dead_controls(page, "book.html")
 
 
+@pytest.mark.hosts
 def test_embed(page):
     board = stw.explore(stw.examples.load("columbus"), "CRIME").dashboard()
     embed_minimal_html("page.html", [board], state=dependency_state(board))

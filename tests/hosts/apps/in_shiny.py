@@ -20,4 +20,4 @@ def server(input):
         Path("selected").write_text(str(selected()))
 
 
-app = App(ui.page_fluid(output_widget("board")), server)
+app = App(ui.page_fluid(output_widget("board", fill=False, fillable=False)), server)
