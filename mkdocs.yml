@@ -41,6 +41,7 @@ plugins:
             show_source: false
             show_bases: false
             heading_level: 3
+            inherited_members: true
             members_order: source
             merge_init_into_class: true
             filters: ["!^_", "!^set_trait$"]
