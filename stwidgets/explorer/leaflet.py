@@ -4,9 +4,10 @@ from typing import Any
 
 import ipyleaflet
 
-from stwidgets.base.errors import InputError, unknown
+from stwidgets.base.errors import InputError
 from stwidgets.state.shapes import lonlat_of
 from stwidgets.state.shared import SharedState
+from stwidgets.state.tiles import named_provider
 from stwidgets.state.view import View
 from stwidgets.views.maps.map import choropleth
 
@@ -53,12 +54,7 @@ def _tiles(basemap: Any) -> ipyleaflet.TileLayer:
         return basemap
     if isinstance(basemap, str) and "{z}" in basemap:
         return ipyleaflet.TileLayer(url=basemap, attribution="")
-    if basemap is True or isinstance(basemap, str):
-        name = "OpenStreetMap.Mapnik" if basemap is True else basemap
-        try:
-            basemap = ipyleaflet.basemaps.query_name(name)
-        except ValueError:
-            raise unknown("basemap", name, ipyleaflet.basemaps.flatten()) from None
+    basemap = named_provider(basemap)
     if not isinstance(basemap, dict) or "url" not in basemap:
         raise InputError("basemap must be True, a provider or its name, a URL with {z}/{x}/{y}, or a TileLayer.")
     return ipyleaflet.basemap_to_tiles(basemap)

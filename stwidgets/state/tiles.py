@@ -13,18 +13,24 @@ _GRIDS = ((-0.05, 1.05, 129), (-2.5, 3.5, 65))
 _MERCATOR_EDGE = 85.0511
 
 
+def named_provider(basemap: Any) -> Any:
+    """The provider that True or a name stands for. Anything else is left as it is."""
+    import xyzservices
+
+    if basemap is not True and not isinstance(basemap, str):
+        return basemap
+    name = "OpenStreetMap.Mapnik" if basemap is True else basemap
+    try:
+        return xyzservices.providers.query_name(name)
+    except ValueError:
+        raise unknown("basemap", name, xyzservices.providers.flatten()) from None
+
+
 def tile_source(basemap: Any) -> dict[str, Any]:
     """A URL with `{z}`, `{x}` and `{y}`, with its attribution as plain text and its deepest zoom."""
     import xyzservices
 
-    if isinstance(basemap, str) and "{z}" in basemap:
-        basemap = {"url": basemap}
-    elif basemap is True or isinstance(basemap, str):
-        name = "OpenStreetMap.Mapnik" if basemap is True else basemap
-        try:
-            basemap = xyzservices.providers.query_name(name)
-        except ValueError:
-            raise unknown("basemap", name, xyzservices.providers.flatten()) from None
+    basemap = {"url": basemap} if isinstance(basemap, str) and "{z}" in basemap else named_provider(basemap)
     if not isinstance(basemap, dict) or not isinstance(basemap.get("url"), str):
         raise InputError(
             f"basemap must be True, a provider or its name, or a URL with {{z}}/{{x}}/{{y}}, not {quote(basemap)}."
