@@ -155,3 +155,37 @@ def test_memory_is_linear_in_the_events():
 def test_bad_input(call, cause):
     with pytest.raises(stw.InputError, match=cause):
         call()
+
+
+def test_first_subareas_of_one_s_own():
+    counties = support.grid(3, 1).set_axis(["west", "middle", "east"])
+    events = events_of([(0.3, 0.5), (0.7, 0.5), (1.1, 0.5), (5, 5)], [(0.35, 0.5), (1.15, 0.5), (1.3, 0.5)])
+    result, told = support.told(lambda: stw.spread(events, subareas=counties))
+    first, second = (result.subareas.query(f"step == {step}") for step in (1, 2))
+    assert first[["id", "points", "area"]].to_numpy().tolist() == [["west", 2, 1], ["middle", 1, 1], ["east", 0, 1]]
+    assert first["moran"].tolist() == approx([1 / 0.4, 0, 0])
+    # The third disc stops at its county's border, so the last event is in none.
+    assert second["area"].tolist() == approx(np.pi * np.array([0.2, 0.2, 0.1]) ** 2)
+    assert second["points"].tolist() == [1, 0, 1] and second["id"].isna().all()
+    assert "1 outside" in told
+
+
+def test_one_s_own_subareas_are_reprojected_and_cut_to_the_window():
+    counties = support.grid(3, 1, crs=4326)
+    events = events_of([(0.3, 0.5), (1.2, 0.5), (1.3, 0.5)]).set_crs(4326)
+    first = stw.spread(events, window=(0, 0, 1.5, 1), subareas=counties.to_crs(3857)).subareas.query("points > 0")
+    assert first["points"].tolist() == [1, 2] and first["area"].iloc[1] / first["area"].iloc[0] == approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("subareas", "cause"),
+    [
+        (support.grid(2).buffer(0.2).to_frame("geometry"), "overlap"),
+        (support.grid(2, crs=4326), "only one has a CRS"),
+        (support.points([(0, 0)]), "polygon"),
+        (support.grid(2).translate(9).to_frame("geometry"), "No event"),
+    ],
+)
+def test_bad_subareas(subareas, cause):
+    with pytest.raises(stw.InputError, match=cause):
+        stw.spread(events_of([(0.3, 0.5), (1.2, 0.6)]), subareas=subareas)
