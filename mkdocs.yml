@@ -18,6 +18,7 @@ nav:
   - cartograms.md
   - spread.md
   - migrating.md
+  - figures.md
   - publishing.md
   - front-ends.md
   - performance.md
