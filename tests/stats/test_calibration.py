@@ -43,6 +43,8 @@ LOCAL = {
     "local_moran: bivariate": lambda y, w, **more: stw.local_moran(y, w, lag_of=y[:, ::-1], **more),
     "local_moran: space-time": partial(stw.local_moran, window=3),
     "local_moran: independent": partial(stw.local_moran, window=3, null="independent", own_past=True),
+    "local_moran: decay": partial(stw.local_moran, window=3, decay=0.5),
+    "local_moran: median": partial(stw.local_moran, median=True),
     "local_g: Gi": partial(stw.local_g, star=False),
     "local_g": stw.local_g,
     "local_g: unconditional": partial(stw.local_g, conditional=False),
@@ -88,7 +90,31 @@ def smooth_pair(rng):
     return stw.moran(x, weights(12), lag_of=y, permutations=199).p
 
 
+def exact(test, noise, rng):
+    """Only a "yes" has a p."""
+    return np.asarray(test(NOISE[noise](rng, (SIDE**2, 4 * STEPS)), weights(SIDE)).p)
+
+
+EXACT = {
+    "local_join_count": (stw.local_join_count, ["binary"]),
+    "local_join_count: bivariate": (lambda x, w: stw.local_join_count(x, w, x[:, ::-1] & ~x), ["binary"]),
+    "local_join_count: co-location": (lambda x, w: stw.local_join_count([x, x[:, ::-1]], w), ["binary"]),
+    "quantile_lisa": (stw.quantile_lisa, ["heavy-tailed", "gappy", "persistent"]),
+}
+
+
+def by_lag(noise, rng):
+    return stw.correlogram(noise(rng, (64, 200)), support.grid(8), 3, permutations=1999).table["p"].unstack().T
+
+
+def moves(noise, rng):
+    """Of the size of the US incomes."""
+    return [stw.lisa_markov(noise(rng, (49, 81)), weights(7)).p for _ in range(400)]
+
+
 CASES = {
+    **{f"{name}, {noise}": partial(exact, test, noise) for name, (test, noises) in EXACT.items() for noise in noises},
+    **{f"correlogram, {name}": partial(by_lag, NOISE[name]) for name in ("normal", "sparse", "gappy")},
     **{
         f"{name}, {noise}, {kind}": partial(local, test, NOISE[noise], kind)
         for name, test in LOCAL.items()
@@ -128,6 +154,7 @@ LIBERAL = {
         0.22,
         "time",
     ),
+    "lisa_markov": (partial(moves, NOISE["normal"]), 0.24, "statistics"),
     "moran: bivariate": (smooth_pair, 0.35, "statistics"),
     "mann_kendall: persistent": (partial(trend, partial(persistent, carried=0.6), steps=52), 0.19, "statistics"),
     "mann_kendall: seasons without a period": (partial(trend, seasonal), 0.75, "statistics"),
@@ -154,7 +181,7 @@ def flagged(simulate, alpha):
 
 
 def test_no_public_function_is_left_out():
-    assert {re.match(r"\w+", name)[0] for name in CASES} == set(stw.__all__) - WITHOUT_P
+    assert {re.match(r"\w+", name)[0] for name in (*CASES, *LIBERAL)} == set(stw.__all__) - WITHOUT_P
     for name in WITHOUT_P:
         assert not {"permutations", "alpha"} & set(getattr(getattr(stw, name), "__annotations__", {}))
 
