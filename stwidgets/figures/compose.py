@@ -73,9 +73,10 @@ def still(rows: list[SceneRow]) -> bytes:
     """A small PNG."""
     from PIL import Image
 
-    figure: Any = compose(rows)
-    figure.set_dpi(_STILL_DPI)
-    figure.canvas.draw()
+    with matplotlib.rc_context({"text.usetex": False}):  # LaTeX takes seconds, if it is there at all.
+        figure: Any = compose(rows)
+        figure.set_dpi(_STILL_DPI)
+        figure.canvas.draw()
     picture = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")
     file = io.BytesIO()
     picture.quantize(_STILL_COLORS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(file, "png")

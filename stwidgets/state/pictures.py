@@ -5,7 +5,7 @@ import sys
 from base64 import b64encode
 from typing import TYPE_CHECKING, Any
 
-from stwidgets.base.errors import InputError, collecting_warnings
+from stwidgets.base.errors import collecting_warnings
 from stwidgets.base.files import PathLike
 from stwidgets.base.imports import import_quickly
 from stwidgets.base.notebook import is_voila
@@ -39,13 +39,13 @@ class Pictured(HubWidget):
         data = super()._repr_mimebundle_(**options)
         if not self._state.setting("stills") or is_voila() or "marimo" in sys.modules or self.comm is None:
             return data
-        rows = self._scenes(is_sketch=True)
-        while sum(len(row.scenes) for row in rows[:-1]) >= _MOST_STILL_SCENES:
-            rows.pop()
         try:
+            rows = self._scenes(is_sketch=True)
+            while sum(len(row.scenes) for row in rows[:-1]) >= _MOST_STILL_SCENES:
+                rows.pop()
             with collecting_warnings():
                 return data | {"image/png": b64encode(_compose().still(rows)).decode()}
-        except InputError:  # Such as a table, which has no figure.
+        except Exception:  # A table has no figure, and no other trouble may cost the live view. `figure()` tells it.
             return data
 
 
