@@ -70,7 +70,8 @@ def draw_units(ax: Axes, scene: Scene, shapes: dict[str, Any], codes: Ints, only
     kind = "point" if scene.get("asPoints") or is_heavy else shapes["kind"]
     colors = to_rgba_array(class_colors(classes, filled=shapes["kind"] == "polygon" and not scene.get("asPoints")))
     colors[:, 3] *= scene.get("opacity") or 1
-    units = scene.sample(count, _SKETCH_UNITS) if only is None else np.flatnonzero(only)
+    units = scene.sample(count, _SKETCH_UNITS)
+    units = units if only is None else units[only[units]]
     is_beneath = np.isin(codes, classes["beneath"])
     if kind != "polygon":  # What stands out lies on top.
         units = units[np.argsort(~is_beneath[units], kind="stable")]

@@ -10,6 +10,7 @@ from stwidgets.figures.scene import Scene
 from stwidgets.figures.style import GRID, INK, MUTED, PLAIN, SMALL, Entry, class_colors, class_entries, size_of
 
 _HEADING, _BARS = 11, 24  # Points.
+_SKETCH_BACKDROP = 4000  # Units. It is drawn nine times.
 
 
 def draw_strip(ax: Axes, scene: Scene) -> list[Entry]:
@@ -67,7 +68,8 @@ def draw_facets(ax: Axes, scene: Scene) -> list[Entry]:
         cell = ax.inset_axes((left + column * wide, bottom + row * high, wide, high))
         frame_map(cell, shapes)
         _settle(cell)
-        draw_units(cell, backdrop, shapes, np.zeros(len(facets), dtype=int))
+        if not scene.is_sketch or len(facets) <= _SKETCH_BACKDROP:
+            draw_units(cell, backdrop, shapes, np.zeros(len(facets), dtype=int))
         draw_units(cell, scene, shapes, scene.now(scene["classes"]["codes"]), facets == row * len(across) + column)
         draw_outlines(cell, scene, shapes)
     for column, name in enumerate(across):
