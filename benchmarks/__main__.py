@@ -13,6 +13,10 @@ from benchmarks.timing import REGISTERED, merged
 
 # Imported so that they register.
 __all__ = ["browser", "clusters", "episodes", "events", "growth", "inference", "startup"]
+from benchmarks import browser, clusters, events, growth, inference, more_statistics, startup
+from benchmarks.timing import REGISTERED
+
+__all__ = ["browser", "clusters", "events", "growth", "inference", "more_statistics", "startup"]  # They register.
 
 PEERS = ("esda", "pygeoda", "ipyleaflet", "bqplot", "spaghetti", "pymannkendall", "cartogram")
 
