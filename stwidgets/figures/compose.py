@@ -1,6 +1,7 @@
 """Panels as one figure, and figures as files. pyplot is never imported, so the user's backend and figures are safe."""
 
 import io
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -73,7 +74,9 @@ def still(rows: list[SceneRow]) -> bytes:
     """A small PNG."""
     from PIL import Image
 
-    with matplotlib.rc_context({"text.usetex": False}):  # LaTeX takes seconds, if it is there at all.
+    # LaTeX takes seconds, if it is there at all. Nobody asked for this picture, so a lacking letter goes untold.
+    with matplotlib.rc_context({"text.usetex": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure: Any = compose(rows)
         figure.set_dpi(_STILL_DPI)
         figure.canvas.draw()
