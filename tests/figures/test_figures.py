@@ -1,0 +1,187 @@
+"""Figures, read back from the files that they are saved as."""
+
+import inspect
+import io
+import re
+from itertools import product
+from xml.etree import ElementTree
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from matplotlib.figure import Figure
+from PIL import Image
+
+import stwidgets as stw
+from stwidgets.base.colors import BY_LABEL, QUIET
+from stwidgets.base.errors import collecting_warnings
+from stwidgets.figures.style import QUIET_AREA
+from tests import support
+
+SVG = "{http://www.w3.org/2000/svg}"
+RED, BLUE = "#ff0000", "#0000ff"
+VIEWS = {
+    **dict.fromkeys(["box_plot", "calendar", "cluster_map", "correlogram", "dashboard", "episodes", "histogram"], ()),
+    **dict.fromkeys(["hotspots", "inspector", "lisa", "map", "moran_scatter", "movie", "scrubber"], ()),
+    **dict.fromkeys(["significance_map", "strip", "table", "trajectories", "transitions", "weights_view"], ()),
+    "cartogram": ("cases", "people"),
+    "conditional_map": ("v", "a", "v"),
+    "moran_matrix": (["a", "v"],),
+    "parallel": (["a", "v"],),
+    "scatter": ("a", "v"),
+}
+BY_SHAPE = [
+    "cartogram",
+    "conditional_map",
+    "correlogram",
+    "episodes",
+    "hotspots",
+    "lisa",
+    "movie",
+    "strip",
+    "weights_view",
+]
+
+
+def svg(view):
+    view.savefig("figure.svg")
+    return ElementTree.parse("figure.svg").getroot()
+
+
+def units(view, paint="fill"):
+    """The color of each unit, from the left."""
+    (group,) = (each for each in svg(view).iter(f"{SVG}g") if each.get("id") == "units")
+    marks = [each for each in group.iter() if f"{paint}:" in each.get("style", "")]
+    marks.sort(key=lambda mark: float(mark.get("x") or mark.get("d").split()[1]))
+    return [re.search(rf"{paint}: ([#\w]+)", mark.get("style"))[1] for mark in marks]
+
+
+def texts(view):
+    return ["".join(each.itertext()) for each in svg(view).iter(f"{SVG}text")]
+
+
+def layer(kind):
+    cells = support.grid(5, crs=32631)
+    if kind == "line":
+        return support.street_grid(3, crs=32631)
+    return cells if kind == "polygon" else cells.set_geometry(cells.centroid)
+
+
+def gappy(kind):
+    frame, rng = layer(kind), np.random.default_rng(0)
+    v = pd.DataFrame(rng.normal(size=(len(frame), 6)), columns=pd.date_range("2020-01-01", periods=6, freq="MS"))
+    v.iloc[::7, 4:], v.iloc[:, 2] = np.nan, np.nan
+    frame = frame.assign(a=v.iloc[:, 4], cases=rng.poisson(9, len(frame)), people=rng.integers(500, 900, len(frame)))
+    return stw.explore(stw.Dataset(frame).with_series("v", v), "v", permutations=99)
+
+
+@pytest.mark.parametrize("kind", ["polygon", "line", "point"])
+def test_each_unit_has_the_color_of_its_class(kind):
+    values = [1, 9, 9, 1, 9, 1, 1]
+    cells = support.grid(7, 1, v=values)
+    strokes = [shapely.LineString([(at, 0), (at + 1, 1)]) for at in range(7)]
+    frame = cells.set_geometry({"polygon": cells.geometry, "line": strokes, "point": cells.centroid}[kind])
+    view = stw.explore(frame.iloc[::-1], "v").map(scheme=[5], cmap=[RED, BLUE])
+    assert units(view, "stroke" if kind == "line" else "fill") == [RED if each < 5 else BLUE for each in values]
+
+
+def test_clusters_are_of_the_current_step_and_the_selection_is_left_out():
+    v = pd.DataFrame({2001: np.arange(30.0) ** 3, 2002: -np.arange(30.0)})
+    ex = stw.explore(stw.Dataset(support.grid(30, 1)).with_series("v", v), "v")
+    view, seen = ex.cluster_map(), []
+    ex.selection.where("v > -5")
+    for ex.time in (2001, 2002):
+        seen.append(units(view))
+        assert seen[-1] == [BY_LABEL[name].replace(QUIET, QUIET_AREA) for name in view.result.cluster[ex.time]]
+    assert seen[0] != seen[1]
+    words = " ".join(texts(view))
+    assert "2002" in words and "9,999" in words and "queen" in words.lower() and "selected" not in words
+
+
+@pytest.mark.parametrize("name", ["$x$", r"_<b>&$\no{$"])
+def test_users_text_stays_plain(name):
+    series = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 2)), columns=["$x$1", "$x$2"])
+    frame = support.grid(3, **{name: np.arange(9), "kind": [name] * 4 + ["b"] * 5})
+    ex = stw.explore(stw.Dataset(frame).with_series("s", series), name, permutations=99)
+    assert f"{name} (4)" in texts(ex.map("kind", scheme="unique"))
+    for view in (ex.scatter(name, "s"), ex.parallel([name, "s"]), ex.conditional_map("s", name, name)):
+        assert name in texts(view), view
+    for view in (ex.histogram(), ex.box_plot(), ex.moran_matrix([name, "s"])):
+        assert any(name in text for text in texts(view)), view
+    assert "$x$1" in texts(ex.trajectories("s"))
+
+
+def test_no_view_is_left_out():
+    methods = inspect.getmembers(stw.Explorer, inspect.isfunction)
+    makers = {name for name, each in methods if re.match("View|Board", str(each.__annotations__.get("return")))}
+    assert {name for name in makers if name[0] != "_"} - {"board", "spread"} == set(VIEWS) - {"map"}
+
+
+@pytest.mark.parametrize(("kind", "name"), [*product(["polygon"], VIEWS), *product(["line", "point"], BY_SHAPE)])
+def test_a_figure_or_a_clear_error_with_gaps_and_an_empty_step(kind, name):
+    with collecting_warnings():
+        ex = gappy(kind)
+        if name == "cartogram" and kind != "polygon":
+            with pytest.raises(stw.InputError, match="polygon"):
+                ex.cartogram(*VIEWS[name])
+            return
+        view = getattr(ex, name)(*VIEWS[name])
+        if name in ("table", "inspector"):
+            with pytest.raises(stw.InputError, match=f"no figure of.*{name}"):
+                view.figure()
+            return
+        if name == "correlogram":
+            ex.time = ex.data.times[2]
+            with pytest.raises(stw.InputError, match="too few units"):
+                view.figure()
+        for step in (5,) if name == "correlogram" else (5, 2):
+            ex.time = ex.data.times[step]
+            figure = view.figure()
+            figure.set_dpi(30)
+            figure.canvas.draw()
+            assert all(ax.get_title("left") for ax in figure.axes)
+            assert np.asarray(figure.canvas.buffer_rgba()).std() > 3
+
+
+@pytest.mark.parametrize("subareas", ["disc", "voronoi", support.grid(2).scale(0.5, 0.5, origin=(0, 0))], ids=type)
+def test_the_figure_of_a_spread(subareas):
+    with collecting_warnings():
+        board = stw.explore(stw.simulate_spread(steps=3, seed=3)).spread(scale=5, subareas=subareas)
+    assert {"Transitions", "Canberra distance", "Intensity"} <= set(texts(board))
+
+
+def test_drawing_on_one_s_own_axes():
+    ex, figure = stw.explore(support.grid(4, v=np.arange(16)), "v", permutations=99), Figure((12, 4))
+    left, middle, right = figure.subplots(1, 3)
+    assert ex.map().figure(left) is figure and ex.lisa().figure(right) is figure
+    assert [each.get_gid() for each in left.collections] == ["units"] and left.get_legend()
+    assert not middle.has_data() and middle.axison
+    assert len(figure.axes) > 4 and all(right.bbox.padded(1).contains(*ax.bbox.min) for ax in figure.axes[3:])
+    with pytest.raises(stw.InputError, match="Axes"):
+        ex.map().figure(figure)
+
+
+@pytest.mark.parametrize("turn", [1, -1])
+def test_a_hole_stays_a_hole_whichever_way_it_winds(turn):
+    ring = shapely.Polygon(shapely.box(0, 0, 3, 3).exterior, [shapely.box(1, 1, 2, 2).exterior.coords[::turn]])
+    frame = gpd.GeoDataFrame({"v": [1, 9, 9]}, geometry=[ring, shapely.box(3, 0, 4, 3), shapely.box(-1, 0, 0, 3)])
+    figure = stw.explore(frame, "v").map(scheme=[5], cmap=[RED, BLUE]).figure()
+    figure.canvas.draw()
+    image, box = np.asarray(figure.canvas.buffer_rgba())[::-1, :, :3], figure.axes[0].bbox
+    across = [
+        image[int(box.y0 + box.height / 2), int(box.x0 + share * box.width)].tolist() for share in (0.3, 0.5, 0.9)
+    ]
+    assert across == [[255, 0, 0], [255, 255, 255], [0, 0, 255]]
+
+
+def test_formats_and_sizes(tmp_path):
+    view, file = stw.explore(support.grid(3, v=np.arange(9)), "v").map(), io.BytesIO()
+    view.savefig("map.png", figsize=(3, 2), dpi=50)
+    assert Image.open("map.png").size == (150, 100)
+    view.savefig(file, format="pdf")
+    assert file.getvalue().startswith(b"%PDF") and b"/Subtype /Image" not in file.getvalue()
+    with pytest.raises(stw.InputError, match=r"\.pdf, \.svg or \.png"):
+        view.savefig("map.doc")
+    assert [each.name for each in tmp_path.iterdir()] == ["map.png"]
