@@ -8,15 +8,11 @@ from importlib.metadata import version
 
 import pytest
 
-from benchmarks import browser, clusters, episodes, events, growth, inference, startup
+from benchmarks import browser, clusters, episodes, events, growth, inference, more_statistics, startup
 from benchmarks.timing import REGISTERED, merged
 
 # Imported so that they register.
-__all__ = ["browser", "clusters", "episodes", "events", "growth", "inference", "startup"]
-from benchmarks import browser, clusters, events, growth, inference, more_statistics, startup
-from benchmarks.timing import REGISTERED
-
-__all__ = ["browser", "clusters", "events", "growth", "inference", "more_statistics", "startup"]  # They register.
+__all__ = ["browser", "clusters", "episodes", "events", "growth", "inference", "more_statistics", "startup"]
 
 PEERS = ("esda", "pygeoda", "ipyleaflet", "bqplot", "spaghetti", "pymannkendall", "cartogram")
 

@@ -48,6 +48,8 @@ def interface():
         "moran()": stw.moran(y, w),
         "local_moran()": stw.local_moran(y, w),
         "local_g()": stw.local_g(y, w),
+        "correlogram()": stw.correlogram(y, data, 1),
+        "lisa_markov()": stw.lisa_markov(y, w),
         "episodes()": stw.episodes(y, w),
         "emerging_hotspots()": stw.emerging_hotspots(y, w),
         "spread()": stw.spread(stw.simulate_spread()),

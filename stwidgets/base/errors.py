@@ -42,7 +42,7 @@ def warn(message: str) -> None:
             return
         told.add(message)
     frame, level = currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("stwidgets.", "traitlets", "functools")):
+    while frame and frame.f_globals.get("__name__", "").startswith(("stwidgets.", "traitlets", "functools", "typing")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DataWarning, stacklevel=level)
 
