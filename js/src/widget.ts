@@ -12,6 +12,18 @@ interface Host {
   getModel(reference: string): Promise<Model>;
 }
 
+/** Shiny announces a new view after the board that holds it, so a model is waited for. */
+async function modelOf(host: Host, id: string): Promise<Model> {
+  for (let pause = 20; ; pause *= 2) {
+    try {
+      return await host.getModel(`anywidget:${id}`);
+    } catch (error) {
+      if (pause > 2000) throw error;
+      await new Promise((done) => setTimeout(done, pause));
+    }
+  }
+}
+
 async function mount(hub: Hub, { host, ...place }: Omit<Mount, "hub"> & { host: Host }): Promise<void> {
   const { model, signal } = place;
   await hub.connected;
@@ -20,7 +32,7 @@ async function mount(hub: Hub, { host, ...place }: Omit<Mount, "hub"> & { host: 
   void hub.attend(model);
   if (model.get("_kind")) return mountView({ ...place, hub });
   const fill: FillCell = async (id, cell) => {
-    const child = await host.getModel(`anywidget:${id}`);
+    const child = await modelOf(host, id);
     if (cell.signal.aborted) return;
     if (!(child.get("_own_id") && child.get("_kind"))) return mountForeign(model, id, cell);
     void hub.attend(child);

@@ -39,6 +39,8 @@ class OneWayWidget(anywidget.AnyWidget):
 
     def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
         """With the defaults, which `ipywidgets.embed` would drop: the browser does not know them."""
+        if key is None and self.layout.comm is None:  # Shiny asks later, even if the widget has been closed since.
+            key = [name for name in self.keys if name != "layout"]
         return super().get_state(key)
 
     def set_state(self, sync_data: dict[str, Any]) -> None:

@@ -95,7 +95,8 @@ def assert_brushes_with_no_dead_controls(page, file):
     page.goto(Path(file).resolve().as_uri())
     brush(page)
     shown = page.locator("[data-stw-control]:visible").evaluate_all("all => all.map(each => each.dataset.stwControl)")
-    assert set(shown) <= {"search", "undo", "redo", "zoom-to-selection", "maximize"}
+    assert set(shown) <= {"search", "undo", "redo", "zoom-to-selection", "maximize", "options"}
+    assert page.locator(".stw-field [data-stw-control]").count() == 0  # Nor folded away.
     page.locator(".stw-bar [data-tool=undo]").click()
     until(lambda: counts(page), {0})
 
@@ -131,6 +132,7 @@ def test_shiny(page):
     with serve("apps", "shiny run --host 127.0.0.1 --port {port} {apps}/in_shiny.py") as url:
         page.goto(url)
         assert_works_both_ways(page)
+        page.goto("about:blank")  # shinywidgets raises errors of its own when its server goes.
 
 
 @pytest.mark.hosts
