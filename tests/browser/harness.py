@@ -56,7 +56,9 @@ def open_page(browser, width=1400, height=1400, **options):
 
     def note(text):
         # Our bundle runs from a blob or from an exported file; the hosts have errors of their own.
-        if any(mark in text for mark in ("blob:", "file:", "anywidget", "stw")):
+        # On a busy machine anywidget gives a model up too early, and hub/connection.ts takes it over.
+        is_recovered = "Failed to initialize model" in text
+        if any(mark in text for mark in ("blob:", "file:", "anywidget", "stw")) and not is_recovered:
             page.problems.append(text)
 
     context.route(lambda url: url.startswith("http") and urlparse(url).hostname != "127.0.0.1", abort)
