@@ -18,7 +18,8 @@ def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]
     """Compile on first use, keep the machine code on disk, and release the GIL while it runs."""
     options = {"nogil": True, "error_model": "numpy", **options}
     kernel = njit(**options)(function)
-    with suppress(RuntimeError, OSError):  # Neither the package's folder nor the user's cache can be written.
+    # It does without a cache where none can be written, or if numba has changed the private class that ours extends.
+    with suppress(RuntimeError, OSError, AttributeError, TypeError):
         kernel._cache = _Cache(function, options)
     return kernel
 

@@ -240,10 +240,10 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         board._call = ("dashboard", {})
         return board
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **options: Any) -> Any:
         if self._state.closed:
             return {"text/plain": repr(self)}
-        return self._dashboard._repr_mimebundle_(**options) | {"text/plain": repr(self)}
+        return self._dashboard._repr_mimebundle_(repr(self), **options)
 
     def __repr__(self) -> str:
         when = "" if self.time is None else f" at {quote(self.time)}"

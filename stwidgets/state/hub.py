@@ -81,7 +81,3 @@ class HubWidget(OneWayWidget):
 
     def __init__(self, hub: Hub, **state: Any) -> None:
         super().__init__(_hub=hub, **state)
-
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:  # type: ignore[override]
-        data, _ = super()._repr_mimebundle_(**options) or ({}, {})
-        return {**data, "text/plain": repr(self)}

@@ -21,6 +21,7 @@ _MOST_STILL_SCENES = 9
 
 class Pictured(HubWidget):
     _state: Any
+    _ipython_display_ = None  # That of ipywidgets 7 would pass the still by.
 
     def figure(self, ax: "Axes | None" = None) -> "Figure":
         """A matplotlib Figure of the current step, without the selection. With `ax`, it is drawn there."""
@@ -35,18 +36,23 @@ class Pictured(HubWidget):
         """A sketch shows what has been worked out already."""
         raise NotImplementedError
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:  # type: ignore[override]
-        data = super()._repr_mimebundle_(**options)
-        if not self._state.setting("stills") or is_voila() or "marimo" in sys.modules or self.comm is None:
-            return data
+    def _repr_mimebundle_(self, text: str | None = None, **options: Any) -> Any:
+        data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
+        data = {**data, **self._still(), "text/plain": text or repr(self)}
+        return (data, metadata) if metadata else data  # Colab has some, and needs it.
+
+    def _still(self) -> dict[str, str]:
+        is_unseen = is_voila() or any(host in sys.modules for host in ("marimo", "shinywidgets"))
+        if not self._state.setting("stills") or is_unseen or self.comm is None:
+            return {}
         try:
             rows = self._scenes(is_sketch=True)
             while sum(len(row.scenes) for row in rows[:-1]) >= _MOST_STILL_SCENES:
                 rows.pop()
             with collecting_warnings():
-                return data | {"image/png": b64encode(_compose().still(rows)).decode()}
+                return {"image/png": b64encode(_compose().still(rows)).decode()}
         except Exception:  # A table has no figure, and no other trouble may cost the live view. `figure()` tells it.
-            return data
+            return {}
 
 
 def stills_by_default() -> bool:

@@ -65,8 +65,6 @@ def test_a_study_of_the_counties_and_its_code(page, servers, tmp_path):
         code = page.locator(".stw-code").text_content()
         assert code == notebook.value("ex.code()") and faults(page) == []
         notebook.run(KEEP.format(str(tmp_path / "clicked")))
-    # On a busy machine a model takes more than the two seconds that anywidget gives it, and then starts all the same.
-    page.problems[:] = [each for each in page.problems if "Failed to initialize model" not in each]
 
     Path("study.py").write_text(PRELUDE + code + KEEP.format("rebuilt"), encoding="utf-8")
     environment = {**os.environ, "PYTHONPATH": str(support.ROOT), "STWIDGETS_TEST_DATA": str(support.REAL_DATA)}
