@@ -243,7 +243,7 @@ class Explorer(ViewMethods, traitlets.HasTraits):
     def _repr_mimebundle_(self, **options: Any) -> Any:
         if self._state.closed:
             return {"text/plain": repr(self)}
-        return self._dashboard._repr_mimebundle_(repr(self), **options)
+        return self._dashboard._bundle(repr(self), options)
 
     def __repr__(self) -> str:
         when = "" if self.time is None else f" at {quote(self.time)}"

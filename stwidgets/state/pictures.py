@@ -36,9 +36,12 @@ class Pictured(HubWidget):
         """A sketch shows what has been worked out already."""
         raise NotImplementedError
 
-    def _repr_mimebundle_(self, text: str | None = None, **options: Any) -> Any:
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        return self._bundle(repr(self), options)
+
+    def _bundle(self, text: str, options: dict[str, Any]) -> Any:
         data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
-        data = {**data, **self._still(), "text/plain": text or repr(self)}
+        data = {**data, **self._still(), "text/plain": text}
         return (data, metadata) if metadata else data  # Colab has some, and needs it.
 
     def _still(self) -> dict[str, str]:
