@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 import traitlets
 from ipywidgets import Box, DOMWidget
 
-from stwidgets.base.errors import InputError
+from stwidgets.base.errors import InputError, collecting_warnings
 from stwidgets.explorer.additions import derived, offered_views
 from stwidgets.explorer.code import code_for
 from stwidgets.explorer.rows import rearranged, row_spec
@@ -134,7 +134,8 @@ class Board(Pictured, Generic[R]):
     def _menu_spec(self) -> dict[str, Any]:
         state = self._state
         variables = [str(name) for name in state.numeric_names]
-        series = [str(name) for name in state.numeric_names if state.data[name].ndim == 2]
+        with collecting_warnings():  # What is odd in a column is told when it is used.
+            series = [str(name) for name in state.numeric_names if state.data[name].ndim == 2]
         return {"views": list(offered_views(state)), "variables": variables, "series": series}
 
     def _changed(self, names: set[str]) -> None:

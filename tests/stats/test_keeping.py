@@ -74,6 +74,6 @@ def test_patterns_are_in_results_tables_and_queries_once_computed(data):
     board = ex.hotspots(min_run=3)
     ex.window = 2
     assert ex.results().pattern.equals(board.result.pattern) and ex.results().attrs["pattern"]["min_run"] == 3
-    assert table._spec["tree"]["columns"][-1]["name"] == "pattern"
+    assert [each["name"] for each in table._spec["tree"]["columns"][-2:]] == ["pattern", "confirmed"]
     ex.selection.where("pattern LIKE '%cold%'")
     assert ex.selection.ids.tolist() == data.ids[board.result.pattern.str.contains("cold")].tolist() != []

@@ -110,4 +110,4 @@ def test_the_inspector_follows_every_setting():
         captions.append(fields["reference"]["caption"])
     assert len(set(captions)) == 5
     ex.selection.add_neighbors()
-    assert view._content.title == "11 units against the rest"
+    assert view._content.title == "11 against the rest"

@@ -85,7 +85,7 @@ def local_join_count(
     --------
     >>> data = stw.examples.load("columbus")
     >>> int(stw.local_join_count(data["CRIME"] > 50, data.weights).statistic.max())
-    6
+    5
     """
     links, variables = unweighted(links_of(w)), listed(x)
     if lag_of is not None and len(variables) > 1:

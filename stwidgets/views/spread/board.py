@@ -1,5 +1,6 @@
 """The views of a point pattern's spread."""
 
+import uuid
 from typing import Any
 
 from stwidgets.state.arrangement import Arrangement, Row
@@ -19,7 +20,8 @@ from stwidgets.views.spread.spread_tree import spread_tree
 
 def spread_board(state: SharedState, result: SpreadResult, index: str) -> Arrangement:
     state.adopt_steps(nesting_of(result).steps)
-    maps = [View[Any](state, make, result=result, link=f"spread {id(result)}") for make in (spread, spread_density)]
+    link = uuid.uuid4().hex
+    maps = [View[Any](state, make, result=result, link=link) for make in (spread, spread_density)]
     plots = [View[Any](state, spread_index, result=result, index=index, against=name) for name in ("points", "area")]
     plots += [View[Any](state, make, result=result) for make in (spread_intensity, spread_tree)]
     middle = Row([*maps, View(state, spread_transitions, result=result)], 300, (4, 4, 3))

@@ -17,7 +17,7 @@ interface Spec extends ViewSpec, RatesSpec {
 
 const KINDS: Kind[] = ["a_priori", "scan"];
 const LEAST_COMPACT = 0.6; // About a rectangle of three to one.
-const [HEIGHT, CAPTIONS, NOTCHES] = [112, 34, 100];
+const [HEIGHT, CAPTIONS, NOTCHES] = [96, 34, 100];
 const ROUGH = "Under five cases are expected";
 const formatRate = format(",.4~r");
 
