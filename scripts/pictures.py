@@ -31,7 +31,7 @@ def exported() -> Iterator[tuple[str, Any, list[Any]]]:
     table = ex.table(["NAME", "STATE_NAME", "HR8893"], selected_first=True)
     lines = ex.parallel(["HR7984", "HR8488", "HR8893", "RDAC90"])
     yield "plots", ex, [row(ex.histogram(), ex.box_plot(), ex.scatter("RDAC90", "HR8893")), row(lines, table)]
-    ex = stw.explore(stw.examples.load("us_income"), time=1980)
+    ex = stw.explore(stw.examples.load("us_income"), time=1991)
     yield "time", ex, [ex.scrubber(), ex.strip(), ex.trajectories()]
     yield "episodes", ex, [ex.episodes()]
     ex = stw.explore(stw.examples.load("sids"))
@@ -46,7 +46,7 @@ def exported() -> Iterator[tuple[str, Any, list[Any]]]:
 
 
 def figures() -> Iterator[tuple[str, Any]]:
-    ex = stw.explore(stw.examples.load("us_income"), time=1980)
+    ex = stw.explore(stw.examples.load("us_income"), time=1991)
     yield "episodes", ex.episodes()
     ex = stw.explore(stw.examples.load("st_louis"), "HR8893", outlines="STATE_NAME")
     yield "lisa", ex.lisa()
@@ -69,7 +69,7 @@ def main() -> None:
                 page.mouse.move(*(spot(view(page, name), 0.6, 0.62) if name == "cartogram" else (0, 0)))
                 frames(page)
                 save(page.locator("[data-stw-board]"), name)
-            code = 'stw.explore(stw.examples.load("us_income"), time=1960)'
+            code = 'stw.explore(stw.examples.load("us_income"), time=1991)'
             with front_end("voila", Path(folder)) as voila, voila.open(page, code):
                 page.wait_for_selector("[data-episodes]:not([data-episodes='0'])")
                 page.mouse.move(0, 0)
