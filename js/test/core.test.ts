@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
-import { fitLine } from "../src/canvas/fit";
+import { Fits, fitLine } from "../src/canvas/fit";
 import { over } from "../src/canvas/layer";
 import { circle, lasso, line, meets, type Point, rectangle } from "../src/canvas/region";
 import { rasterize } from "../src/geo/rasterize";
@@ -119,4 +119,16 @@ test("the raster agrees with a point-in-polygon test at every pixel, with holes 
     expect(new Set(expected).size).toBeGreaterThan(1);
     expect([...rasterize(shapes, camera, 40, 40)]).toEqual(expected);
   }
+});
+
+test("the fit of the unselected is the same by subtraction as by summing them", () => {
+  const x = Array.from({ length: 200 }, (_, at) => 1e6 + Math.sin(at));
+  const y = x.map((value, at) => (at === 7 ? Number.NaN : 2 * value + Math.cos(3 * at)));
+  for (const most of [1, 60, 198]) {
+    const mask = Uint8Array.from(x, (_, at) => Number(at < most));
+    const [quick, plain] = [new Fits(x, y).rest(mask), fitLine(x.slice(most), y.slice(most))];
+    expect(quick.count).toBe(plain.count);
+    expect(quick.slope).toBeCloseTo(plain.slope, 6);
+  }
+  expect(new Fits([5, 1e9, 0.1, 0.1], [1, 2, 3, 4]).rest(Uint8Array.of(1, 1, 0, 0)).slope).toBeNaN();
 });

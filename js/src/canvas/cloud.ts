@@ -1,11 +1,11 @@
 import type { Hub } from "../hub/hub";
-import { type Mask, maskWhere } from "../hub/mask";
+import type { Mask } from "../hub/mask";
 import type { Theme } from "../ui/theme";
 import { type Axes, project } from "./axes";
 import { type Palette, plainPalette } from "./classes";
-import { type Fit, fitLine } from "./fit";
+import { type Fit, Fits, fitLine } from "./fit";
 import { type Context, clipped, dotStyle, inBox, type Layer, segment, stroke } from "./layer";
-import { nearestDot, type Point, type Region } from "./region";
+import { dotsWithin, nearestDot, type Point, type Region } from "./region";
 
 export interface NamedFit extends Fit {
   name: string;
@@ -18,7 +18,7 @@ export class Cloud {
   readonly py: Float32Array;
   private readonly radius: number;
   private readonly opacity: number;
-  private all?: Fit;
+  private fitted?: Fits;
 
   constructor(
     readonly axes: Axes,
@@ -44,7 +44,7 @@ export class Cloud {
   }
 
   within(region: Region): Mask {
-    return maskWhere(this.px.length, (unit) => region.contains(this.px[unit], this.py[unit]));
+    return dotsWithin(this.px, this.py, region);
   }
 
   outline(context: Context, unit: number): void {
@@ -54,13 +54,12 @@ export class Cloud {
 
   /** Draw and return the fits for all units, the selected and the rest. Those that do not exist have a NaN slope. */
   fits(context: Context, hub: Hub, theme: Theme): NamedFit[] {
-    this.all ??= fitLine(this.x, this.y);
-    const part = (side: number) =>
-      hub.selected ? fitLine(this.x, this.y, hub.selection.value, side) : fitLine([], []);
+    this.fitted ??= new Fits(this.x, this.y);
+    const [selection, none] = [hub.selection.value, fitLine([], [])];
     const fits = [
-      { ...this.all, name: "All", color: theme.ink },
-      { ...part(1), name: "Selected", color: theme.accent },
-      { ...part(0), name: "Rest", color: theme.muted },
+      { ...this.fitted.all, name: "All", color: theme.ink },
+      { ...(hub.selected ? fitLine(this.x, this.y, selection) : none), name: "Selected", color: theme.accent },
+      { ...(hub.selected ? this.fitted.rest(selection) : none), name: "Rest", color: theme.muted },
     ];
     const { x, y, box } = this.axes;
     const [from, to] = x.domain();

@@ -1,4 +1,4 @@
-import type { Mask } from "../hub/mask";
+import { type Mask, unitsOf } from "../hub/mask";
 import { el } from "../ui/dom";
 import { pixelRatio } from "../ui/snapshot";
 import { FONT } from "../ui/theme";
@@ -74,9 +74,11 @@ export class Layer {
     const { reach, across, down, alphas } = stamp(radius * ratio, opacity);
     const offsets = across.map((dx, at) => down[at] * width + dx);
     const { codes, beneath } = palette;
+    const units = only && unitsOf(only);
     for (const layer of beneath.includes(1) ? [1, 0] : [0]) {
-      for (let unit = 0; unit < x.length; unit++) {
-        if ((only && !only[unit]) || beneath[codes[unit]] !== layer) continue;
+      for (let place = 0; place < (units ?? x).length; place++) {
+        const unit = units ? units[place] : place;
+        if (beneath[codes[unit]] !== layer) continue;
         const column = Math.floor(x[unit] * ratio);
         const row = Math.floor(y[unit] * ratio);
         if (!(column >= -reach && row >= -reach && column < width + reach && row < height + reach)) continue;

@@ -1,3 +1,4 @@
+import type { Mask } from "../hub/mask";
 import { type Box, type Context, inBox } from "./layer";
 
 export type Point = [number, number];
@@ -104,6 +105,16 @@ export function meets(region: Region, { left, top, right, bottom }: Box): boolea
     region.touches(right, bottom, left, bottom) ||
     region.touches(left, bottom, left, top)
   );
+}
+
+export function dotsWithin(xs: Float32Array, ys: Float32Array, region: Region): Mask {
+  const { left, top, right, bottom } = region.box;
+  const mask = new Uint8Array(xs.length);
+  for (let at = 0; at < xs.length; at++) {
+    const isNear = +(xs[at] >= left) & +(xs[at] <= right) & +(ys[at] >= top) & +(ys[at] <= bottom);
+    if (isNear && region.contains(xs[at], ys[at])) mask[at] = 1;
+  }
+  return mask;
 }
 
 /** The dot nearest to a point, within `reach`; or -1. */

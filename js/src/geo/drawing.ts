@@ -1,7 +1,7 @@
 import { type Palette, plainPalette, toPixel } from "../canvas/classes";
 import { type Box, type Context, dotStyle, type Layer, label, over, stroke } from "../canvas/layer";
-import { nearestDot, type Point, type Region } from "../canvas/region";
-import { type Mask, maskWhere } from "../hub/mask";
+import { dotsWithin, nearestDot, type Point, type Region } from "../canvas/region";
+import { type Mask, unitsOf } from "../hub/mask";
 import { DASHES, isHatched } from "../ui/textures";
 import { isDark, type Theme } from "../ui/theme";
 import { rasterize } from "./rasterize";
@@ -21,6 +21,7 @@ export class Drawing {
   private readonly visible: Box;
   private readonly radius: number;
   private raster?: Raster;
+  private hatches?: Uint32Array;
 
   constructor(
     readonly shapes: Shapes,
@@ -44,8 +45,7 @@ export class Drawing {
   }
 
   within(region: Region): Mask {
-    if (this.kind !== "point") return this.shapes.within(this.camera, region);
-    return maskWhere(this.shapes.count, (unit) => region.contains(this.x[unit], this.y[unit]));
+    return this.kind === "point" ? dotsWithin(this.x, this.y, region) : this.shapes.within(this.camera, region);
   }
 
   /** Every unit, or those in `only`, in the color of its class. */
@@ -188,11 +188,11 @@ export class Drawing {
     const raster = this.rasterFor(layer);
     const ink = toPixel(theme.ink) | 0xff000000;
     const hatchOf = Uint32Array.from(palette.colors, (color) => (isDark(color) ? 0x80ffffff : 0x58000000));
-    const hatches = new Uint32Array(shapes.count + 1);
+    this.hatches ??= new Uint32Array(shapes.count + 1);
+    const hatches = this.hatches.fill(0);
     const [x, y] = [(camera.x - this.box.left) * ratio, (camera.y - this.box.top) * ratio];
     const scale = camera.scale * ratio;
-    for (let unit = 0; unit < shapes.count; unit++)
-      if (selection[unit]) hatches[unit + 1] = hatchOf[palette.codes[unit]];
+    for (const unit of unitsOf(selection)) hatches[unit + 1] = hatchOf[palette.codes[unit]];
     const { left, top, right, bottom } = shapes.around(selection) ?? { left: 0, top: 0, right: 0, bottom: 0 };
     const box = {
       left: Math.max(0, Math.floor(x + scale * left)),
@@ -208,8 +208,8 @@ export class Drawing {
       pitch: Math.round(7 * ratio),
     });
     // A selected polygon that covers no pixel must still be seen.
-    for (let unit = 0; unit < shapes.count; unit++) {
-      if (!selection[unit] || (boxes[4 * unit + 2] - boxes[4 * unit]) * scale > 2) continue;
+    for (const unit of unitsOf(selection)) {
+      if ((boxes[4 * unit + 2] - boxes[4 * unit]) * scale > 2) continue;
       const column = Math.floor((this.x[unit] - this.box.left) * ratio);
       const row = Math.floor((this.y[unit] - this.box.top) * ratio);
       const isOnMap = column >= 0 && column < raster.width && row >= 0 && row < raster.height;

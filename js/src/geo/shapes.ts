@@ -1,7 +1,7 @@
 import type { Box } from "../canvas/layer";
 import { distanceToSegment, type Point, type Region } from "../canvas/region";
 import type { Hub } from "../hub/hub";
-import { type Mask, maskWhere } from "../hub/mask";
+import { type Mask, unitsOf } from "../hub/mask";
 
 /** As state/shapes.py sends it. Coordinates start at zero, with y down and the longer side 1. */
 export interface Geometry {
@@ -73,8 +73,7 @@ export class Shapes {
   /** Around some units; nothing if none of them has a shape. */
   around(mask: Mask): Box | undefined {
     const box = { left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
-    for (let unit = 0; unit < this.count; unit++) {
-      if (!mask[unit]) continue;
+    for (const unit of unitsOf(mask)) {
       box.left = Math.min(box.left, this.boxes[4 * unit]);
       box.top = Math.min(box.top, this.boxes[4 * unit + 1]);
       box.right = Math.max(box.right, this.boxes[4 * unit + 2]);
@@ -137,14 +136,19 @@ export class Shapes {
 
   /** The polygons or lines that a region touches. */
   within(camera: Camera, region: Region): Mask {
-    const box = unproject(region.box, camera);
+    const { left, top, right, bottom } = unproject(region.box, camera);
     const hasArea = this.geometry.kind === "polygon";
-    return maskWhere(
-      this.count,
-      (unit) =>
-        this.near(unit, box) &&
-        (this.someEdge(unit, camera, region.touches) || (hasArea && this.covers(unit, camera, region.anchor))),
-    );
+    const { boxes, count } = this;
+    const mask = new Uint8Array(count);
+    // Written out, for this runs over every unit at every move of a brush.
+    for (let unit = 0, at = 0; unit < count; unit++, at += 4) {
+      const isNear =
+        +(boxes[at] <= right) & +(boxes[at + 2] >= left) & +(boxes[at + 1] <= bottom) & +(boxes[at + 3] >= top);
+      if (!isNear) continue;
+      if (this.someEdge(unit, camera, region.touches) || (hasArea && this.covers(unit, camera, region.anchor)))
+        mask[unit] = 1;
+    }
+    return mask;
   }
 }
 

@@ -15,16 +15,20 @@ export function maskOf(count: number, units: Iterable<number>): Mask {
   return mask;
 }
 
-export function unitsOf(mask: Mask): number[] {
-  const units = [];
+const listed = new WeakMap<Mask, number[]>();
+
+/** Listed once for all views, since a mask never changes. Going by the list spares each a pass over every unit. */
+export function unitsOf(mask: Mask): readonly number[] {
+  let units = listed.get(mask);
+  if (units) return units;
+  units = [];
   for (let unit = 0; unit < mask.length; unit++) if (mask[unit]) units.push(unit);
+  listed.set(mask, units);
   return units;
 }
 
 export function sizeOf(mask: Mask): number {
-  let size = 0;
-  for (let unit = 0; unit < mask.length; unit++) size += mask[unit];
-  return size;
+  return unitsOf(mask).length;
 }
 
 export function same(first: Mask, second: Mask): boolean {
