@@ -87,8 +87,16 @@ def global_by_week() -> Iterator[Row]:
             shuffled = z[rng.permutation(len(z))]
             np.einsum("ij,ij->j", shuffled, matrix @ shuffled)
 
-    ours, theirs = race(lambda seed: stw.moran(y, data.weights, seed=seed).p, with_scipy, turns=2)
-    yield faster("Global Moran's p, 3,142 counties by 49 weeks", ours, "a SciPy loop that shares shuffles", theirs, 10)
+    def step_by_step(seed: int) -> None:
+        rng = np.random.default_rng(seed)
+        for z in np.ascontiguousarray(((y - y.mean()) / y.std()).T):
+            for _ in range(DRAWS // 100 + 1):
+                shuffled = rng.permuted(np.tile(z, (100, 1)), axis=1).T
+                np.einsum("ij,ij->j", shuffled, matrix @ shuffled)
+
+    ours, plain, sharing = race(lambda seed: stw.moran(y, data.weights, seed=seed).p, step_by_step, with_scipy, turns=2)
+    yield faster("Global Moran's p, 3,142 counties by 49 weeks", ours, "a plain SciPy loop", plain, 10)
+    yield faster("The same", ours, "one whose steps share shuffles", sharing)
 
 
 @benchmark

@@ -132,9 +132,11 @@ def test_a_units_reference_distribution_opens_from_the_map(notebook):
     page.mouse.dblclick(*spot(target, 0.35, 0.3))
     until(lambda: len(notebook.selected()), 1)
     name, p = notebook.value("(id := ex.selection.ids[0], float(ex.results().p[id]))")
-    expect(target.get_by_role("dialog")).to_contain_text(f"Local Moran at {name}")
-    expect(target.get_by_role("dialog")).to_contain_text(f"p = {p:.4g}")
-    target.get_by_label("Close").click()
+    inspector = view(page, "inspector")
+    expect(inspector.locator(".stw-title")).to_contain_text(name)
+    expect(inspector).to_contain_text(f"p = {p:.4g}")
+    inspector.locator('[data-stw-control="close"]').click()
+    expect(inspector).to_have_count(0)
 
 
 def test_the_state_survives_a_reload(notebook):

@@ -23,11 +23,12 @@ def test_the_maps_brush_the_legend_selects_and_the_history_explains(page, exampl
     for name in ("hotspots", "hotspot_levels"):
         drag(view(page, name), (0.3, 0.3), (0.6, 0.6))
         assert len(counts(page)) == 1 and count(history) > 0
-    name = result.pattern[result.pattern != "No pattern"].mode()[0]
+    confirmed = result.pattern[result.confirmed]
+    name = confirmed.mode()[0]
     entry = patterns.get_by_role("button", name=name)
-    expect(entry).to_contain_text(f"({result.summary()['count'][name]}; chance")
+    expect(entry).to_contain_text(f"({result.summary()['confirmed'][name]})")
     entry.click()
-    assert selected(page) == set(result.pattern.index[result.pattern == name])
+    assert selected(page) == set(confirmed.index[confirmed == name])
     expect(history).to_contain_text(name)
     page.keyboard.press("Escape")
     for shift in range(0, 40, 4):  # Until a click lands on a street.

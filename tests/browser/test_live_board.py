@@ -112,7 +112,7 @@ def test_the_reference_distribution_follows_the_step_and_the_test(voila):
     inspector, told = view(page, "inspector"), set()
     for change, heading in [("", "1929"), ("ex.time = 2009", "2009"), ("ex.permutations = 99", "2009")]:
         p = voila.run(change, "float(ex.results().p[ex.selection.ids[0]])")
-        expect(inspector).to_contain_text(f"· {heading}")
+        expect(inspector).to_contain_text(f"At {heading}")
         expect(inspector).to_contain_text(f"p = {p:.4g}")
         told.add(p)
     assert len(told) == 3

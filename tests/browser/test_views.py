@@ -139,9 +139,9 @@ def test_slopes_are_those_of_all_the_selected_and_the_rest(page, cells):
         slope = np.polyfit(z[part], results.lag[part], 1)[0]
         r = np.corrcoef(results.v[part], results.u[part])[0, 1]
         for name, value in {"moran_scatter": slope, "scatter": r}.items():
-            expect(view(page, name).locator(".stw-legend").get_by_title(label).locator(".stw-value")).to_contain_text(
-                f"{value:.3f}".replace("-", "−")
-            )
+            title = "slope" if (name, label) == ("moran_scatter", "all") else label
+            shown = view(page, name).locator(".stw-legend").get_by_title(title).locator(".stw-value")
+            expect(shown).to_contain_text(f"{value:.3f}".replace("-", "−"))
 
 
 def test_linked_maps_pan_and_zoom_together(page, cells):
@@ -182,7 +182,7 @@ def test_the_keyboard_and_touch_brush(browser, page, cells):
         tablet.goto(page.url)
         tablet.touchscreen.tap(*spot(view(tablet, "map"), *at(7.5, 1.5)))
         assert selected(tablet) == {17}
-        assert view(tablet, "map").locator("canvas").nth(1).evaluate("c => c.width / c.clientWidth") == 2
+        assert view(tablet, "map").locator("canvas:not([hidden])").first.evaluate("c => c.width / c.clientWidth") == 2
 
 
 def test_the_scrubber_by_drag_keys_and_play(page):
