@@ -6,7 +6,7 @@ export PATH := $(BIN):$(PATH)
 FRONT_END := $(shell find js/src -type f)
 BUNDLE := stwidgets/static/widget.js
 
-.PHONY: demo test test-hosts lint format build bench docs pictures
+.PHONY: pytest-browser pytest-others demo test test-hosts lint format build bench docs pictures
 
 demo: .venv/.run $(BUNDLE)
 	$(BIN)/stwidgets demo $(ARGS)
@@ -15,7 +15,18 @@ test: lint $(BUNDLE) .hosts/js/.installed
 	$(BIN)/python scripts/find_chromium.py
 	cd js && $(BIN)/npm test
 	$(BIN)/mkdocs build --strict --quiet
+ifdef ARGS
 	$(BIN)/pytest $(ARGS)
+else
+	$(MAKE) --jobs=2 --keep-going --no-print-directory pytest-browser pytest-others
+endif
+
+# Side by side, for the browser's tests mostly wait.
+pytest-browser:
+	$(BIN)/pytest -p no:cacheprovider tests/browser
+
+pytest-others:
+	$(BIN)/pytest --ignore tests/browser
 
 test-hosts: .venv/.dev js/node_modules/.installed $(BUNDLE) .hosts/js/.installed
 	$(BIN)/python scripts/find_chromium.py

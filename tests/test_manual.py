@@ -22,7 +22,7 @@ sys.addaudithook(_refuse)
 
 def run(cells):
     book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in (OFFLINE, *cells)])
-    NotebookClient(book, timeout=300, kernel_name="python3", store_widget_state=False).execute()
+    NotebookClient(book, timeout=900, startup_timeout=240, kernel_name="python3", store_widget_state=False).execute()
     outputs = [output for cell in book.cells for output in cell.outputs]
     # A failure to display is reported without failing its cell.
     assert [each for each in outputs if each.output_type == "error"] == []

@@ -23,7 +23,7 @@ from playwright.sync_api import expect, sync_playwright
 from scripts.find_chromium import on_path
 from tests.support import REAL_DATA, ROOT
 
-PATIENCE = 90
+PATIENCE = 240  # Seconds. Only a failure waits them out, and a shared machine can be many times slower for a spell.
 # JupyterLab's commsOverSubshells: "disabled", "perComm" or "perCommTarget".
 SUBSHELLS = os.environ.get("STWIDGETS_TEST_SUBSHELLS", "disabled")
 KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
@@ -31,7 +31,7 @@ PRELUDE = """import ipykernel, pathlib, numpy as np, pandas as pd, ipywidgets as
 from tests import support
 """
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=90_000)
 
 
 @contextmanager
@@ -48,6 +48,7 @@ def open_page(browser, width=1400, height=1400, **options):
     """A page with `.problems`, the errors that our code raised in it, and `.blocked`, the requests aborted."""
     context = browser.new_context(viewport={"width": width, "height": height}, **options)
     page = context.new_page()
+    page.set_default_timeout(120_000)
     page.problems, page.blocked = [], []
 
     def abort(route):
@@ -76,7 +77,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def until(read, wanted=True, seconds=20):
+def until(read, wanted=True, seconds=90):
     deadline = time.monotonic() + seconds
     while (value := read()) != wanted and time.monotonic() < deadline:
         time.sleep(0.05)
