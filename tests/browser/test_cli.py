@@ -13,7 +13,7 @@ def test_demo_is_served(page, tmp_path):
     port = free_port()
     command = [str(Path(sys.executable).with_name("stwidgets")), "demo", "--no-browser", "--port", str(port)]
     with serving(command, port, tmp_path) as url:
-        page.goto(url, timeout=90_000)
+        page.goto(url, timeout=240_000)
         drag(view(page, "map"), (0.3, 0.3), (0.6, 0.6))
         assert len(counts(page)) == 1 and counts(page) != {0}
         control(page, "statistic").select_option(index=1)

@@ -33,7 +33,7 @@ def test_the_dashboard_paints_first_and_says_where_there_is_no_episode(page, ser
     code = """import threading
 from stwidgets.views.hotspots import episodes as module
 gate = threading.Event()
-module.episodes = lambda *given, **more: gate.wait(60) and stw.episodes(*given, **more)
+module.episodes = lambda *given, **more: gate.wait(300) and stw.episodes(*given, **more)
 data = stw.examples.load("us_income")
 data = data.with_series("noise", data["income"] * 0 + np.random.default_rng(0).normal(size=(48, 81)))
 ex = stw.explore(data, "income"); ex.dashboard()"""

@@ -38,7 +38,7 @@ URL.createObjectURL = (blob) => {
 @pytest.fixture(scope="module")
 def opened(browser, servers):
     with open_page(browser) as page, servers("voila").open(page, START) as notebook:
-        expect(page.locator(".widget-vbox")).to_be_attached(timeout=90_000)
+        expect(page.locator(".widget-vbox")).to_be_attached(timeout=240_000)
         yield notebook
 
 

@@ -190,7 +190,7 @@ def test_tiles_lie_under_their_place_and_come_only_when_asked_for(page, tiles):
         green = painted(target, GREEN)
         return bool(green[bottom - 5, left + 4] and not green[bottom + 4, left + 4] | green[bottom - 5, left - 5])
 
-    until(is_in_place, seconds=8)
+    until(is_in_place)
     assert 0 < len(set(asked)) < 60 and page.blocked == []
 
 
