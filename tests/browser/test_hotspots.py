@@ -38,7 +38,7 @@ def test_the_maps_brush_the_legend_selects_and_the_history_explains(page, exampl
     for panel in (history, view(page, "calendar")):
         expect(panel).to_contain_text(result.explain(unit))
     before = pixels(view(page, "hotspot_levels"))
-    click(history, 0.47, 0.5)
+    click(history, 0.63, 0.5)
     expect(view(page, "hotspot_levels")).to_contain_text("2008")
     assert pixels(view(page, "hotspot_levels")) != before
     click(view(page, "calendar"), 0.08, 0.3)
