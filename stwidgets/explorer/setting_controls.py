@@ -44,11 +44,7 @@ def setting_controls(state: SharedState) -> list[Control]:
         control("correction", "Correction", CORRECTIONS),
         control("lag_of", "Lagged variable", [("Same", None), *variables], shown=label_of("lag_of"), folded=True),
         *([control("window", "Window", labeled(*windows), folded=True)] if len(windows) > 1 else []),
-        *(
-            [control("decay", "Decay in the window", labeled(1, 0.75, 0.5, 0.25), folded=True)]
-            if len(windows) > 1
-            else []
-        ),
+        *([control("decay", "Decay", labeled(1, 0.75, 0.5, 0.25), folded=True)] if len(windows) > 1 else []),
         control("quantile", "Class", fifths, folded=True),
         control("permutations", "Permutations", draws, folded=True),
     ]
