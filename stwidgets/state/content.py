@@ -28,11 +28,13 @@ class Content:
     # Takes the selection, and gives the fields that the browser works out itself and a figure must be told.
     for_figure: Callable[[Any], dict[str, Any]] | None = None
     needs_kernel: bool = False  # Then it is left out of exported pages.
+    hint: str = ""  # What to do on the screen. A figure leaves it out.
     height: int = 270  # In a board, before it is fitted to the screen.
 
     def spec(self) -> dict[str, Any]:
         frames = {"timed": self.frames.timed, "first": self.frames.first, "frames": self.frames.count}
-        return {"title": self.title, "note": self.note, "shapesName": self.shapes, **frames, **self.fields}
+        note = ". ".join(filter(None, (self.hint, self.note)))
+        return {"title": self.title, "note": note, "shapesName": self.shapes, **frames, **self.fields}
 
 
 def index_in(question: dict[str, Any], name: str, count: int) -> int:

@@ -22,8 +22,6 @@ from stwidgets.state.view_settings import Settings
 
 R = TypeVar("R")
 
-_FOR_THE_SCREEN = ("Click", "Drag", "Brushes", "Choosing", "Scanning")  # Sentences of notes that a figure leaves out.
-
 
 class View(Pictured, Generic[R]):
     """A linked view: an ordinary widget, which fits a Board or any ipywidgets layout."""
@@ -113,7 +111,7 @@ class View(Pictured, Generic[R]):
         if content.for_figure:
             more = content.for_figure(state.selection.mask)
             fields, title, note = fields | more, more.get("title", title), more.get("note", note)
-        parts = [part for part in note.split(". ") if part and not part.startswith(_FOR_THE_SCREEN)]
+        parts = [note] if note else []
         if content.shapes and "weights" in {*self._read, *self._pins} and content.kind != "weights_map":
             parts.append(links_of(settings["weights"]).describe())
         shapes = None if content.shapes is None else state.shapes[content.shapes]

@@ -23,5 +23,7 @@ def scan_list(settings: Settings, **arguments: Any) -> Content:
         for row in rates.clusters.itertuples()
     ]
     note = "Each is placed by its center" if clusters else "The scan finds no cluster with p ≤ 0.1"
-    note = "Scanning…" if rates.is_scanning else note
-    return Content("scan_list", "Kulldorff's clusters", {"clusters": clusters}, note=note, result=rates.result)
+    note, hint = ("", "Scanning…") if rates.is_scanning else (note, "")
+    return Content(
+        "scan_list", "Kulldorff's clusters", {"clusters": clusters}, note=note, hint=hint, result=rates.result
+    )

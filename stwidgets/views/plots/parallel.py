@@ -18,5 +18,7 @@ def parallel(settings: Settings, variables: list[Any]) -> Content:
         is_order = isinstance(order, list) and all(type(at) is int for at in order) and sorted(order) == places
         return {"variables": [variables[at] for at in order]} if is_order else {}
 
-    note = "Drag a name to move its axis. Brushes on several axes intersect"
-    return Content("parallel", "Parallel coordinates", {"tips": tips(frames, *shown)}, frames, note, revise=reordered)
+    hint = "Drag a name to move its axis. Brushes on several axes intersect"
+    return Content(
+        "parallel", "Parallel coordinates", {"tips": tips(frames, *shown)}, frames, hint=hint, revise=reordered
+    )

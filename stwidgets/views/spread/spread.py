@@ -30,7 +30,7 @@ def spread(settings: Settings, result: SpreadResult, link: str) -> Content:
         "link": link,
         **lineage(nesting),
     }
-    note = "Click a subarea to select its descendants, and double-click to zoom into it"
+    hint = "Click a subarea to select its descendants, and double-click to zoom into it"
     return map_content(
-        settings, "spread", "Events and subareas", fields, frames=frames, note=note, result=result, insets=False
+        settings, "spread", "Events and subareas", fields, frames=frames, hint=hint, result=result, insets=False
     )

@@ -32,6 +32,6 @@ def spread_tree(settings: Settings, result: SpreadResult) -> Content:
         "spread_tree",
         "Similar lineages",
         fields,
-        note="Choosing a branch selects its descendants",
+        hint="Choosing a branch selects its descendants",
         result=result,
     )

@@ -42,6 +42,6 @@ def strip(settings: Settings, variable: Any, steps: Any) -> Content:
         "tips": rows,
     }
     part = f"{len(places)} of {count:,} steps are shown" * (len(places) < count)
-    note = sentences(part, "Click a step to select its clusters", local.note)
+    note, hint = sentences(part, local.note), "Click a step to select its clusters"
     title, height = f"{local.test.title} clusters: {local.subject}", 80 + 170 * min(4, -(-len(places) // 6))
-    return map_content(settings, "strip", title, fields, note=note, result=local.result, height=height)
+    return map_content(settings, "strip", title, fields, note=note, hint=hint, result=local.result, height=height)
