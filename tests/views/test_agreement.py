@@ -26,7 +26,7 @@ def test_the_scatterplot_says_when_islands_part_its_slope_from_morans_i():
     assert stw.explore(layer, "v").moran_scatter()._content.note == "The slope for all is Moran's I"
     layer.loc[15, "geometry"] = shapely.box(5, 5, 6, 6)
     view, _ = support.told(lambda: stw.explore(layer, "v", weights="queen").moran_scatter())
-    assert "Unlike the slope, I counts 1 island" in view._content.note
+    assert "Moran's I, unlike the slope, counts 1 island" in view._content.note
 
 
 def test_codes_have_no_separators_and_amounts_do():

@@ -1,11 +1,12 @@
 """Episodes as the timeline, the map and the list show them."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from stwidgets.base import colors
+from stwidgets.base import checks, colors
 from stwidgets.base.arrays import Ints
 from stwidgets.base.errors import InputError, plural
 from stwidgets.base.links import links_of
@@ -16,7 +17,7 @@ from stwidgets.state.findings import Column, Finding
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.hotspots.episodes import CAVEAT, EpisodesResult, episodes, search_of, shuffles_for
-from stwidgets.views.parts import classes, map_content, tip, tips, track
+from stwidgets.views.parts import classes, map_content, sentences, tip, tips, track
 
 USUAL = {"threshold": 0.01, "null": "trajectory"}
 SHOWN: Choices = [
@@ -28,35 +29,50 @@ SHOWN: Choices = [
 ]
 _COLORS = [colors.BY_LABEL["Hot spot"], colors.BY_LABEL["Cold spot"]]
 _RAMPS = {"High": ("#fdc9a8", "#f4623f", "#800a14"), "Low": ("#b5daf0", "#3f86d0", "#152a78")}
+_NOT_BEYOND_CHANCE = {
+    "trajectory": "similar places lie together no more than by chance",
+    "independent": "no cluster is more than passing noise",
+}
+_OTHER_NULL = "One place that stays high is enough under the null “Shuffle each step”"
 _SHUFFLES, _MOST_CLASSES = 999, 5
 _MOST_SUMS_UNASKED = 3e10  # About ten seconds.
 
 
-def found(settings: Settings, variable: Any, *, later: bool = False) -> EpisodesResult | None:
-    """With `later`, None until the search has been done in the background."""
+def _search(settings: Settings, variable: Any) -> tuple[Hashable, Callable[[], EpisodesResult]]:
+    """Its key in the cache, and the work."""
     shown, weights = settings.variable(variable), settings["weights"]
     options = {name: settings[name] for name in ("threshold", "null", "seed", "alpha")}
     options["permutations"] = max(_SHUFFLES, shuffles_for(options["alpha"]))
     key = ("episodes", shown.key, links_of(weights), *options.items())
-    return (settings.later if later else settings.cached)(key, lambda: episodes(shown.tested, weights, **options))
+    return key, lambda: episodes(shown.tested, weights, **options)
+
+
+def _found(settings: Settings, variable: Any) -> EpisodesResult:
+    return settings.cached(*_search(settings, variable))
+
+
+def _found_later(settings: Settings, variable: Any) -> EpisodesResult | None:
+    """None until the search has been done in the background."""
+    return settings.later(*_search(settings, variable))
 
 
 def finding(variable: Any, pins: dict[str, Any], *, unasked: bool = False) -> Finding:
-    def column(settings: Settings) -> Column | None:
-        if unasked and (settings["variable"] is None or _is_too_large(settings)):
+    def asked_column(settings: Settings) -> Column:
+        return Column(search_of(_found(settings.pinned(pins), variable)).labels)
+
+    def unasked_column(settings: Settings) -> Column | None:
+        if settings["variable"] is None or _is_too_large(settings):
             return None
         try:
-            result = found(settings.pinned(pins), variable, later=unasked)
+            result = _found_later(settings.pinned(pins), variable)
         except InputError:
-            if unasked:
-                return None
-            raise
+            return None
         return None if result is None else Column(search_of(result).labels)
 
     def about(settings: Settings) -> dict[str, Any]:
-        return _awaited(settings.pinned(pins), variable).to_frame().attrs
+        return _found(settings.pinned(pins), variable).to_frame().attrs
 
-    return Finding(column, about)
+    return Finding(unasked_column if unasked else asked_column, about)
 
 
 def with_timeline(settings: Settings, scrubber: Content) -> Content:
@@ -68,16 +84,18 @@ def with_timeline(settings: Settings, scrubber: Content) -> Content:
         note = "This much data is searched for episodes only by ex.episodes()"
     else:
         try:
-            result = found(settings.pinned(USUAL), None, later=True)
+            result = _found_later(settings.pinned(USUAL), None)
             note = _verdict(search_of(result)) if result else "Looking for episodes…"
         except InputError as error:
             note = f"No search for episodes: {error}"
     listed = _listed(search_of(result)) if result else []
-    return replace(scrubber, fields=scrubber.fields | {"episodes": listed, "colors": _COLORS, "verdict": note})
+    fields = scrubber.fields | {"episodes": listed, "colors": _COLORS, "verdict": note}
+    on_paper = {"title": f"Episodes of {settings.variable().label}"} if listed else {"note": note * bool(result)}
+    return replace(scrubber, fields=fields, for_figure=lambda _: on_paper)
 
 
 def timeline(settings: Settings, variable: Any) -> Content:
-    result = _awaited(settings, variable)
+    result = _found(settings, variable)
     search = search_of(result)
     inside = np.broadcast_to((search.labels > 0).sum(axis=1), len(settings.times))
     fields = {"episodes": _listed(search), "colors": _COLORS, "verdict": _verdict(search), "hidesTrack": True}
@@ -85,15 +103,18 @@ def timeline(settings: Settings, variable: Any) -> Content:
 
 
 def episode_list(settings: Settings, variable: Any) -> Content:
-    result = _awaited(settings, variable)
+    result = _found(settings, variable)
     search = search_of(result)
     fields = {"episodes": _listed(search), "colors": _COLORS, "hasSteps": search.panel.steps is not None}
     title = plural(search.count, "episode") if search.count else "No episode"
-    return Content("episode_list", title, fields, note=CAVEAT if search.count else _verdict(search), result=result)
+    may_differ = not search.count and fields["hasSteps"] and search.settings["null"] == "trajectory"
+    note = CAVEAT if search.count else sentences(_verdict(search), _OTHER_NULL if may_differ else "")
+    return Content("episode_list", title, fields, note=note, result=result)
 
 
 def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Content:
-    result, values = _awaited(settings, variable), settings.variable(variable)
+    checks.one_of("shown", shown, [value for _, value in SHOWN])
+    result, values = _found(settings, variable), settings.variable(variable)
     search = search_of(result)
     sides = np.append(2, search.episodes["kind"] == "Low")[search.labels]
     if shown == "now":
@@ -131,12 +152,6 @@ def _summary(settings: Settings, inside: Ints, measure: str, ramp: tuple[str, ..
     return classes(codes[None], palette, [[*labels, "Never"]], always=len(runs) + 1, ordered=len(runs), darkColors=dark)
 
 
-def _awaited(settings: Settings, variable: Any) -> EpisodesResult:
-    result = found(settings, variable)
-    assert result is not None
-    return result
-
-
 def _is_too_large(settings: Settings) -> bool:
     links = links_of(settings["weights"]).matrix
     return bool((links.nnz + links.shape[0]) * max(4, len(settings.times)) * _SHUFFLES > _MOST_SUMS_UNASKED)
@@ -145,7 +160,7 @@ def _is_too_large(settings: Settings) -> bool:
 def _verdict(search: EpisodeSearch) -> str:
     if search.count:
         return ""
-    return f"No episode: no cluster here is more than chance would give at α = {search.settings['alpha']:g}"
+    return f"No episode: {_NOT_BEYOND_CHANCE[search.settings['null']]}, at α = {search.settings['alpha']:g}"
 
 
 def _listed(search: EpisodeSearch) -> list[dict[str, Any]]:

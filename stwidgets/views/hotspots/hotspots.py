@@ -45,7 +45,7 @@ def hotspots(settings: Settings, variable: Any, link: str, confirmed: bool = Tru
     more: dict[str, Any] = {"textures": [*TEXTURES, 0, 0], "darkColors": [*_COLORS_ON_DARK, *_RECEDING_ON_DARK]}
     if confirmed:
         codes = np.where((codes < spots) & ~analysis.confirmed, len(CATEGORIES) + codes // len(KINDS), codes)
-        listed, note = np.unique(codes), "Confirmed spots lie in an episode of their own sign"
+        listed, note = np.unique(codes), "Confirmed: in an episode of its sign (threshold 0.05, each step shuffled)"
     else:
         more["remarks"] = [f" vs {each:,.{int(each < 10)}f}" for each in analysis.expected[:-1]] + [""] * 3
         listed = np.flatnonzero((analysis.counts > 0) | (analysis.expected >= 0.5))

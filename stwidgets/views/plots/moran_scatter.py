@@ -54,7 +54,7 @@ def moran_scatter(
     if window > 1:
         slope = "With a window, the slope is not Moran's I"
     elif islands := int((np.isnan(lag) & ~np.isnan(z)).sum(axis=1).max()):
-        slope = f"Unlike the slope, I counts {plural(islands, 'island')}"
+        slope = f"Moran's I, unlike the slope, counts {plural(islands, 'island')}"
     note = sentences(slope, left_out(frames.of(z)) * colored, BIVARIATE * (second is not None and colored))
     title = "Moran scatterplot" + f": {subject}" * colored
     fields["paths"] = checks.flag("paths", paths) and frames.timed
