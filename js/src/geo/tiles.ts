@@ -2,6 +2,7 @@ import { type Box, type Context, type Layer, label } from "../canvas/layer";
 import type { Point } from "../canvas/region";
 import { isPrinting } from "../ui/snapshot";
 import type { Theme } from "../ui/theme";
+import { betweenNodes } from "./grid";
 import type { Camera } from "./shapes";
 
 /** As state/tiles.py describes a basemap. */
@@ -86,10 +87,7 @@ function placeOf({ grids }: TileSource, x: number, y: number): Point {
   if (!grid) return [Number.NaN, Number.NaN];
   const { first, last, count, places } = grid;
   const [across, down] = [x, y].map((value) => ((value - first) / (last - first)) * (count - 1));
-  const [u, v, node] = [across % 1, down % 1, 2 * (Math.floor(down) * count + Math.floor(across))];
-  const along = (at: number) => (1 - u) * places[at] + u * places[at + 2];
-  const between = (at: number) => (1 - v) * along(at) + v * along(at + 2 * count);
-  return [between(node), between(node + 1)];
+  return betweenNodes(places, count, across, down);
 }
 
 export function attribute({ context }: Layer, { attribution }: TileSource, box: Box, theme: Theme): void {

@@ -1,5 +1,6 @@
 import type { Context } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
+import { betweenNodes } from "../../geo/grid";
 import { RateMap, type RateMapSpec, type ScanWindow } from "./rate-map";
 
 interface Spec extends RateMapSpec {
@@ -32,10 +33,6 @@ export default class CartogramMap extends RateMap<Spec> {
   private placeOf(x: number, y: number): Point {
     const { origin, pitch, columns, rows, places } = this.spec.inverse;
     const onGrid = (value: number, nodes: number) => Math.max(0, Math.min(nodes - 1.001, (value - origin) / pitch));
-    const [across, down] = [onGrid(x, columns), onGrid(y, rows)];
-    const [u, v, node] = [across % 1, down % 1, 2 * (Math.floor(down) * columns + Math.floor(across))];
-    const along = (at: number) => (1 - u) * places[at] + u * places[at + 2];
-    const between = (at: number) => (1 - v) * along(at) + v * along(at + 2 * columns);
-    return [between(node), between(node + 1)];
+    return betweenNodes(places, columns, onGrid(x, columns), onGrid(y, rows));
   }
 }
