@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from stwidgets.base.errors import InputError, listing
 from stwidgets.base.files import PathLike, as_path, replacing
 from stwidgets.figures.panel import Panel, drawing_for
 from stwidgets.figures.scene import SceneRow
-from stwidgets.figures.style import size_of
+from stwidgets.figures.style import HATCH_WIDTH, size_of
 
 _POINTS_A_PIXEL = 0.62  # A board is then 8 inches wide.
 _BOARD, _ALONE, _WIDE_ALONE = 930, 620, ("strip", "timeline", "scrubber", "trajectories", "calendar", "conditional_map")
@@ -33,6 +34,7 @@ class ShownFigure(Figure):
         return file.getvalue()
 
 
+@matplotlib.rc_context({"hatch.linewidth": HATCH_WIDTH})
 def compose(rows: list[SceneRow], ax: Axes | None = None, figsize: tuple[float, float] | None = None) -> Figure:
     kinds, rows = [scene.kind for row in rows for scene in row.scenes], _drawable(rows)
     if not rows:
@@ -58,8 +60,11 @@ def compose(rows: list[SceneRow], ax: Axes | None = None, figsize: tuple[float, 
 
 def save(rows: list[SceneRow], path: PathLike, options: dict[str, Any]) -> None:
     figure = compose(rows, figsize=options.pop("figsize", None))
+    _make_ids_unique(figure)
     # Text stays text, which can be searched and edited.
-    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}):
+    with matplotlib.rc_context(
+        {"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42, "hatch.linewidth": HATCH_WIDTH}
+    ):
         if hasattr(path, "write"):
             figure.savefig(path, **{"dpi": 300, **options})
             return
@@ -86,6 +91,16 @@ def still(rows: list[SceneRow]) -> bytes:
     return file.getvalue()
 
 
+def _make_ids_unique(figure: Figure) -> None:
+    """An SVG may hold an id only once, so a second map's units are `units-2`."""
+    seen = Counter[str]()
+    for artist in figure.findobj(lambda each: each.get_gid() is not None):
+        name = str(artist.get_gid())
+        seen[name] += 1
+        if seen[name] > 1:
+            artist.set_gid(f"{name}-{seen[name]}")
+
+
 def _drawable(rows: list[SceneRow]) -> list[SceneRow]:
     kept = [(row, [at for at, scene in enumerate(row.scenes) if drawing_for(scene)]) for row in rows]
     return [
@@ -98,8 +113,9 @@ def _drawable(rows: list[SceneRow]) -> list[SceneRow]:
 def _height(row: SceneRow) -> float:
     """Text takes more room on paper than on a screen."""
     if [scene.kind for scene in row.scenes] == ["scan_list"]:
-        return 90 + 17 * len(row.scenes[0]["clusters"])
-    return row.height + 65
+        return 100 + 17 * len(row.scenes[0]["clusters"])
+    has_legend_and_axes = any(scene.get("classes") and scene.shapes is None for scene in row.scenes)
+    return row.height + (115 if has_legend_and_axes else 65)
 
 
 def _usual_size(rows: list[SceneRow], *, is_alone: bool) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import ListedColormap, to_rgba_array
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
+from matplotlib.transforms import offset_copy
 
 from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.figures.scene import Scene
@@ -18,6 +18,7 @@ from stwidgets.figures.style import (
     GRID,
     HATCHES,
     INK,
+    MARK,
     MUTED,
     QUIET_MARK,
     SMALL,
@@ -27,10 +28,15 @@ from stwidgets.figures.style import (
     size_of,
 )
 
-HALO = [withStroke(linewidth=2, foreground="white")]
-
 _SKETCH_UNITS, _SKETCH_VERTICES = 20_000, 500_000
 _CLUSTER = "#1b9e4b"
+_BADGE: dict[str, Any] = {
+    "ha": "center",
+    "va": "center",
+    "fontsize": SMALL - 1.5,
+    "color": INK,
+    "bbox": {"boxstyle": "round,pad=0.15,rounding_size=0.5", "facecolor": "white", "edgecolor": INK, "linewidth": 0.3},
+}
 
 
 def draw_map(ax: Axes, scene: Scene) -> list[Entry]:
@@ -49,7 +55,10 @@ def draw_map(ax: Axes, scene: Scene) -> list[Entry]:
     if scene.get("showsGraph") and not scene.is_sketch:
         starts, units = scene["neighbors"]["starts"], scene["neighbors"]["units"]
         ends = np.column_stack([np.repeat(np.arange(len(starts) - 1), np.diff(starts)), units])
-        ax.add_collection(LineCollection(list(_placed(shapes["centers"], shapes["frame"])[ends]), linewidths=0.3))
+        links = _placed(shapes["centers"], shapes["frame"])[ends]
+        ax.add_collection(
+            LineCollection(list(links), colors=MARK, linewidths=np.clip(_grain(ax, len(starts)) / 25, 0.1, 0.6))
+        )
     entries += _findings(ax, scene, shapes)
     draw_outlines(ax, scene, shapes)
     _scale_bar(ax, shapes)
@@ -66,17 +75,17 @@ def frame_map(ax: Axes, shown: dict[str, Any], frame: list[float] | None = None)
 def draw_units(ax: Axes, scene: Scene, shapes: dict[str, Any], codes: Ints, only: Array | None = None) -> None:
     """One path for each unit, in row order; or a dot, where a sketch would take too long otherwise."""
     classes, count = scene["classes"], len(codes)
-    is_heavy = scene.is_sketch and (count > _SKETCH_UNITS or len(shapes["xy"]) > _SKETCH_VERTICES)
+    most_units, most_vertices = _SKETCH_UNITS // scene.maps, _SKETCH_VERTICES // scene.maps
+    is_heavy = scene.is_sketch and (count > most_units or len(shapes["xy"]) > most_vertices)
     kind = "point" if scene.get("asPoints") or is_heavy else shapes["kind"]
     colors = to_rgba_array(class_colors(classes, filled=shapes["kind"] == "polygon" and not scene.get("asPoints")))
     colors[:, 3] *= scene.get("opacity") or 1
-    units = scene.sample(count, _SKETCH_UNITS)
+    units = scene.sample(count, most_units)
     units = units if only is None else units[only[units]]
     is_beneath = np.isin(codes, classes["beneath"])
     if kind != "polygon":  # What stands out lies on top.
         units = units[np.argsort(~is_beneath[units], kind="stable")]
-    width, height = size_of(ax)
-    grain = np.sqrt(width * height / max(1, min(count, len(units) if is_heavy else count)))  # Points a unit.
+    grain = _grain(ax, len(units) if is_heavy else count)
     if kind == "point":
         x, y = _placed(shapes["centers"][units], shapes["frame"]).T
         size = np.clip(grain * (1.1 if is_heavy else 0.5), 1.2, 5) ** 2
@@ -85,13 +94,14 @@ def draw_units(ax: Axes, scene: Scene, shapes: dict[str, Any], codes: Ints, only
     every = paths_of(shapes)
     paths = [every[unit] for unit in units]
     if kind == "line":
-        widths = np.clip(grain / 8, 0.35, 1.6) * np.where(is_beneath[units], 0.7, 2.2 if is_beneath.any() else 1)
+        stress = 2.2 if is_beneath.any() else 1
+        widths = np.where(is_beneath[units], np.clip(grain / 10, 0.08, 1.1), np.clip(grain / 8, 0.35, 1.6) * stress)
         _lines(ax, paths, colors[codes[units]], widths, gid="units")
         return
     # Borders thin away as units get small.
     edges: dict[str, Any] = {
         "edgecolors": [(0.2, 0.22, 0.25, 0.5)],
-        "linewidths": np.clip(grain / 60, 0.04, 0.4) * (grain > 2),
+        "linewidths": np.clip(grain / 60, 0.04, 0.4) * (grain > 2.5),
     }
     ax.add_collection(PathCollection(paths, facecolors=colors[codes[units]], gid="units", **edges), autolim=False)
     textures = np.array(classes.get("textures") or [0] * len(colors))[codes]
@@ -127,6 +137,11 @@ def paths_of(shapes: dict[str, Any], frame: list[float] | None = None) -> list[P
     codes = np.full(len(xy), Path.LINETO)
     codes[starts[:-1][starts[:-1] < len(xy)]] = Path.MOVETO
     return [Path(xy[first:last], codes[first:last]) for first, last in pairwise(starts[shapes["units"]])]
+
+
+def _grain(ax: Axes, count: int) -> float:
+    """Points from one unit to the next, if they filled the Axes."""
+    return float(np.sqrt(np.prod(size_of(ax)) / max(1, count)))
 
 
 def _placed(xy: Floats, frame: list[float]) -> Floats:
@@ -165,14 +180,7 @@ def _findings(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> list[Entry]:
         if len(inside):
             middle = inside[np.hypot(*(inside - inside.mean(axis=0)).T).argmin()]
             aside = (0, 0) if shapes["kind"] == "polygon" and len(inside) > 8 else (6, 5)
-            looks: dict[str, Any] = {
-                "ha": "center",
-                "va": "center",
-                "fontsize": SMALL,
-                "color": INK,
-                "path_effects": HALO,
-            }
-            ax.annotate(str(region), middle, aside, textcoords="offset points", **looks)
+            ax.annotate(str(region), middle, aside, textcoords="offset points", **_BADGE)
     return entries + [Entry(scene.get("regionsName"), FOUND, "ring")] * bool(scene.get("regionsName"))
 
 
@@ -208,7 +216,10 @@ def _scale_bar(ax: Axes, shapes: dict[str, Any]) -> None:
     (left, right), (bottom, _) = ax.get_xlim(), ax.get_ylim()
     power = 10 ** np.floor(np.log10((right - left) / 7))
     meters = power * next(digit for digit in (5, 2, 1) if digit * power <= (right - left) / 7)
-    ax.plot([right - meters, right], [bottom, bottom], "|-", color=MUTED, linewidth=0.7, markersize=3, clip_on=False)
+    # Just beneath the map, so that it covers no unit.
+    beneath = offset_copy(ax.transData, ax.figure.figure, y=-2.5, units="points")
+    bar: dict[str, Any] = {"color": MUTED, "linewidth": 0.7, "markersize": 3, "clip_on": False, "transform": beneath}
+    ax.plot([right - meters, right], [bottom, bottom], "|-", **bar)
     text = f"{meters:,g} m" if meters < 1000 else f"{meters / 1000:,g} km"
-    looks: dict[str, Any] = {"ha": "center", "fontsize": SMALL - 1, "color": MUTED}
-    ax.annotate(text, (right - meters / 2, bottom), (0, 3), textcoords="offset points", annotation_clip=False, **looks)
+    looks: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": SMALL - 1, "color": MUTED}
+    ax.annotate(text, (right - meters, bottom), (-3, -3), textcoords="offset points", annotation_clip=False, **looks)

@@ -19,6 +19,7 @@ from stwidgets.figures.style import (
     SMALL,
     Entry,
     plot_axes,
+    rounded,
     size_of,
     step_axis,
 )
@@ -106,8 +107,8 @@ def draw_scan_list(ax: Axes, scene: Scene) -> list[Entry]:
         [
             str(number),
             each["place"][:24],
-            f"{each['cases']:,.5g}",
-            f"{each['expected']:,.4g}",
+            rounded(each["cases"]),
+            rounded(each["expected"]),
             "∞" if each["risk"] is None else f"{each['risk']:.2f}",
             f"{each['p']:.3g}",
         ]
@@ -118,7 +119,10 @@ def draw_scan_list(ax: Axes, scene: Scene) -> list[Entry]:
 
 def _table(ax: Axes, headings: list[str], rows: list[list[str]]) -> list[Entry]:
     ax.set_axis_off()
-    fit = max(2, int(size_of(ax)[1] / _ROW) - 1)
+    if not rows:
+        ax.text(0.5, 0.5, "None", ha="center", va="center", size=SMALL, color=MUTED)
+        return []
+    fit = max(2, int(size_of(ax)[1] / _ROW))
     letters = np.array([max(map(len, column)) + 2 for column in zip(headings, *rows, strict=True)])
     lefts = np.append(0, letters.cumsum()[:-1]) / letters.sum()
     if len(rows) > fit:

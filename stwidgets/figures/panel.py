@@ -68,7 +68,8 @@ class Panel:
         assert draw is not None
         self.entries = draw(self.ax, self.scene)
         self.has_axes = self.scene.kind in _WITH_AXES
-        self.title = textwrap.wrap(self.scene.title, int(self.width / (1.12 * _LETTER * (TEXT + 1))), max_lines=2)
+        lines = textwrap.wrap(self.scene.title, int(self.width / (1.12 * _LETTER * (TEXT + 1))), max_lines=2)
+        self.title = [line.removesuffix(" ·").removeprefix("· ") for line in lines]
         self.note = textwrap.wrap(self.scene.note, int(self.width / (_LETTER * (SMALL - 0.5))))
         widest = max((len(each.label) for each in self.entries), default=0) * _LETTER * SMALL + 22
         self.rows = -(-len(self.entries) // max(1, int(self.width / widest)))
@@ -111,7 +112,7 @@ class Panel:
 
     @property
     def _ticks(self) -> float:
-        return 5 if not self.has_axes else 28 if self.ax.get_xlabel() or self.ax.child_axes else 16
+        return 8 if not self.has_axes else 28 if self.ax.get_xlabel() or self.ax.child_axes else 16
 
 
 _LEGEND: dict[str, Any] = {

@@ -8,9 +8,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 
 from stwidgets.base.arrays import Floats
-from stwidgets.figures.maps import HALO
 from stwidgets.figures.scene import Scene
 from stwidgets.figures.style import (
+    BACKED,
     INK,
     MARK,
     MUTED,
@@ -21,6 +21,7 @@ from stwidgets.figures.style import (
     class_colors,
     class_entries,
     plot_axes,
+    rounded,
     short,
     size_of,
     step_axis,
@@ -35,7 +36,7 @@ def draw_scatter(ax: Axes, scene: Scene) -> list[Entry]:
     plot_axes(ax, scene["across"], scene["up"], scene.get("logs") or (False, False))
     entries = _dots(ax, scene, x, y)
     if scene.kind == "scatter" and (fit := _fit(ax, x, y)):
-        entries.append(Entry(f"Slope {fit[0]:.3g}, r {fit[1]:.3f}", INK, "line"))
+        entries.append(Entry(f"Slope {_signed(fit[0], '.3g')}, r {_signed(fit[1], '.3f')}", INK, "line"))
     return entries
 
 
@@ -45,7 +46,7 @@ def draw_moran_scatter(ax: Axes, scene: Scene) -> list[Entry]:
     entries, fit = _dots(ax, scene, z, lag), _cross_and_fit(ax, z, lag)
     for trail in scene.fields.get("trails", ()):
         ax.plot(*trail.T, "o-", color=INK, linewidth=0.6, markersize=2.5, markevery=[0], markerfacecolor="white")
-    return entries + ([Entry(f"Slope {fit[0]:.3f}", INK, "line")] if fit else [])
+    return entries + ([Entry(f"Slope {_signed(fit[0], '.3f')}", INK, "line")] if fit else [])
 
 
 def draw_moran_matrix(ax: Axes, scene: Scene) -> list[Entry]:
@@ -59,7 +60,16 @@ def draw_moran_matrix(ax: Axes, scene: Scene) -> list[Entry]:
         z, lag = scene.now(cell["z"]), scene.now(cell["lag"])
         _dots(inner, scene, z, lag, np.prod(size_of(ax)) / count**2)
         if fit := _cross_and_fit(inner, z, lag):
-            inner.text(0.04, 0.96, f"{fit[0]:.3f}", va="top", transform=inner.transAxes, size=SMALL, path_effects=HALO)
+            inner.text(
+                0.97,
+                0.96,
+                _signed(fit[0], ".3f"),
+                ha="right",
+                va="top",
+                transform=inner.transAxes,
+                size=SMALL,
+                **BACKED,
+            )
         across, up = (
             scene.now(scene["cells"][each * (count + 1)][name]) for each, name in ((column, "z"), (row, "lag"))
         )
@@ -71,7 +81,10 @@ def draw_histogram(ax: Axes, scene: Scene) -> list[Entry]:
     edges = scene.now(scene["edges"])
     counts = np.bincount(scene.now(scene["bins"]), minlength=len(edges))[:-1]
     plot_axes(ax, scene["across"], "Units", (bool(scene.get("log")), False))
-    ax.bar(edges[:-1], counts, np.diff(edges), align="edge", color=MARK, edgecolor="white", linewidth=0.4)
+    # The edge keeps a bar of one unit in sight beside one of thousands.
+    middles, widths = (edges[:-1] + edges[1:]) / 2, 0.88 * np.diff(edges)
+    ax.bar(middles, counts, widths, color=MARK, edgecolor=MARK, linewidth=0.6 * (counts > 0), zorder=3, clip_on=False)
+    ax.locator_params("both" if scene.get("whole") else "y", integer=True)
     return []
 
 
@@ -85,7 +98,7 @@ def draw_box_plot(ax: Axes, scene: Scene) -> list[Entry]:
     ax.vlines([low, high, median], [-0.5, -0.5, -1.2], [0.5, 0.5, 1.2], INK, linewidths=[0.7, 0.7, 1.8])
     ax.vlines(mean, -1.35, 1.35, MUTED, "dashed", linewidth=1)
     ax.set(ylim=(-1.5, 1.5), yticks=[])
-    return [*entries, Entry(f"Median {median:,.5g}", INK, "line"), Entry(f"Mean {mean:,.5g}", MUTED, "dashes")]
+    return [*entries, Entry(f"Median {rounded(median)}", INK, "line"), Entry(f"Mean {rounded(mean)}", MUTED, "dashes")]
 
 
 def draw_parallel(ax: Axes, scene: Scene) -> list[Entry]:
@@ -158,6 +171,10 @@ def _cross_and_fit(ax: Axes, z: Floats, lag: Floats) -> tuple[float, float] | No
     for rule in (ax.axhline, ax.axvline):
         rule(0, color=MUTED, linewidth=0.5, linestyle=(0, (3, 3)))
     return _fit(ax, z, lag)
+
+
+def _signed(value: float, form: str) -> str:
+    return format(value, form).replace("-", "−")
 
 
 def _padded(values: Floats) -> tuple[float, float]:

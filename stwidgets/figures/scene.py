@@ -21,6 +21,7 @@ class Scene:
     steps: list[str]
     shapes: dict[str, Any] | None
     is_sketch: bool = False  # Then it must be quick, and draws only a sample of very many marks.
+    maps: int = 1  # So many share the marks that a sketch may draw.
 
     def __getitem__(self, name: str) -> Any:
         return self.fields[name]

@@ -30,9 +30,10 @@ def draw_strip(ax: Axes, scene: Scene) -> list[Entry]:
     columns = max(range(1, count + 1), key=scale)
     across, down = 1 / columns, 1 / -(-count // columns)
     colors = class_colors(classes, filled=False)
+    scene = replace(scene, maps=-(-count // 4))  # A strip may take as long as four maps.
     for at, (step, codes) in enumerate(zip(scene["steps"], classes["codes"], strict=True)):
-        left, bottom = (at % columns + 0.03) * across, 1 - (at // columns + 1) * down
-        cell = ax.inset_axes((left, bottom + _BARS / height, 0.94 * across, down - (_HEADING + _BARS) / height))
+        left, bottom = (at % columns + 0.05) * across, 1 - (at // columns + 1) * down
+        cell = ax.inset_axes((left, bottom + _BARS / height, 0.88 * across, down - (_HEADING + _BARS) / height))
         frame_map(cell, shapes)
         _settle(cell)
         draw_units(cell, scene, shapes, codes)
@@ -41,7 +42,7 @@ def draw_strip(ax: Axes, scene: Scene) -> list[Entry]:
         ax.text(
             left, bottom + down - 2 / height, heading, va="top", transform=ax.transAxes, size=SMALL, color=INK, **PLAIN
         )
-        bars = ax.inset_axes((left, bottom + 11 / height, 0.94 * across, (_BARS - 12) / height))
+        bars = ax.inset_axes((left, bottom + 11 / height, 0.88 * across, (_BARS - 12) / height))
         below = np.zeros(scene["binCount"])
         for code in np.unique(codes):
             above = below + np.bincount(scene["bins"][at][codes == code], minlength=len(below) + 1)[:-1]

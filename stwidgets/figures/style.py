@@ -14,9 +14,10 @@ from stwidgets.figures.scene import Scene
 # The light theme of js/src/ui/theme.ts.
 INK, MUTED, GRID, MARK, FOUND = "#1f2328", "#636c76", "#e9ebee", "#4c78a8", "#8a1fd1"
 QUIET_AREA, QUIET_MARK, MISSING_COLOR = "#e4e4e4", "#aeb3ba", "#3d3d3d"
-HATCHES = ("", "/////", ".....")
+HATCHES, HATCH_WIDTH = ("", "/////", "....."), 0.35
 TEXT, SMALL = 7.5, 7.0  # Points.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # A name with dollar signs is no formula.
+BACKED: dict[str, Any] = {"bbox": {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.9}}
 
 
 @dataclass(frozen=True)
@@ -65,18 +66,33 @@ def plot_axes(ax: Axes, across: str = "", up: str = "", logs: Any = (False, Fals
     ax.set_ylabel(up, fontsize=TEXT, color=INK, labelpad=3, **PLAIN)
     for axis, is_log in zip((ax.xaxis, ax.yaxis), logs, strict=True):
         axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10], integer=is_log))
-        axis.set_major_formatter(_power if is_log else lambda value, _: short(value))
+        axis.set_major_formatter(_power if is_log else ShortNumbers())
+
+
+class ShortNumbers(ticker.Formatter):
+    """All the ticks of an axis in one form: 5k and 10k, never 5000 and 10k."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return short(x)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        return [short(each, np.abs(values).max()) for each in values]
 
 
 def _power(exponent: float, _: Any) -> str:
     return short(float(f"{10**exponent:.3g}"))
 
 
-def short(value: float) -> str:
+def short(value: float, largest: float = 0) -> str:
     for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if abs(value) >= max(size, 1e4) and value % (size / 100) == 0:
+        if abs(value) >= size and max(abs(value), largest) >= 1e4 and value % (size / 100) == 0:
             return f"{value / size:g}{letter}".replace("-", "−")
     return f"{round(value, 12) + 0.0:.10g}".replace("-", "−")
+
+
+def rounded(value: float) -> str:
+    """Four digits, or as many as stand before the point."""
+    return format(value, ",.0f" if abs(value) >= 1000 else ".4g").replace("-", "−")
 
 
 def step_axis(ax: Axes, scene: Scene, most: int = 8) -> None:

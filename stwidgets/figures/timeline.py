@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.transforms import Bbox
 
 from stwidgets.base.arrays import Floats
 from stwidgets.figures.scene import Scene
-from stwidgets.figures.style import INK, MARK, MUTED, PLAIN, SMALL, Entry, plot_axes, short, size_of, step_axis
+from stwidgets.figures.style import BACKED, INK, MARK, MUTED, PLAIN, SMALL, Entry, plot_axes, short, size_of, step_axis
 
 _MOST_NAMES, _MOST_LETTERS = 24, 18
 _LETTER, _LINE = 3.7, 8  # Points.
@@ -18,6 +19,10 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
         plot_axes(ax, "", scene["measure"])
         ax.plot(scene["track"], "o-" if len(scene.steps) < 60 else "-", color=MARK, linewidth=1.2, markersize=2)
         ax.axvline(scene.step, color=INK, linewidth=0.8)
+        if not (np.nan_to_num(scene["track"]) % 1).any():  # Counts.
+            ax.update_datalim([(0, 0), (0, 1)])
+            ax.autoscale_view()
+            ax.locator_params("y", integer=True)
         step_axis(ax, scene, int(size_of(ax)[0] / 40))
         return []
     plot_axes(ax, "", "Units in episodes")
@@ -48,7 +53,8 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
 def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], heights: Floats) -> None:
     """Strongest first, each beside the stack with a line to its ribbon, as long as there is room."""
     (width, height), (bottom, top), count = size_of(ax), ax.get_ylim(), heights.shape[1]
-    line, taken = _LINE * (top - bottom) / height, list[tuple[float, float, float]]()
+    line = _LINE * (top - bottom) / height
+    names, leaders = list[Bbox](), list[Bbox]()
     for at, episode in enumerate(episodes[:_MOST_NAMES]):
         text = f"{at + 1}: {episode['name'][:_MOST_LETTERS]}"
         half, side = (len(text) + 1) * _LETTER / 2 * count / width, int(not episode["isHigh"])
@@ -56,10 +62,13 @@ def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], 
             x = np.clip(episode["start"] + after, half - 0.5, count - 0.5 - half)
             reach = np.abs(heights[side, max(0, round(x - half)) : round(x + half) + 1]).max()
             y = (1 - 2 * side) * (reach + lines * line)
-            is_free = all(abs(x - x0) > half + other or abs(y - y0) > line for x0, y0, other in taken)
-            if is_free and bottom + line / 2 < y < top - line / 2:
-                taken.append((x, y, half))
-                ends = [middles[at][after], y - (1 - 2 * side) * line / 2]
-                ax.plot([episode["start"] + after] * 2, ends, color=MUTED, linewidth=0.4)
-                ax.text(x, y, text, ha="center", va="center", size=SMALL - 1, color=INK, **PLAIN)
+            step, ends = episode["start"] + after, [middles[at][after], y - (1 - 2 * side) * line / 2]
+            name = Bbox.from_extents(x - half, y - 0.5 * line, x + half, y + 0.5 * line)
+            leader = Bbox.from_extents(step, min(ends), step, max(ends))
+            is_free = not name.count_overlaps(names + leaders) and not leader.count_overlaps(names)
+            if is_free and bottom < name.y0 and name.y1 < top:
+                names.append(name)
+                leaders.append(leader)
+                ax.plot([step, step], ends, color=MUTED, linewidth=0.4)
+                ax.text(x, y, text, ha="center", va="center", size=SMALL - 1, color=INK, **PLAIN, **BACKED)
                 break

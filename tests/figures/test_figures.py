@@ -185,3 +185,34 @@ def test_formats_and_sizes(tmp_path):
     with pytest.raises(stw.InputError, match=r"\.pdf, \.svg or \.png"):
         view.savefig("map.doc")
     assert [each.name for each in tmp_path.iterdir()] == ["map.png"]
+
+
+def test_no_id_stands_twice_in_an_svg():
+    strip = stw.explore(stw.examples.load("mexico"), permutations=99).strip()
+    ids = [each.get("id") for each in svg(strip).iter() if each.get("id")]
+    assert len(ids) == len(set(ids)) and {"units", "units-6"} <= set(ids)
+
+
+def test_hints_for_the_screen_are_left_out():
+    ex = stw.explore(support.grid(4, a=np.arange(16), b=np.arange(16) % 3), "b", permutations=99)
+    view = ex.parallel(["a", "b"])
+    assert view._content.spec()["note"].startswith("Drag") and not any("Drag" in each for each in texts(view))
+
+
+def test_the_dashboards_timeline_is_titled_by_what_it_draws():
+    words = texts(stw.explore(stw.examples.load("us_income"), "income").dashboard())
+    assert "Episodes of income" in words and "Moran's I of income" not in words
+
+
+def test_the_names_of_episodes_keep_clear_of_one_another_and_of_the_lines_to_them():
+    figure = stw.explore(stw.examples.load("us_income"), "income").episodes(threshold=0.05).children[-1].figure()
+    figure.canvas.draw()
+    (ax,) = figure.axes
+    boxes = [each.get_window_extent().padded(-1) for each in ax.texts if re.match(r"\d+: ", each.get_text())]
+    leaders = [each.get_window_extent() for each in ax.lines[1:]]
+    assert len(boxes) > 1 and all(box.count_overlaps(boxes + leaders) == 1 for box in boxes)
+
+
+def test_an_axis_has_one_form_of_number():
+    ex = stw.explore(support.grid(4, v=np.linspace(0, 20_000, 16)), "v")
+    assert {"5k", "10k"} <= set(texts(ex.box_plot()))
