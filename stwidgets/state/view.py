@@ -7,7 +7,7 @@ from typing import Any, Generic, Self, TypeVar
 import traitlets
 
 from stwidgets.base import checks
-from stwidgets.base.errors import InputError, unknown
+from stwidgets.base.errors import InputError, quote, unknown
 from stwidgets.base.links import links_of
 from stwidgets.data.steps import step_labels
 from stwidgets.figures.scene import Scene, SceneRow
@@ -61,8 +61,7 @@ class View(Pictured, Generic[R]):
         allowed = [*offered, *self._pins, *(["variables"] if self._content.revise else [])]
         if strangers := [name for name in options if name not in allowed]:
             raise unknown("option", strangers[0], allowed)
-        pins = {name: options.pop(name) for name in self._pins if name in options}
-        pins |= {name: self._state.checked(name, pins[name]) for name in pins if name in SETTINGS}
+        pins = {name: self._checked_pin(name, options.pop(name)) for name in self._pins if name in options}
         change = Change(options={self: options}, pins={self: pins})
         self._rehearse(change)
         self._state.commit(change)
@@ -78,6 +77,13 @@ class View(Pictured, Generic[R]):
 
     def __repr__(self) -> str:
         return f"<{self._kind} view: {self._content.title}>"
+
+    def _checked_pin(self, name: str, value: Any) -> Any:
+        if name in SETTINGS:
+            return self._state.checked(name, value)
+        if not isinstance(value, Hashable):  # The analysis checks the rest, after it has looked in the cache.
+            raise InputError(f"{name} takes one value, not {quote(value)}.")
+        return value
 
     def _made(self, settings: Settings, **options: Any) -> Content:
         options = self._options | options

@@ -1,5 +1,7 @@
 """Colors, axes, outlines and basemaps, and the inspector."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 import shapely
@@ -86,6 +88,21 @@ def test_a_bad_update_changes_nothing(ex, options):
         view.update(scheme="equal", **options)
     ex.variable, ex.variable = "b", "a"
     assert support.panels(view) == before
+
+
+@pytest.mark.parametrize("wrong", ["nonsense", "steps High Low", -1.5, [None]], ids=repr)
+def test_no_option_of_any_view_takes_nonsense(wrong):
+    ex = stw.explore(stw.examples.load("mexico"), permutations=99)
+    names = ["map", "movie", "cluster_map", "moran_scatter", "histogram", "box_plot", "trajectories", "transitions"]
+    views = [getattr(ex, name)() for name in [*names, "correlogram", "strip", "calendar", "table", "inspector"]]
+    views += [ex.scatter(ex.variable, ex.variable), *ex.episodes().children, *ex.hotspots().children]
+    offered = [(view, name) for view in views for name in [*(each.name for each in view._content.options), *view._pins]]
+    taken = []
+    for view, name in offered:
+        with suppress(stw.InputError):
+            view.update(**{name: wrong})
+            taken.append((view._kind, name))
+    assert len(offered) > 30 and not taken
 
 
 def test_a_log_axis_tells_what_it_leaves_out(ex):

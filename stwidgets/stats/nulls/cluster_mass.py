@@ -45,9 +45,9 @@ class ClusterMass:
         limits.EPISODE_SUMS.check(self.sums_a_shuffle * shuffles + 20 * keys * self.draws, way_out)
         limits.EPISODE_KEYS.check(keys, "Use fewer steps or neighbors.")
 
-    def null(self, step: int, rows: tuple[int, int] | None = None) -> Floats:
+    def null(self, step: int) -> Floats:
         """`[terms - 1, draw]`: simulated sums, from the sorted values so that their arrangement plays no part."""
-        return self._sums(self._pool(step), rows or (0, self.draws))
+        return self._sums(self._pool(step), (0, self.draws))
 
     def observed(self) -> tuple[Ints, Ints, Floats, Ints]:
         """The high and low cells: their units, steps, signed scores, and their components from 0."""

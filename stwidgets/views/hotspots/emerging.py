@@ -29,9 +29,8 @@ LEVEL_COLORS_ON_DARK = ["#9fd4ff", "#3d8fd6", "#23507d", "quiet", "#7d3a22", "#d
 class Emerging:
     variable: Variable
     result: HotspotResult
-    slice_of: (
-        Ints  # For each of the Explorer's steps; -1 outside the period, and for the earliest if they fill no slice.
-    )
+    # For each of the Explorer's steps; -1 outside the period, and for the earliest if they fill no slice.
+    slice_of: Ints
     note: str
 
     @classmethod
@@ -41,8 +40,9 @@ class Emerging:
             raise InputError(f"Hot spots need a series, and {quote(shown.label)} does not change with time.")
         options = {name: settings[name] for name in (*FOLLOWED, *_OWN)}
         weights = options.pop("weights")
-        first, last = settings["first_step"], settings["last_step"]
-        end = len(settings.times) if last is None else last + 1
+        count, last = len(settings.times), settings["last_step"]
+        first = checks.whole("first_step", settings["first_step"], 0, count - 1)
+        end = count if last is None else checks.whole("last_step", last, 0, count - 1) + 1
         if end <= first:
             raise InputError("The period must end after it starts.")
         spare = (end - first) % size
@@ -72,9 +72,8 @@ class Emerging:
         )
         note = analysis_of(result).tests.inference.describe().replace("α = 0.05 ", "")
         note += f", window of {options['window']}" * (options["window"] > 1)
-        note += f", slices of {size} steps" * (size > 1) + f" (the first {plural(spare, 'step')} left out)" * bool(
-            spare
-        )
+        note += f", slices of {size} steps" * (size > 1)
+        note += f" (the first {plural(spare, 'step')} left out)" * bool(spare)
         if end - first < len(settings.times):
             note += ", {} to {}".format(*(step_labels(settings.times)[at] for at in (first, end - 1)))
         note += ". Rates are tested in standardized form" * (shown.rate is not None)

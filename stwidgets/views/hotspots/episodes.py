@@ -29,9 +29,9 @@ SHOWN: Choices = [
 ]
 _COLORS = [colors.BY_LABEL["Hot spot"], colors.BY_LABEL["Cold spot"]]
 _RAMPS = {"High": ("#fdc9a8", "#f4623f", "#800a14"), "Low": ("#b5daf0", "#3f86d0", "#152a78")}
-_NOT_BEYOND_CHANCE = {
-    "trajectory": "similar places lie together no more than by chance",
-    "independent": "no cluster is more than passing noise",
+_CHANCE = {
+    "trajectory": "moving whole series between places",
+    "independent": "shuffling each step",
 }
 _OTHER_NULL = "One place that stays high is enough under the null “Shuffle each step”"
 _SHUFFLES, _MOST_CLASSES = 999, 5
@@ -160,7 +160,8 @@ def _is_too_large(settings: Settings) -> bool:
 def _verdict(search: EpisodeSearch) -> str:
     if search.count:
         return ""
-    return f"No episode: {_NOT_BEYOND_CHANCE[search.settings['null']]}, at α = {search.settings['alpha']:g}"
+    chance, alpha = _CHANCE[search.settings["null"]], search.settings["alpha"]
+    return f"No episode: {chance} can give clusters as strong (α = {alpha:g})"
 
 
 def _listed(search: EpisodeSearch) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from stwidgets.base import checks
 from stwidgets.base.colors import MISSING, QUIET, ramp
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Option
@@ -43,7 +44,7 @@ def hotspots(settings: Settings, variable: Any, link: str, confirmed: bool = Tru
     analysis = found.analysis
     codes, spots = analysis.codes, 2 * len(KINDS)
     more: dict[str, Any] = {"textures": [*TEXTURES, 0, 0], "darkColors": [*_COLORS_ON_DARK, *_RECEDING_ON_DARK]}
-    if confirmed:
+    if checks.flag("confirmed", confirmed):
         codes = np.where((codes < spots) & ~analysis.confirmed, len(CATEGORIES) + codes // len(KINDS), codes)
         listed, note = np.unique(codes), "Confirmed: in an episode of its sign (threshold 0.05, each step shuffled)"
     else:
