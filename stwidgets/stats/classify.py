@@ -111,7 +111,9 @@ def _named_ranges(names: list[str], edges: list[float]) -> list[str]:
     texts = distinct_texts(np.clip(edges, low, high).tolist())
     labels = []
     for at, name in enumerate(names):
-        is_empty = (at + 1 < len(names) and edges[at + 1] <= low) or (at > 0 and edges[at] >= high)
+        # The second class alone holds the values at its lower break.
+        is_below = at + 1 < len(names) and (edges[at + 1] < low if at == 1 else edges[at + 1] <= low)
+        is_empty = is_below or (at > 0 and edges[at] >= high)
         span = texts[at] if texts[at] == texts[at + 1] else f"{texts[at]} to {texts[at + 1]}"
         labels.append(name if is_empty else f"{name}: {span}")
     return labels
@@ -134,8 +136,8 @@ def distinct_texts(numbers: Sequence[float]) -> list[str]:
     return [each.replace("-", "−") for each in texts]
 
 
-def histogram_bins(values: Floats, count: int) -> tuple[Floats, Ints]:
-    """The edges of equal bins over the values, and each value's bin; `count` for a missing one."""
+def histogram_bins(values: Floats, count: int, span: tuple[float, float] | None = None) -> tuple[Floats, Ints]:
+    """The edges of equal bins over the values or a span, and each value's bin; `count` for a missing one."""
     present = values[~np.isnan(values)]
-    edges = np.histogram_bin_edges(present, count)
+    edges = np.histogram_bin_edges(present, count, span)
     return edges, np.where(np.isnan(values), count, np.searchsorted(edges[1:-1], values, side="right"))

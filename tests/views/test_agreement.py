@@ -1,5 +1,7 @@
 """Panels say the same as one another, and nothing that the data does not."""
 
+import ast
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -50,3 +52,28 @@ def test_a_weekly_calendar_is_mostly_full(start, weeks):
     (rows, row_names), (columns, column_names) = cycles(pd.date_range(start, periods=weeks, freq="7D"))
     assert len(set(zip(rows, columns, strict=True))) == weeks
     assert weeks > 0.7 * len(row_names) * len(column_names)
+
+
+def test_a_histogram_of_small_counts_has_a_bar_on_each_number():
+    fields = stw.explore(support.grid(4, v=[0] * 12 + [1, 1, 3, np.nan]), "v").histogram()._content.fields
+    assert fields["edges"].tolist() == [[-0.5, 0.5, 1.5, 2.5, 3.5]]
+    assert np.bincount(fields["bins"][0]).tolist() == [12, 2, 0, 1, 1]
+
+
+def test_a_box_map_names_the_value_that_ties_have_piled_into_one_class():
+    labels = stw.explore(support.grid(4, v=[0] * 15 + [5]), "v").map(scheme="box")._content.fields["classes"]["labels"]
+    assert labels[0][:3] == ["Lower outlier", "< 25%: 0", "25–50%"]
+
+
+def test_a_cartograms_classes_stay_wide_when_one_outbreak_sets_the_overall_rate():
+    layer = support.grid(6, crs=32631, people=np.full(36, 10_000), cases=[3000, *np.arange(35) + 5])
+    breaks = stw.explore(layer).cartogram("cases", "people", clusters=False).children[0]._content.fields["breaks"]
+    assert breaks[-1] / breaks[0] == pytest.approx(16)
+
+
+def test_a_cartogram_of_a_series_gives_a_call_that_works():
+    steps = pd.DataFrame(5, range(9), pd.date_range("2020-01-04", periods=2, freq="7D"))
+    ex = stw.explore(stw.Dataset(support.grid(3, crs=32631, people=np.full(9, 99))).with_series("cases", steps))
+    with pytest.raises(stw.InputError, match="as in") as error:
+        ex.cartogram("cases", "people")
+    assert ex.cartogram(ast.literal_eval(str(error.value).partition("as in ")[2][:-1]), "people", clusters=False).result

@@ -11,6 +11,7 @@ from stwidgets.base.arrays import Array, Floats
 from stwidgets.base.colors import DIVERGING, MISSING, ramp
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.geometry import shapes_of
+from stwidgets.data.steps import step_labels
 from stwidgets.state.shapes import drawable
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings
@@ -48,9 +49,8 @@ class RateMap:
         counts, people = settings.variable(cases), settings.variable(population)
         for each in (counts, people):
             if each.timed:
-                raise InputError(
-                    f"A cartogram shows one step. Name it, as in ({quote(each.label)}, {quote(settings.times[0])})."
-                )
+                step = quote(step_labels(settings.times)[settings.step])
+                raise InputError(f"A cartogram shows one step. Name it, as in ({quote(each.label)}, {step}).")
         RateTest(counts.data, people.data, kind, alpha)  # Bad counts are refused before the slow part.
         peopled = people.values[0] > 0
         made = settings.cached(
@@ -89,8 +89,12 @@ class RateMap:
     def breaks(self) -> Floats:
         """In round ratios to the overall rate, wide enough that the outer classes hold few districts."""
         overall = self.result.test.rate
+        relative = self.rates / overall
         widths = np.array([0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1])
-        width = widths[np.abs((_EACH_SIDE - 1) * widths - np.nanquantile(self.rates / overall - 1, 0.93)).argmin()]
+        # An outbreak can leave nearly every district far below the overall rate.
+        below = 1 / np.median(relative[relative > 0]) - 1
+        reach = max(np.nanquantile(relative, 0.93) - 1, below)
+        width = widths[np.abs((_EACH_SIDE - 1) * widths - reach).argmin()]
         ratios = 1 + width * np.arange(_EACH_SIDE)
         return overall * np.concatenate([1 / ratios[:0:-1], ratios])
 

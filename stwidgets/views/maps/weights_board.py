@@ -35,7 +35,7 @@ def weights_map(settings: Settings) -> Content:
         "showsGraph": is_drawn,
     }
     note = sentences(links.describe(), f"Its {matrix.nnz:,} links are too many to draw" * (not is_drawn))
-    return map_content(settings, "weights_map", "Neighbors", fields, note=note, insets=False)
+    return map_content(settings, "weights_map", "Neighbors", fields, note=note)
 
 
 def connectivity(settings: Settings) -> Content:

@@ -22,10 +22,16 @@ def histogram(settings: Settings, variable: Any, bins: int | None, log: bool = F
     values = frames.of(everything)
     bins = None if bins is None else checks.whole("bins", bins, 1, MOST_BINS)
     count = bins or int(np.clip(2 * len(settings.data) ** (1 / 3), 5, 50))  # Rice's rule.
-    edges, codes = zip(*(histogram_bins(row, count) for row in values), strict=True)
+    known = values[~np.isnan(values)]
+    is_whole = bool(bins is None and not log and len(known) and np.ptp(known) < count and not (known % 1).any())
+    if is_whole:  # A bar for each number, centered on it.
+        count = int(np.ptp(known)) + 1
+    span = (known.min() - 0.5, known.max() + 0.5) if is_whole else None
+    edges, codes = zip(*(histogram_bins(row, count, span) for row in values), strict=True)
     fields = {
         "values": compact(frames.of(np.where(np.isnan(everything), np.nan, shown.values))),
         "log": log,
+        "whole": is_whole,
         "bins": np.array(codes, dtype=np.uint8),
         "binCount": count,
         "edges": np.array(edges),
