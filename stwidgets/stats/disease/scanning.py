@@ -13,6 +13,7 @@ from stwidgets.stats.disease.windows import Circles
 
 _CELLS_AT_ONCE = 1 << 22
 _WORK_A_TASK = 1 << 28
+_LANES_A_VECTOR = 32
 _MARGIN = 0.99  # The bound is taken in single precision, so it is held against a little less than the best.
 
 
@@ -45,7 +46,8 @@ class Search:
             return Window(float(best[0]), center, units[:size].copy(), first, end)
 
         found: list[Window] = []
-        candidates = run_all(best_around, range(len(taken)), "Scanning")
+        batches = run_all(lambda span: list(map(best_around, range(*span))), spans(len(taken), 64), "Scanning")
+        candidates = [window for batch in batches for window in batch]
         ratios = np.array([each.llr for each in candidates])
         while len(found) < most:
             # A window that now overlaps can only lose by being redone, so only the leader need be.
@@ -73,7 +75,9 @@ class Search:
         """The greatest ratio in each set of `placed[set, unit, step]`."""
         # Every circle reads the counts again, so the fewer bytes the faster.
         compact = np.uint16 if placed.sum(axis=2).max() < 1 << 16 else np.float64
-        counts = _running(placed.astype(compact).transpose(1, 2, 0))
+        # Some sets are repeated to fill the last vector, for lanes left over are taken one by one.
+        sets = np.arange(len(placed) + -len(placed) % _LANES_A_VECTOR) % len(placed)
+        counts = _running(placed.astype(compact)[sets].transpose(1, 2, 0))
         units, _, lanes = counts.shape
         model = (_running(expectation.shares), float(expectation.total), expectation.people, self.runs, self.signs)
         known = np.zeros(lanes)
@@ -88,7 +92,7 @@ class Search:
             return best
 
         tasks = spans(units, _WORK_A_TASK // (units * len(self.runs) * lanes))
-        return np.max(run_all(around, tasks, "Scanning"), axis=0)
+        return np.max(run_all(around, tasks, "Scanning"), axis=0)[: len(placed)]
 
 
 def _running(cube: Array) -> Array:
@@ -127,6 +131,20 @@ def _bound(expected: float, total: float, people: float, sign: float) -> tuple[f
     return square, cube
 
 
+@compiled
+def _terms(expected: float, total: float, people: float, sign: float, like: Floats) -> tuple[float, float, float]:
+    """A window's expected cases and its signed `_bound`, in the precision of an array."""
+    square, cube = _bound(expected, total, people, sign)
+    narrow = like.dtype.type
+    return narrow(expected), narrow(sign * square), narrow(sign * cube)
+
+
+@vectorized
+def _at_most(excess: float, square: float, cube: float) -> float:
+    """No less than the window's ratio, and negative if its excess has the other sign."""
+    return excess * abs(excess) * (square + cube * abs(excess))
+
+
 @vectorized
 def _widen(
     counts: Array,
@@ -155,8 +173,19 @@ def _widen(
         unit = units[size]
         for step in range(1, ends):
             share[step] += shares[unit, step]
+        if ends == 2 and len(signs) == 1:
+            # With one window a circle, the pass that adds can also ask the question below, in half the time.
+            mean, square, cube = _terms(total * share[1], total, people, signs[0], bar)
+            hopeful = False
             for lane in range(lanes):
-                inside[step, lane] += narrow(counts[unit, step, lane])
+                inside[1, lane] += narrow(counts[unit, 1, lane])
+                hopeful |= _at_most(inside[1, lane] - mean, square, cube) > bar[lane]
+            if not hopeful:
+                continue
+        else:
+            for step in range(1, ends):
+                for lane in range(lanes):
+                    inside[step, lane] += narrow(counts[unit, step, lane])
         if not may_end[size]:
             continue
         for run in range(len(runs)):
@@ -167,18 +196,16 @@ def _widen(
                 continue
             for sign in signs:
                 # Ask of all lanes at once whether the bound lets any beat its best. It seldom does.
-                a, b = _bound(expected, total, people, sign)
-                mean, square, cube, hopeful = narrow(expected), narrow(sign * a), narrow(sign * b), False
+                mean, square, cube = _terms(expected, total, people, sign, bar)
+                hopeful = False
                 for lane in range(lanes):
-                    excess = inside[end, lane] - inside[first, lane] - mean
-                    hopeful |= excess * abs(excess) * (square + cube * abs(excess)) > bar[lane]
+                    hopeful |= _at_most(inside[end, lane] - inside[first, lane] - mean, square, cube) > bar[lane]
                 if not hopeful:
                     continue
                 # Take logarithms for those lanes alone.
                 for lane in range(lanes):
                     cases = inside[end, lane] - inside[first, lane]
-                    excess = cases - mean
-                    if excess * abs(excess) * (square + cube * abs(excess)) > bar[lane]:
+                    if _at_most(cases - mean, square, cube) > bar[lane]:
                         ratio = _log_likelihood_ratio(np.float64(cases), expected, total, people)
                         if ratio > best[lane]:
                             best[lane], bar[lane] = ratio, ratio * _MARGIN

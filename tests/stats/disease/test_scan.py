@@ -8,6 +8,7 @@ from scipy.special import xlogy
 import stwidgets as stw
 from stwidgets.base.errors import collecting_warnings
 from stwidgets.stats.disease import placing
+from stwidgets.stats.disease.windows import nearest_first
 from tests import support
 
 
@@ -211,3 +212,10 @@ SERIES, PEOPLE = np.array([[1, 2], [3, 4], [5, 6], [7, 8]]), [50] * 4
 def test_what_makes_no_sense_is_refused(cases, options, cause):
     with pytest.raises(stw.InputError, match=cause):
         stw.scan(cases, g=support.grid(2), **options)
+
+
+@pytest.mark.parametrize("count", [0, 1, 50, 5000])
+def test_the_circles_order_is_numpys(count):
+    rng = np.random.default_rng(count)
+    squares = rng.choice(np.append(0, 10 ** rng.uniform(-300, 300, count)), count) * rng.choice([1, 1 + 2e-16], count)
+    assert nearest_first(squares).tolist() == np.argsort(squares, kind="stable").tolist()
