@@ -1,5 +1,6 @@
 """A dashboard served by Voila, from a notebook made for the purpose."""
 
+import gc
 import json
 import os
 import pickle
@@ -20,8 +21,13 @@ _JOB = "job.pickle"
 
 def served() -> Any:
     """What the served notebook shows. The terminal has had the warnings already."""
-    with collecting_warnings():
-        return (pickle.loads(Path(_JOB).read_bytes()) or demo()).build()[1]
+    gc.disable()  # Most of the work is importing, and what that makes is never garbage.
+    try:
+        with collecting_warnings():
+            return (pickle.loads(Path(_JOB).read_bytes()) or demo()).build()[1]
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def serve(job: Job | None, port: int | None, open_browser: bool) -> int:
@@ -43,7 +49,7 @@ def serve(job: Job | None, port: int | None, open_browser: bool) -> int:
         command = [
             sys.executable,
             "-m",
-            "voila",
+            "stwidgets.cli.start_voila",
             str(notebook),
             "--Voila.ip=127.0.0.1",
             f"--Voila.open_browser={open_browser}",
