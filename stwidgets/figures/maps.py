@@ -80,9 +80,9 @@ def draw_units(ax: Axes, scene: Scene, shapes: dict[str, Any], codes: Ints, only
     kind = "point" if scene.get("asPoints") or is_heavy else shapes["kind"]
     colors = to_rgba_array(class_colors(classes, filled=shapes["kind"] == "polygon" and not scene.get("asPoints")))
     colors[:, 3] *= scene.get("opacity") or 1
-    units = scene.sample(count, most_units)
-    units = units if only is None else units[only[units]]
     is_beneath = np.isin(codes, classes["beneath"])
+    units = _sampled(scene, is_beneath, most_units)
+    units = units if only is None else units[only[units]]
     if kind != "polygon":  # What stands out lies on top.
         units = units[np.argsort(~is_beneath[units], kind="stable")]
     grain = _grain(ax, len(units) if is_heavy else count)
@@ -137,6 +137,13 @@ def paths_of(shapes: dict[str, Any], frame: list[float] | None = None) -> list[P
     codes = np.full(len(xy), Path.LINETO)
     codes[starts[:-1][starts[:-1] < len(xy)]] = Path.MOVETO
     return [Path(xy[first:last], codes[first:last]) for first, last in pairwise(starts[shapes["units"]])]
+
+
+def _sampled(scene: Scene, is_beneath: Array, most: int) -> Ints:
+    """The units to draw. A sketch thins the ground before it drops any that stand out."""
+    front, ground = np.flatnonzero(~is_beneath), np.flatnonzero(is_beneath)
+    front = front[scene.sample(len(front), most - min(len(ground), most // 2))]
+    return np.sort(np.append(front, ground[scene.sample(len(ground), most - len(front))]))
 
 
 def _grain(ax: Axes, count: int) -> float:

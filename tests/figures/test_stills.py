@@ -108,3 +108,11 @@ ex.map().savefig("map.svg")
 assert "matplotlib.pyplot" not in sys.modules and dict(dict.items(matplotlib.rcParams)) == before
 """
     subprocess.run([sys.executable, "-c", code], check=True, env={**os.environ, "PYTHONPATH": str(support.ROOT)})
+
+
+def test_a_sketch_of_very_many_units_keeps_the_few_that_stand_out():
+    values = np.zeros(160 * 160)
+    values[::1000] = 1
+    view = stw.explore(support.grid(160, v=values), "v").map()
+    (dots,) = compose.compose(view._scenes(is_sketch=True)).axes[0].collections
+    assert sorted(np.unique(dots.get_facecolors(), axis=0, return_counts=True)[1]) == [26, 20_000 - 26]
