@@ -41,30 +41,43 @@ def _everything_on(board: Any) -> list[Any]:
 def _made(widget: Any, name: str) -> list[str]:
     """The lines that leave it in a variable."""
     method, arguments = widget._call
-    first = () if method == "board" else getattr(widget, "_first_children", ())
+    if method == "board":
+        lines, parts = _children(widget, name, original=())
+        columns = {key: each for key, each in arguments.items() if key == "columns"}
+        return [*lines, f"{name} = {call('ex.board', parts, keywords=columns)}"]
+    making = f"{name} = {_updated(call(f'ex.{method}', keywords=arguments), widget)}"
+    if not hasattr(widget, "_first_children"):  # A single view.
+        return [making]
+    lines, parts = _children(widget, name, widget._first_children)
+    return [making, *lines, *_rearranging(name, len(widget._first_children), parts)]
+
+
+def _children(board: Any, name: str, original: tuple[Any, ...]) -> tuple[list[str], list[Source]]:
+    """The lines that prepare a board's children, and an expression for each. It comes with the `original` ones."""
     lines, parts = [], []
-    if method != "board":
-        lines.append(f"{name} = {_updated(call(f'ex.{method}', keywords=arguments), widget)}")
-    for at, child in enumerate(getattr(widget, "children", ()) if hasattr(widget, "_first_children") else ()):
-        if child in first:
-            parts.append(Source(f"{name}.children[{first.index(child)}]"))
+    for at, child in enumerate(board.children, 1):
+        if child in original:
+            parts.append(Source(f"{name}.children[{original.index(child)}]"))
             lines += [_updated(parts[-1], child)] if child._revised else []
         elif not hasattr(child, "_call"):
             lines.append("# One widget of your own is left out.")
-        elif len(own := _made(child, inner := f"{name}_{at + 1}")) == 1:
-            parts.append(Source(own[0].removeprefix(f"{inner} = ")))
         else:
-            lines += own
-            parts.append(Source(inner))
-    kept = [f"{name}.children[{at}]" for at in range(len(first))]
-    if method == "board":
-        columns = {key: each for key, each in arguments.items() if key == "columns"}
-        lines.append(f"{name} = {call('ex.board', parts, keywords=columns)}")
-    else:  # Added one by one, they do not take the places of those that were closed.
-        count = max((at + 1 for at, part in enumerate(parts) if part in kept), default=0)
-        lines += [] if parts[:count] == kept else [f"{name}.children = {literal(parts[:count])}"]
-        lines += [call(f"{name}.add", part) for part in parts[count:]]
-    return lines
+            variable = f"{name}_{at}"
+            own = _made(child, variable)
+            if len(own) == 1:  # It needs no variable.
+                parts.append(Source(own[0].removeprefix(f"{variable} = ")))
+            else:
+                lines += own
+                parts.append(Source(variable))
+    return lines, parts
+
+
+def _rearranging(name: str, originals: int, parts: list[Source]) -> list[str]:
+    """New views are added one by one, so that they do not take the places of those that were closed."""
+    untouched = [f"{name}.children[{at}]" for at in range(originals)]
+    count = max((at + 1 for at, part in enumerate(parts) if part in untouched), default=0)
+    lines = [] if parts[:count] == untouched else [f"{name}.children = {literal(parts[:count])}"]
+    return lines + [call(f"{name}.add", part) for part in parts[count:]]
 
 
 def _updated(source: str, view: Any) -> str:
