@@ -32,7 +32,7 @@ def correlogram(settings: Settings, variable: Any, orders: Any, distances: Any) 
     fields = {
         **{name: column.to_numpy(float) for name, column in result.table.items()},
         "lags": [f"{lag.label / (1000 if in_km else 1):,g}" for lag in lags],
-        "across": "Order of contiguity" if by == "order" else f"Far end of the band{unit}",
+        "across": "Order of queen contiguity" if by == "order" else f"Far end of the band{unit}",
         "band": "95% of chance",
         "current": is_current.index(True) if any(is_current) else -1,
     }
