@@ -17,6 +17,15 @@ _ESDA = (
     "w = libpysal.graph.Graph.build_contiguity(d, rook=False); "
     "esda.Moran_Local(d['HR90'].to_numpy(), w, permutations=9999, keep_simulations=False).p_sim"
 )
+_STILLS = """
+import time, stwidgets as stw
+from tests import support
+board = stw.explore(support.covid()).dashboard()
+for _ in range(3):
+    started = time.perf_counter()
+    assert "image/png" in board._repr_mimebundle_()
+    print(time.perf_counter() - started)
+"""
 _DONE = "; import os; os._exit(0)"  # The clock stops at the result, not after the interpreter's clean-up.
 
 
@@ -36,6 +45,14 @@ def first_result() -> Iterator[Row]:
     )
     yield faster("New process to first local Moran", ours, "esda", theirs, 10)
     yield faster("The same, with nothing compiled yet", uncompiled, "esda", theirs, 3)
+
+
+@benchmark
+def still() -> Iterator[Row]:
+    support.real("covid_counties")
+    times = [[float(each) for each in in_new_process(_STILLS).split()] for _ in range(3)]
+    yield "Still picture of the counties' dashboard", duration(min(min(each[1:]) for each in times)), "", "", ""
+    yield "The same, the first time in a process", duration(min(each[0] for each in times)), "", "", ""
 
 
 @benchmark
