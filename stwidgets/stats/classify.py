@@ -115,6 +115,8 @@ def _named_ranges(names: list[str], edges: list[float]) -> list[str]:
         is_below = at + 1 < len(names) and (edges[at + 1] < low if at == 1 else edges[at + 1] <= low)
         is_empty = is_below or (at > 0 and edges[at] >= high)
         span = texts[at] if texts[at] == texts[at + 1] else f"{texts[at]} to {texts[at + 1]}"
+        if at > 1 and edges[at] == low:  # Or it would seem to hold the ties of the second class.
+            span = f"over {texts[at]}"
         labels.append(name if is_empty else f"{name}: {span}")
     return labels
 

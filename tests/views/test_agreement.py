@@ -62,7 +62,7 @@ def test_a_histogram_of_small_counts_has_a_bar_on_each_number():
 
 def test_a_box_map_names_the_value_that_ties_have_piled_into_one_class():
     labels = stw.explore(support.grid(4, v=[0] * 15 + [5]), "v").map(scheme="box")._content.fields["classes"]["labels"]
-    assert labels[0][:3] == ["Lower outlier", "< 25%: 0", "25–50%"]
+    assert labels[0][:6] == ["Lower outlier", "< 25%: 0", "25–50%", "50–75%", "> 75%", "Upper outlier: over 0"]
 
 
 def test_a_cartograms_classes_stay_wide_when_one_outbreak_sets_the_overall_rate():
