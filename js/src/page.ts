@@ -36,5 +36,5 @@ new Board({ hub, model: board, el: document.querySelector("main") ?? document.bo
 
 // A page has no Python to ask, so scripts around it read the selection here.
 Object.assign(globalThis, {
-  stwidgets: { selected: () => unitsOf(hub.selection.value).map((unit) => hub.name(unit)) },
+  stwidgets: { selected: () => Array.from(unitsOf(hub.selection.value), (unit) => hub.name(unit)) },
 });

@@ -4,7 +4,7 @@ import { over } from "../src/canvas/layer";
 import { circle, lasso, line, meets, type Point, rectangle } from "../src/canvas/region";
 import { rasterize } from "../src/geo/rasterize";
 import { Shapes } from "../src/geo/shapes";
-import { combine, fromBits, maskOf, toBits, unitsOf } from "../src/hub/mask";
+import { combine, fromBits, maskOf, maskWhere, same, toBits, toText, unitsOf } from "../src/hub/mask";
 import { unpack } from "../src/hub/model";
 import { Outbox } from "../src/hub/outbox";
 
@@ -26,13 +26,13 @@ function polygons(...units: Point[][][]): Shapes {
 
 test("bits are NumPy's, lowest first", () => {
   expect([...toBits(maskOf(10, [0, 2, 9]))]).toEqual([5, 2]);
-  expect(unitsOf(fromBits(Uint8Array.of(5, 2), 10))).toEqual([0, 2, 9]);
+  expect([...unitsOf(fromBits(Uint8Array.of(5, 2), 10))]).toEqual([0, 2, 9]);
 });
 
 test("selections combine", () => {
   const [before, picked] = [maskOf(4, [0, 1]), maskOf(4, [1, 2])];
-  expect(unitsOf(combine(before, picked, "add"))).toEqual([0, 1, 2]);
-  expect(unitsOf(combine(before, picked, "subtract"))).toEqual([0]);
+  expect([...unitsOf(combine(before, picked, "add"))]).toEqual([0, 1, 2]);
+  expect([...unitsOf(combine(before, picked, "subtract"))]).toEqual([0]);
 });
 
 test("an array is read from a buffer at any offset", () => {
@@ -131,4 +131,38 @@ test("the fit of the unselected is the same by subtraction as by summing them", 
     expect(quick.slope).toBeCloseTo(plain.slope, 6);
   }
   expect(new Fits([5, 1e9, 0.1, 0.1], [1, 2, 3, 4]).rest(Uint8Array.of(1, 1, 0, 0)).slope).toBeNaN();
+});
+
+test("a mask longer than one piece of text survives the trip", () => {
+  const mask = maskWhere(70_001, (unit) => unit % 7 === 0 || unit % 11 === 3);
+  const bits = Uint8Array.from(atob(toText(mask)), (letter) => letter.charCodeAt(0));
+  expect(same(fromBits(bits, mask.length), mask)).toBe(true);
+  expect(unitsOf(mask).length).toBe(mask.reduce((sum, each) => sum + each, 0));
+});
+
+test("a rectangle takes the same triangles as a lasso of its corners", () => {
+  const count = 400;
+  const corners = Array.from({ length: count }, (_, unit) => {
+    const [x, y, side] = [(unit * 0.618) % 1, (unit * 0.7549) % 1, 0.01 + (unit % 9) / 50];
+    return [x, y, x + side, y, x, y + side, x, y];
+  });
+  const shapes = new Shapes({
+    kind: "polygon",
+    xy: Float32Array.from(corners.flat()),
+    paths: Int32Array.from({ length: count + 1 }, (_, at) => 4 * at),
+    units: Int32Array.from({ length: count + 1 }, (_, at) => at),
+    centers: new Float32Array(2 * count),
+    size: [1, 1],
+    frame: [0, 0, 1],
+  });
+  const camera = { scale: 100, x: 5, y: 7 };
+  const outline: Point[] = [
+    [30.3, 25.1],
+    [80.7, 25.1],
+    [80.7, 66.6],
+    [30.3, 66.6],
+  ];
+  const taken = shapes.within(camera, rectangle(outline[0], outline[2]));
+  expect(taken).toEqual(shapes.within(camera, lasso(outline)));
+  expect(unitsOf(taken).length).toBeGreaterThan(50);
 });

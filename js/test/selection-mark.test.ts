@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { markArea } from "../src/geo/selection-mark";
 
-const [SIZE, FILL, INK, PAPER, HATCH] = [60, 1, 2, 3, 4];
+const [SIZE, FILL, INK, PAPER, HATCH] = [60, 1, 2, 3, 0x58000000];
 
 /** The rows of pixels once a square from `low` up to `high` is selected. */
 function marked(low: number, high: number): number[][] {
@@ -11,7 +11,7 @@ function marked(low: number, high: number): number[][] {
   markArea(
     pixels,
     { owners, width: SIZE, height: SIZE, offset: 0, stride: SIZE },
-    Uint32Array.of(0, HATCH),
+    Uint8Array.of(0, 1),
     { left: 0, top: 0, right: SIZE, bottom: SIZE },
     { ink: INK, paper: PAPER, outer: 2, inner: 1, pitch: 7 },
   );

@@ -56,7 +56,10 @@ export function paletteOf(classes: Classes, codes: Uint8Array, theme: Theme, qui
   };
 }
 
+let zeros = new Uint8Array(0);
+
 export function plainPalette(count: number, color: string): Palette {
+  if (zeros.length !== count) zeros = new Uint8Array(count); // It is asked for at every move of a brush.
   const pixels = Uint32Array.of(toPixel(color));
-  return { codes: new Uint8Array(count), colors: [color], pixels, beneath: Uint8Array.of(0), textures: [] };
+  return { codes: zeros, colors: [color], pixels, beneath: Uint8Array.of(0), textures: [] };
 }

@@ -10,7 +10,7 @@ export interface Fit {
 /** The count, the sums of x, y, xx, xy and yy, and the point from which x and y are measured. */
 type Sums = { totals: number[]; x0: number; y0: number };
 
-function sumsOf(x: ArrayLike<number>, y: ArrayLike<number>, units?: readonly number[], from?: Sums): Sums {
+function sumsOf(x: ArrayLike<number>, y: ArrayLike<number>, units?: Int32Array, from?: Sums): Sums {
   let [x0, y0] = [from?.x0 ?? Number.NaN, from?.y0 ?? Number.NaN];
   const totals = new Float64Array(6);
   for (let place = 0; place < (units ?? x).length; place++) {

@@ -8,6 +8,8 @@ export interface Region {
   box: Box;
   /** Where the gesture began, which lies in or on the shape. */
   anchor: Point;
+  /** Whether the shape is all of its box. */
+  isBox?: boolean;
   contains(x: number, y: number): boolean;
   /** Whether any point of the segment lies in the shape. */
   touches(x0: number, y0: number, x1: number, y1: number): boolean;
@@ -67,7 +69,7 @@ export function lasso(points: Point[]): Region {
 
 export function rectangle(from: Point, to: Point): Region {
   const outline = lasso([from, [to[0], from[1]], to, [from[0], to[1]]]);
-  return { ...outline, contains: (x, y) => inBox(outline.box, x, y) };
+  return { ...outline, isBox: true, contains: (x, y) => inBox(outline.box, x, y) };
 }
 
 export function circle(center: Point, rim: Point): Region {

@@ -3,9 +3,9 @@ import { type Box, type Context, dotStyle, type Layer, label, over, stroke } fro
 import { dotsWithin, nearestDot, type Point, type Region } from "../canvas/region";
 import { type Mask, unitsOf } from "../hub/mask";
 import { DASHES, isHatched } from "../ui/textures";
-import { isDark, type Theme } from "../ui/theme";
+import type { Theme } from "../ui/theme";
 import { rasterize } from "./rasterize";
-import { markArea, type Raster } from "./selection-mark";
+import { hatchOver, markArea, type Raster } from "./selection-mark";
 import { type Camera, type Shapes, unproject } from "./shapes";
 
 /** Past this many, outlines would cover the polygons' colors and cost more than a frame. */
@@ -21,7 +21,7 @@ export class Drawing {
   private readonly visible: Box;
   private readonly radius: number;
   private raster?: Raster;
-  private hatches?: Uint32Array;
+  private hatches?: Uint8Array;
 
   constructor(
     readonly shapes: Shapes,
@@ -187,12 +187,13 @@ export class Drawing {
     const { boxes } = shapes;
     const raster = this.rasterFor(layer);
     const ink = toPixel(theme.ink) | 0xff000000;
-    const hatchOf = Uint32Array.from(palette.colors, (color) => (isDark(color) ? 0x80ffffff : 0x58000000));
-    this.hatches ??= new Uint32Array(shapes.count + 1);
+    const hatchOf = Uint8Array.from(palette.colors, hatchOver);
+    this.hatches ??= new Uint8Array(shapes.count + 1);
     const hatches = this.hatches.fill(0);
     const [x, y] = [(camera.x - this.box.left) * ratio, (camera.y - this.box.top) * ratio];
     const scale = camera.scale * ratio;
-    for (const unit of unitsOf(selection)) hatches[unit + 1] = hatchOf[palette.codes[unit]];
+    const units = unitsOf(selection);
+    for (let at = 0; at < units.length; at++) hatches[units[at] + 1] = hatchOf[palette.codes[units[at]]];
     const { left, top, right, bottom } = shapes.around(selection) ?? { left: 0, top: 0, right: 0, bottom: 0 };
     const box = {
       left: Math.max(0, Math.floor(x + scale * left)),
@@ -208,14 +209,14 @@ export class Drawing {
       pitch: Math.round(7 * ratio),
     });
     // A selected polygon that covers no pixel must still be seen.
-    for (const unit of unitsOf(selection)) {
-      if ((boxes[4 * unit + 2] - boxes[4 * unit]) * scale > 2) continue;
+    for (let at = 0; at < units.length; at++) {
+      const unit = units[at];
       const column = Math.floor((this.x[unit] - this.box.left) * ratio);
       const row = Math.floor((this.y[unit] - this.box.top) * ratio);
       const isOnMap = column >= 0 && column < raster.width && row >= 0 && row < raster.height;
-      if (isOnMap && !hatches[raster.owners[row * raster.width + column]]) {
-        pixels[raster.offset + row * raster.stride + column] = ink;
-      }
+      if (!isOnMap || hatches[raster.owners[row * raster.width + column]]) continue;
+      const isTiny = (boxes[4 * unit + 2] - boxes[4 * unit]) * scale <= 2;
+      if (isTiny) pixels[raster.offset + row * raster.stride + column] = ink;
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Box } from "../canvas/layer";
+import { isDark } from "../ui/theme";
 
 /** Polygons as rasterize.ts gives them, and where their first pixel lies on a canvas. */
 export interface Raster {
@@ -19,13 +20,20 @@ export interface MarkStyle {
   pitch: number;
 }
 
+const HATCH_PIXELS = Uint32Array.of(0, 0x58000000, 0x80ffffff);
+
+/** The hatch that shows on a fill. */
+export function hatchOver(color: string): number {
+  return isDark(color) ? 2 : 1;
+}
+
 /**
  * Mark the selected area within `box`: ink around it, paper just inside, and a sparse hatch where it is wide.
  *
- * No fill is changed, so every unit keeps its class's color. `hatches` has, for each owner, the color of its hatch
- * if it is selected and zero if not.
+ * No fill is changed, so every unit keeps its class's color. `hatches` has, for each owner, its `hatchOver` if it is
+ * selected and zero if not.
  */
-export function markArea(pixels: Uint32Array, raster: Raster, hatches: Uint32Array, box: Box, style: MarkStyle): void {
+export function markArea(pixels: Uint32Array, raster: Raster, hatches: Uint8Array, box: Box, style: MarkStyle): void {
   const { owners, width, height, offset, stride } = raster;
   const { ink, paper, outer, inner, pitch } = style;
   const isIn = (column: number, row: number) =>
@@ -49,7 +57,7 @@ export function markArea(pixels: Uint32Array, raster: Raster, hatches: Uint32Arr
       if (row < height - 1 && !hatches[owners[at + width]]) cross(column, row, 0, 1);
       if ((column + height - row) % pitch >= thickness) continue;
       const isDeep = isIn(column - margin, row) && isIn(column + margin, row) && isIn(column, row - margin);
-      if (isDeep && isIn(column, row + margin)) pixels[offset + row * stride + column] = hatch;
+      if (isDeep && isIn(column, row + margin)) pixels[offset + row * stride + column] = HATCH_PIXELS[hatch];
     }
   }
 }

@@ -36,6 +36,8 @@ export class Shapes {
   readonly boxes: Float32Array;
   /** The median unit's longer side. */
   readonly grain: number;
+  /** The last answer of `around`, which every map asks for. */
+  private enclosed?: { mask: Mask; box?: Box };
 
   constructor(readonly geometry: Geometry) {
     const { xy, paths, units } = geometry;
@@ -71,15 +73,20 @@ export class Shapes {
   }
 
   /** Around some units; nothing if none of them has a shape. */
-  around(mask: Mask): Box | undefined {
-    const box = { left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
-    for (const unit of unitsOf(mask)) {
-      box.left = Math.min(box.left, this.boxes[4 * unit]);
-      box.top = Math.min(box.top, this.boxes[4 * unit + 1]);
-      box.right = Math.max(box.right, this.boxes[4 * unit + 2]);
-      box.bottom = Math.max(box.bottom, this.boxes[4 * unit + 3]);
+  around(mask: Mask): Readonly<Box> | undefined {
+    if (this.enclosed?.mask === mask) return this.enclosed.box;
+    const { boxes } = this;
+    const units = unitsOf(mask);
+    let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
+    for (let place = 0; place < units.length; place++) {
+      const at = 4 * units[place];
+      if (boxes[at] < left) left = boxes[at];
+      if (boxes[at + 1] < top) top = boxes[at + 1];
+      if (boxes[at + 2] > right) right = boxes[at + 2];
+      if (boxes[at + 3] > bottom) bottom = boxes[at + 3];
     }
-    return box.left <= box.right ? box : undefined;
+    this.enclosed = { mask, box: left <= right ? { left, top, right, bottom } : undefined };
+    return this.enclosed.box;
   }
 
   /** Whether a unit's bounds meet a box given in the shapes' coordinates. */
@@ -139,14 +146,16 @@ export class Shapes {
     const { left, top, right, bottom } = unproject(region.box, camera);
     const hasArea = this.geometry.kind === "polygon";
     const { boxes, count } = this;
+    const { isBox } = region;
     const mask = new Uint8Array(count);
     // Written out, for this runs over every unit at every move of a brush.
     for (let unit = 0, at = 0; unit < count; unit++, at += 4) {
       const isNear =
         +(boxes[at] <= right) & +(boxes[at + 2] >= left) & +(boxes[at + 1] <= bottom) & +(boxes[at + 3] >= top);
       if (!isNear) continue;
-      if (this.someEdge(unit, camera, region.touches) || (hasArea && this.covers(unit, camera, region.anchor)))
-        mask[unit] = 1;
+      const isInBox = boxes[at] >= left && boxes[at + 2] <= right && boxes[at + 1] >= top && boxes[at + 3] <= bottom;
+      const isTouched = (isBox && isInBox) || this.someEdge(unit, camera, region.touches);
+      if (isTouched || (hasArea && this.covers(unit, camera, region.anchor))) mask[unit] = 1;
     }
     return mask;
   }

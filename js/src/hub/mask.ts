@@ -15,16 +15,27 @@ export function maskOf(count: number, units: Iterable<number>): Mask {
   return mask;
 }
 
-const listed = new WeakMap<Mask, number[]>();
+const listed = new WeakMap<Mask, Int32Array>();
+let scratch = new Int32Array(0);
 
 /** Listed once for all views, since a mask never changes. Going by the list spares each a pass over every unit. */
-export function unitsOf(mask: Mask): readonly number[] {
+export function unitsOf(mask: Mask): Int32Array {
   let units = listed.get(mask);
   if (units) return units;
-  units = [];
-  for (let unit = 0; unit < mask.length; unit++) if (mask[unit]) units.push(unit);
+  if (scratch.length < mask.length) scratch = new Int32Array(mask.length);
+  units = scratch.slice(0, list(mask, scratch));
   listed.set(mask, units);
   return units;
+}
+
+/** Every unit is written down, and kept only if it is in the mask: that is faster than asking first. */
+function list(mask: Mask, units: Int32Array): number {
+  let count = 0;
+  for (let unit = 0; unit < mask.length; unit++) {
+    units[count] = unit;
+    count += mask[unit];
+  }
+  return count;
 }
 
 export function sizeOf(mask: Mask): number {
@@ -54,7 +65,12 @@ export function toBits(mask: Mask): Uint8Array<ArrayBuffer> {
 
 /** Those bits in base64, for Panel cannot take binary messages from the browser. */
 export function toText(mask: Mask): string {
-  return btoa(Array.from(toBits(mask), (byte) => String.fromCharCode(byte)).join(""));
+  const bits = toBits(mask);
+  let text = "";
+  // In pieces, for a call takes only so many arguments.
+  for (let at = 0; at < bits.length; at += 4096)
+    text += Reflect.apply(String.fromCharCode, null, bits.subarray(at, at + 4096));
+  return btoa(text);
 }
 
 export function fromBits(bits: Uint8Array, count: number): Mask {
