@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from benchmarks.timing import Row, benchmark, duration, faster, under
 from tests import support
 from tests.browser.harness import drag, frames, front_end, open_browser, open_page, view
@@ -100,28 +102,25 @@ def _timed(notebook: Any, code: str, condition: str) -> float:
     return notebook.page.evaluate("window.finished") / 1000 - started
 
 
-def _measure(notebook: Any, make: str, drawn: str, select: str, selected: str) -> tuple[float, float]:
-    """The median times to first paint (after one that loads the code) and to highlight a tenth of the units."""
-    paints = []
-    for _ in range(4):
-        notebook.run("stage.children = []; marks.clear()\nif 'ex' in dir(): ex.close()")
-        notebook.page.wait_for_function("!document.querySelector('[data-stw-view], .leaflet-container, .bqplot')")
-        paints.append(_timed(notebook, f"stage.children = [{make}]", drawn))
-    highlights = []
-    for seed in range(1, 6):
+def _turn(notebook: Any, make: str, drawn: str, select: str, selected: str) -> tuple[float, float]:
+    """The time to first paint, and the best of three to highlight a tenth of the units."""
+    notebook.run("stage.children = []; marks.clear()\nif 'ex' in dir(): ex.close()")
+    notebook.page.wait_for_function("!document.querySelector('[data-stw-view], .leaflet-container, .bqplot')")
+    paint, highlights = _timed(notebook, f"stage.children = [{make}]", drawn), []
+    for seed in range(1, 4):
         size = notebook.run(f"chosen = part({seed})", "len(chosen)")
         highlights.append(_timed(notebook, select, selected.format(size=size)))
-    return statistics.median(paints[1:]), statistics.median(highlights)
+    return paint, min(highlights)
 
 
 def _compare(
     count: int, work: str, ours: str, peer: str, theirs: tuple[str, str, str, str], targets: tuple[int, int]
 ) -> Iterator[Row]:
+    drawn, selected = "all('[data-ready]').length", """all('[data-selected="{size}"]').length"""
+    sides = [(f"(ex := stw.explore(data)).{ours}", drawn, "ex.selection.set(chosen)", selected), theirs]
     with _notebook(_SETUP) as notebook:
         notebook.run(f"data = prepare({count})")
-        drawn, selected = "all('[data-ready]').length", """all('[data-selected="{size}"]').length"""
-        mine = _measure(notebook, f"(ex := stw.explore(data)).{ours}", drawn, "ex.selection.set(chosen)", selected)
-        other = _measure(notebook, *theirs)
+        mine, other = np.min([[_turn(notebook, *side) for side in sides] for _ in range(3)], axis=0)
     for place, name in enumerate(("first paint", "highlight")):
         yield faster(f"{work}: {name}", mine[place], peer, other[place], targets[place])
 

@@ -1,7 +1,7 @@
 """The search for episodes: against SciPy, and as the cells and the shuffles grow."""
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -36,12 +36,12 @@ def counties() -> Iterator[Row]:
 
 @benchmark
 def cells() -> Iterator[Row]:
-    def time(units: int) -> float:
+    def search(units: int) -> Callable[[int], Any]:
         y, w = _noise(units)
-        return race(lambda seed: stw.episodes(y, w, permutations=SHUFFLES, seed=seed), turns=2)[0]
+        return lambda seed: stw.episodes(y, w, permutations=SHUFFLES, seed=seed)
 
-    work = f"Episodes of {UNITS:,} simulated units by {STEPS} steps"
-    yield grows(work, time(UNITS), f"{UNITS // 10:,} units", time(UNITS // 10), 12)
+    large, small = race(search(UNITS), search(UNITS // 10), turns=2, seconds_a_side=60)
+    yield grows(f"Episodes of {UNITS:,} simulated units by {STEPS} steps", large, f"{UNITS // 10:,} units", small, 12)
 
 
 @benchmark

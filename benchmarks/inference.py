@@ -164,7 +164,8 @@ def many_polygons() -> Iterator[Row]:
     yield faster("Queen weights, 100,000 simulated polygons", ours, "pygeoda", theirs, 1)
     y = frame.a
     peer = geoda(pygeoda.local_moran, pygeoda.queen_weights(layer), y)
-    ours, theirs = race(lambda seed: stw.local_moran(y, graph, seed=seed).p, peer)
+    # At this size the peer's time has varied threefold, so it gets all its turns.
+    ours, theirs = race(lambda seed: stw.local_moran(y, graph, seed=seed).p, peer, turns=3, seconds_a_side=120)
     yield faster("Local Moran, 100,000 simulated polygons", ours, "pygeoda", theirs, 600)
 
 

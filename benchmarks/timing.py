@@ -16,7 +16,8 @@ Benchmark = Callable[[], Iterator[Row]]
 
 REGISTERED: dict[str, Benchmark] = {}
 
-_SECONDS_A_TURN, _SECONDS_A_SIDE = 0.25, 20
+_SECONDS_A_TURN = 0.25
+_FIGURE = re.compile(r"(\d[\d,]*(?:\.\d+)?(?: m?s\b|×)?)")
 _seeds = itertools.count(1)
 
 
@@ -25,7 +26,7 @@ def benchmark(function: Benchmark) -> Benchmark:
     return function
 
 
-def race(*sides: Callable[[int], Any], turns: int = 4) -> list[float]:
+def race(*sides: Callable[[int], Any], turns: int = 4, seconds_a_side: float = 20) -> list[float]:
     """Each side's best time. They take turns, so that a slow spell of the machine falls on all of them.
 
     Every call gets a seed never used before, so that no cache answers. A side that is slow takes fewer turns.
@@ -39,7 +40,7 @@ def race(*sides: Callable[[int], Any], turns: int = 4) -> list[float]:
     times: list[list[float]] = [[] for _ in sides]
     for _ in range(turns):
         for work, own in zip(sides, times, strict=True):
-            if sum(own) < _SECONDS_A_SIDE:
+            if sum(own) < seconds_a_side:
                 end = time.perf_counter() + _SECONDS_A_TURN
                 own.append(once(work))
                 while time.perf_counter() < end:
@@ -54,16 +55,20 @@ def seconds(work: Callable[[int], Any]) -> float:
 def merged(runs: list[Row]) -> Row:
     """One row of several runs, with each figure as its range."""
 
-    def size(text: str) -> float:
-        found = re.findall(r"([\d,]*\.?\d+)( ms)?", text.rpartition(": ")[2])
-        return float(found[0][0].replace(",", "")) / (1000 if found[0][1] else 1) if found else 0.0
+    def size(figure: str) -> float:
+        return float(figure.rstrip(" ms×").replace(",", "")) / (1000 if figure.endswith("ms") else 1)
 
-    def span(texts: tuple[str, ...]) -> str:
-        low, high = min(texts, key=size), max(texts, key=size)
-        return low if low == high else f"{low} to {high.rpartition(': ')[2]}"
+    def span(figures: tuple[str, ...]) -> str:
+        if len(set(figures)) == 1:  # Or the words between them.
+            return figures[0]
+        low, high = min(figures, key=size), max(figures, key=size)
+        return f"{low.removesuffix(high.lstrip('0123456789,.'))} to {high}"
+
+    def spans(texts: tuple[str, ...]) -> str:
+        return "".join(map(span, zip(*map(_FIGURE.split, texts), strict=True)))
 
     works, ours, peers, ratios, targets = zip(*runs, strict=True)
-    return works[0], span(ours), span(peers), span(ratios), max(targets, key=len)
+    return works[0], spans(ours), spans(peers), spans(ratios), max(targets, key=len)
 
 
 def in_new_process(code: str, **environment: str) -> str:
