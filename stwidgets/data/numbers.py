@@ -99,9 +99,8 @@ class TextColumn:
 
 
 def _decimals_of(cells: pd.Series) -> list[str]:
-    if (
-        cells.iloc[:20].str.isdecimal().all() and cells.str.fullmatch("[0-9]+").all()
-    ):  # The long patterns are slow to set up.
+    # Plain digits fit every pattern, and those are slow to set up.
+    if cells.iloc[:20].str.isdecimal().all() and cells.str.fullmatch("[0-9]+").all():
         return list(PATTERNS)
     parts = (cells.iloc[:20], cells) if len(cells) > 2000 else (cells,)
     return [mark for mark, pattern in PATTERNS.items() if all(part.str.fullmatch(pattern).all() for part in parts)]
