@@ -30,6 +30,7 @@ from stwidgets.figures.style import (
 
 _SKETCH_UNITS, _SKETCH_VERTICES = 20_000, 500_000
 _CLUSTER = "#1b9e4b"
+_LEAST_UNDER_A_NUMBER = 14  # Points, each way.
 _BADGE: dict[str, Any] = {
     "ha": "center",
     "va": "center",
@@ -186,9 +187,18 @@ def _findings(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> list[Entry]:
         inside = centers[(regions == region) & np.isfinite(centers[:, 0])]
         if len(inside):
             middle = inside[np.hypot(*(inside - inside.mean(axis=0)).T).argmin()]
-            aside = (0, 0) if shapes["kind"] == "polygon" and len(inside) > 8 else (6, 5)
+            aside = (0, 0) if _can_bear_a_number(ax, shapes, regions == region) else (6, 5)
             ax.annotate(str(region), middle, aside, textcoords="offset points", **_BADGE)
     return entries + [Entry(scene.get("regionsName"), FOUND, "ring")] * bool(scene.get("regionsName"))
+
+
+def _can_bear_a_number(ax: Axes, shapes: dict[str, Any], inside: Array) -> bool:
+    """Whether some units are areas that a number would not hide."""
+    if shapes["kind"] != "polygon":
+        return False
+    vertices = _placed(shapes["xy"][np.repeat(inside, np.diff(shapes["paths"][shapes["units"]]))], shapes["frame"])
+    points_a_meter = np.divide(size_of(ax), np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)).min()
+    return bool(np.ptp(vertices, axis=0).min() * points_a_meter > _LEAST_UNDER_A_NUMBER)
 
 
 def _border(shapes: dict[str, Any], inside: Array) -> list[Floats]:

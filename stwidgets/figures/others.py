@@ -20,11 +20,13 @@ from stwidgets.figures.style import (
     Entry,
     plot_axes,
     rounded,
+    shortened,
     size_of,
     step_axis,
 )
 
-_ROW = 10.5  # Points.
+_ROW, _LETTER = 10.5, 4.0  # Points.
+_LEAST_LETTERS = 8
 
 
 def draw_history(ax: Axes, scene: Scene) -> list[Entry]:
@@ -91,22 +93,21 @@ def draw_transitions(ax: Axes, scene: Scene) -> list[Entry]:
 
 
 def draw_episode_list(ax: Axes, scene: Scene) -> list[Entry]:
+    dates = {"From": "start", "To": "end"} if scene["hasSteps"] else {}
     rows = [
-        [str(number), "High" if each["isHigh"] else "Low", each["name"][:20]]
-        + [scene.steps[each[name]] if scene["hasSteps"] else "" for name in ("start", "end")]
+        [str(number), "High" if each["isHigh"] else "Low", each["name"]]
+        + [scene.steps[each[name]] for name in dates.values()]
         + [f"{len(each['units']):,}", f"{each['p']:.3g}"]
         for number, each in enumerate(scene["episodes"], 1)
     ]
-    return _table(
-        ax, ["No.", "Kind", "Place", *(["From", "To"] if scene["hasSteps"] else ["", ""]), "Units", "p"], rows
-    )
+    return _table(ax, ["No.", "Kind", "Place", *dates, "Units", "p"], rows)
 
 
 def draw_scan_list(ax: Axes, scene: Scene) -> list[Entry]:
     rows = [
         [
             str(number),
-            each["place"][:24],
+            each["place"],
             rounded(each["cases"]),
             rounded(each["expected"]),
             "∞" if each["risk"] is None else f"{each['risk']:.2f}",
@@ -124,6 +125,10 @@ def _table(ax: Axes, headings: list[str], rows: list[list[str]]) -> list[Entry]:
         return []
     fit = max(2, int(size_of(ax)[1] / _ROW))
     letters = np.array([max(map(len, column)) + 2 for column in zip(headings, *rows, strict=True)])
+    # Only the names of places give way when room is short.
+    place, excess = headings.index("Place"), max(0, letters.sum() - int(size_of(ax)[0] / _LETTER))
+    letters[place] = max(letters[place] - excess, min(letters[place], _LEAST_LETTERS + 2))
+    rows = [[*row[:place], shortened(row[place], letters[place] - 2), *row[place + 1 :]] for row in rows]
     lefts = np.append(0, letters.cumsum()[:-1]) / letters.sum()
     if len(rows) > fit:
         rows = [*rows[: fit - 1], [f"and {len(rows) - fit + 1:,} more"]]

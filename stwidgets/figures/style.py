@@ -95,6 +95,10 @@ def rounded(value: float) -> str:
     return format(value, ",.0f" if abs(value) >= 1000 else ".4g").replace("-", "−")
 
 
+def shortened(text: str, letters: int) -> str:
+    return text if len(text) <= letters else f"{text[: letters - 1].rstrip(', ')}…"
+
+
 def step_axis(ax: Axes, scene: Scene, most: int = 8) -> None:
     """Ticks at months or years for dates, and otherwise at some of the steps."""
     count = len(scene.steps)

@@ -8,7 +8,20 @@ from matplotlib.transforms import Bbox
 
 from stwidgets.base.arrays import Floats
 from stwidgets.figures.scene import Scene
-from stwidgets.figures.style import BACKED, INK, MARK, MUTED, PLAIN, SMALL, Entry, plot_axes, short, size_of, step_axis
+from stwidgets.figures.style import (
+    BACKED,
+    INK,
+    MARK,
+    MUTED,
+    PLAIN,
+    SMALL,
+    Entry,
+    plot_axes,
+    short,
+    shortened,
+    size_of,
+    step_axis,
+)
 
 _MOST_NAMES, _MOST_LETTERS = 24, 18
 _LETTER, _LINE = 3.7, 8  # Points.
@@ -56,7 +69,7 @@ def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], 
     line = _LINE * (top - bottom) / height
     names, leaders = list[Bbox](), list[Bbox]()
     for at, episode in enumerate(episodes[:_MOST_NAMES]):
-        text = f"{at + 1}: {episode['name'][:_MOST_LETTERS]}"
+        text = f"{at + 1}: {shortened(episode['name'], _MOST_LETTERS)}"
         half, side = (len(text) + 1) * _LETTER / 2 * count / width, int(not episode["isHigh"])
         for lines, after in ((lines, after) for lines in (0.8, 1.9, 3) for after in np.argsort(episode["sizes"])[::-1]):
             x = np.clip(episode["start"] + after, half - 0.5, count - 0.5 - half)

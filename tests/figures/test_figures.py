@@ -213,6 +213,33 @@ def test_the_names_of_episodes_keep_clear_of_one_another_and_of_the_lines_to_the
     assert len(boxes) > 1 and all(box.count_overlaps(boxes + leaders) == 1 for box in boxes)
 
 
+def hot_corner(across, name):
+    """The episodes of a grid whose lower left 4 by 4 cells are high."""
+    y, x = np.divmod(np.arange(across**2), across)
+    values = np.random.default_rng(0).normal(size=across**2) + 9 * ((x < 4) & (y < 4))
+    cells = support.grid(across, v=values, name=[f"{name} {each}" for each in range(across**2)])
+    return stw.explore(cells, "v").episodes()
+
+
+@pytest.mark.parametrize(("repeats", "is_whole"), [(1, True), (9, False)])
+def test_a_place_is_named_whole_or_seen_to_be_cut(repeats, is_whole):
+    name = "Saint Pierre and Miquelon" * repeats
+    figure = hot_corner(10, name).figure()
+    figure.canvas.draw()
+    (ax,) = (ax for ax in figure.axes if any(each.get_text() == "Place" for each in ax.texts))
+    (place,) = (each.get_text() for each in ax.texts if each.get_text().startswith("Saint"))
+    assert place.startswith(name) if is_whole else place.endswith("…")
+    boxes = [each.get_window_extent().padded(-1) for each in ax.texts]
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@pytest.mark.parametrize(("across", "is_aside"), [(10, False), (160, True)])
+def test_an_episodes_number_stands_on_it_unless_it_would_hide_it(across, is_aside):
+    (ax,) = hot_corner(across, "Cell").children[0].figure().axes
+    (number,) = (each for each in ax.texts if each.get_text() == "1")
+    assert any(number.xyann) == is_aside
+
+
 def test_an_axis_has_one_form_of_number():
     ex = stw.explore(support.grid(4, v=np.linspace(0, 20_000, 16)), "v")
     assert {"5k", "10k"} <= set(texts(ex.box_plot()))
