@@ -63,6 +63,8 @@ class EpisodeSearch:
         places = []
         for episode in self.episodes.itertuples():
             center = names[episode.center]
+            if center.isdecimal():  # "around 10" would read as a count.
+                center = f"unit {center}"
             regions: Counter[str] = Counter()
             for unit, mass in masses[episode.Index].items():
                 if ", " in names[unit]:

@@ -185,7 +185,7 @@ def test_saving(suffix, count):
 def test_a_pickle_keeps_the_answer_and_the_shapes():
     result = stw.episodes(planted()[0], queen())
     back = pickle.loads(pickle.dumps(result))
-    assert repr(back) == repr(result) and "High: around" in repr(back) and "2 to 4" in repr(back)
+    assert repr(back) == repr(result) and "High: around unit " in repr(back) and "2 to 4" in repr(back)
     assert back.labels.equals(result.labels) and back.candidates.equals(result.candidates)
     back.save("a.gpkg")
     assert gpd.read_file("a.gpkg").area[0] == len(result.table.ids[1])
