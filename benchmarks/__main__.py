@@ -1,6 +1,7 @@
 """Run every benchmark, or those whose name holds one of the arguments, and print a Markdown table."""
 
 import argparse
+import compileall
 import os
 import platform
 import warnings
@@ -10,6 +11,7 @@ import pytest
 
 from benchmarks import browser, clusters, episodes, events, growth, inference, more_statistics, startup
 from benchmarks.timing import REGISTERED, merged
+from tests.support import ROOT
 
 # Imported so that they register.
 __all__ = ["browser", "clusters", "episodes", "events", "growth", "inference", "more_statistics", "startup"]
@@ -23,6 +25,8 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=3, help="each figure is its range over so many runs")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
+    # As pip has done for the peers. Where Python writes no bytecode, each new process would compile ours again.
+    compileall.compile_dir(ROOT / "stwidgets", quiet=1)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     print(", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", *PEERS)), end="\n\n")
     print("| Work | stwidgets | Against | Ratio | Target |\n|---|---|---|---|---|")
