@@ -182,12 +182,13 @@ def _findings(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> list[Entry]:
         return entries
     regions, centers = scene.now(scene["regions"]), _placed(shapes["centers"], shapes["frame"])
     for region in np.unique(regions[regions > 0])[:60]:
+        members = regions == region
         if scene.get("regionsName"):
-            ax.add_collection(LineCollection(_border(shapes, regions == region), colors=FOUND, linewidths=0.9))
-        inside = centers[(regions == region) & np.isfinite(centers[:, 0])]
+            ax.add_collection(LineCollection(_border(shapes, members), colors=FOUND, linewidths=0.9))
+        inside = centers[members & np.isfinite(centers[:, 0])]
         if len(inside):
             middle = inside[np.hypot(*(inside - inside.mean(axis=0)).T).argmin()]
-            aside = (0, 0) if _can_bear_a_number(ax, shapes, regions == region) else (6, 5)
+            aside = (0, 0) if _can_bear_a_number(ax, shapes, members) else (6, 5)
             ax.annotate(str(region), middle, aside, textcoords="offset points", **_BADGE)
     return entries + [Entry(scene.get("regionsName"), FOUND, "ring")] * bool(scene.get("regionsName"))
 
@@ -196,16 +197,20 @@ def _can_bear_a_number(ax: Axes, shapes: dict[str, Any], inside: Array) -> bool:
     """Whether some units are areas that a number would not hide."""
     if shapes["kind"] != "polygon":
         return False
-    vertices = _placed(shapes["xy"][np.repeat(inside, np.diff(shapes["paths"][shapes["units"]]))], shapes["frame"])
+    vertices = _placed(shapes["xy"][_vertices_of(shapes, inside)], shapes["frame"])
     points_a_meter = np.divide(size_of(ax), np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)).min()
     return bool(np.ptp(vertices, axis=0).min() * points_a_meter > _LEAST_UNDER_A_NUMBER)
 
 
+def _vertices_of(shapes: dict[str, Any], inside: Array) -> Array:
+    """A mask of units as a mask of their vertices."""
+    return np.repeat(inside, np.diff(shapes["paths"][shapes["units"]]))
+
+
 def _border(shapes: dict[str, Any], inside: Array) -> list[Floats]:
     """The edges of some units that none of the others shares."""
-    starts = shapes["paths"]
-    is_start = np.repeat(inside, np.diff(starts[shapes["units"]]))
-    is_start[starts[1:] - 1] = False
+    is_start = _vertices_of(shapes, inside)
+    is_start[shapes["paths"][1:] - 1] = False
     first = np.flatnonzero(is_start)
     ends = np.sort((shapes["xy"].astype(float) @ [1, 1j])[np.column_stack([first, first + 1])])
     edges, counts = np.unique(ends.view(float), axis=0, return_counts=True)
