@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 import stwidgets as stw
 from tests import support
-from tests.browser.harness import click, drag, pixels, selected, show, spot, view
+from tests.browser.harness import click, drag, picture, pixels, selected, show, spot, view
 from tests.stats.hotspots.test_episodes import SIDE, planted
 
 
@@ -27,6 +27,15 @@ def test_an_exported_timeline_outlines_selects_seeks_and_lights(page):
     drag(shapes, (0.55, 0.4), (0.9, 0.1))
     assert np.isin(table.ids[2], list(selected(page))).any()
     expect(stage).to_have_attribute("data-lit", "2")
+
+
+def test_a_ribbon_from_the_first_step_keeps_off_the_axis_labels(page):
+    y = planted([(step, 2, 2) for step in range(8)])[0]
+    ex = stw.explore(stw.Dataset(support.grid(SIDE)).with_series("v", y))
+    show(page, ex, ex.episodes())
+    colors = picture(view(page, "timeline").locator(".stw-stage"))
+    columns = np.flatnonzero((colors[..., 0] - colors[..., 1] > 150).any(axis=0))
+    assert columns.min() >= 52  # The labels' margin.
 
 
 def test_the_dashboard_paints_first_and_says_where_there_is_no_episode(page, servers):

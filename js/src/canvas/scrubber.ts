@@ -127,7 +127,8 @@ export class Scrubber<S extends ScrubberSpec = ScrubberSpec> extends View<S> {
 
   protected stepAxis(context: Context, box: Box) {
     const steps = this.hub.steps.value;
-    return { extent: extentOf([-0.3, steps.length - 0.7], 0.005), ticks: stepTicks(context, steps, box.right - 60) };
+    // Whole steps, so that what fills the first and the last stays inside the axes.
+    return { extent: extentOf([-0.5, steps.length - 0.5], 0.001), ticks: stepTicks(context, steps, box.right - 60) };
   }
 
   /** Draw what stays as the step changes. The axes that it returns are the track's. */
