@@ -1,5 +1,6 @@
 """The components of high and low cells, and which of them are episodes, as bare arrays."""
 
+import re
 from collections import Counter
 from functools import cached_property
 from typing import Any
@@ -63,7 +64,7 @@ class EpisodeSearch:
         places = []
         for episode in self.episodes.itertuples():
             center = names[episode.center]
-            if center.isdecimal():  # "around 10" would read as a count.
+            if re.fullmatch(r"-?[\d.]+", center):  # "around 10" would read as a count.
                 center = f"unit {center}"
             regions: Counter[str] = Counter()
             for unit, mass in masses[episode.Index].items():

@@ -182,6 +182,12 @@ def test_saving(suffix, count):
             assert back.to_crs(32631).area.iloc[0] == pytest.approx(len(result.table.ids[1]), rel=0.02)
 
 
+@pytest.mark.parametrize("first", [0, -1000, 0.5])
+def test_a_numbered_place_does_not_read_as_a_count(first):
+    data = stw.Dataset(support.grid(SIDE, key=first + np.arange(SIDE**2)), id="key")
+    assert "around unit " in repr(stw.episodes(planted()[0].set_axis(data.ids), data.weights, permutations=99))
+
+
 def test_a_pickle_keeps_the_answer_and_the_shapes():
     result = stw.episodes(planted()[0], queen())
     back = pickle.loads(pickle.dumps(result))
