@@ -1,10 +1,13 @@
 """Figures of one place through time, of spread, of transitions, and of short lists."""
 
+from bisect import bisect_right
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from stwidgets.base.colors import QUIET
 from stwidgets.figures.scene import Scene
@@ -25,8 +28,7 @@ from stwidgets.figures.style import (
     step_axis,
 )
 
-_ROW, _LETTER = 10.5, 4.0  # Points.
-_LEAST_LETTERS = 8
+_ROW, _GAP, _LEAST_FOR_A_PLACE = 10.5, 6, 40  # Points.
 
 
 def draw_history(ax: Axes, scene: Scene) -> list[Entry]:
@@ -124,17 +126,32 @@ def _table(ax: Axes, headings: list[str], rows: list[list[str]]) -> list[Entry]:
         ax.text(0.5, 0.5, "None", ha="center", va="center", size=SMALL, color=MUTED)
         return []
     fit = max(2, int(size_of(ax)[1] / _ROW))
-    letters = np.array([max(map(len, column)) + 2 for column in zip(headings, *rows, strict=True)])
-    # Only the names of places give way when room is short.
-    place, excess = headings.index("Place"), max(0, letters.sum() - int(size_of(ax)[0] / _LETTER))
-    letters[place] = max(letters[place] - excess, min(letters[place], _LEAST_LETTERS + 2))
-    rows = [[*row[:place], shortened(row[place], letters[place] - 2), *row[place + 1 :]] for row in rows]
-    lefts = np.append(0, letters.cumsum()[:-1]) / letters.sum()
-    if len(rows) > fit:
-        rows = [*rows[: fit - 1], [f"and {len(rows) - fit + 1:,} more"]]
+    shown = rows if len(rows) <= fit else rows[: fit - 1]
+    rest = [[f"and {len(rows) - len(shown):,} more"]] if len(shown) < len(rows) else []
+    widths = np.array([max(map(_width, column)) for column in zip(headings, *shown, strict=True)])
+    # When room is short the names of places give way, and after them the size of the letters.
+    room, place = size_of(ax)[0], headings.index("Place")
+    spare = room - (widths + _GAP).sum()
+    if spare < 0:
+        widths[place] = min(widths[place], max(widths[place] + spare, _LEAST_FOR_A_PLACE))
+    rows = [[*row[:place], _within(row[place], widths[place]), *row[place + 1 :]] for row in shown] + rest
+    edges = np.append(0, (widths + _GAP).cumsum())
+    size = SMALL * min(1, room / edges[-1])
     ax.set(xlim=(0, 1), ylim=(fit + 1, 0))
     ax.hlines(range(1, len(rows) + 1), 0, 1, GRID, linewidth=0.5)
     for at, row in enumerate([headings, *rows]):
-        for left, text in zip(lefts, row, strict=False):
-            ax.text(left, at + 0.55, text, va="center", size=SMALL, color=INK if at else MUTED, **PLAIN)
+        for left, text in zip(edges / edges[-1], row, strict=False):
+            ax.text(left, at + 0.55, text, va="center", size=size, color=INK if at else MUTED, **PLAIN)
     return []
+
+
+def _width(text: str) -> float:
+    """In points. A count of letters would not do: capitals are a third wider."""
+    return text_to_path.get_text_width_height_descent(text, FontProperties(size=SMALL), ismath=False)[0]
+
+
+def _within(text: str, width: float) -> str:
+    if _width(text) <= width:
+        return text
+    letters = bisect_right(range(1, len(text) + 1), width, key=lambda letters: _width(shortened(text, letters)))
+    return shortened(text, max(1, letters))
