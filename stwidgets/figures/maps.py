@@ -30,7 +30,7 @@ from stwidgets.figures.style import (
 
 _SKETCH_UNITS, _SKETCH_VERTICES = 20_000, 500_000
 _CLUSTER = "#1b9e4b"
-_LEAST_UNDER_A_NUMBER = 14  # Points, each way.
+_LEAST_UNDER_A_NUMBER, _BETWEEN_NUMBERS = 14, (10, 8)  # Points.
 _BADGE: dict[str, Any] = {
     "ha": "center",
     "va": "center",
@@ -181,6 +181,7 @@ def _findings(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> list[Entry]:
     if scene.get("regions") is None:
         return entries
     regions, centers = scene.now(scene["regions"]), _placed(shapes["centers"], shapes["frame"])
+    taken: list[Floats] = []
     for region in np.unique(regions[regions > 0])[:60]:
         members = regions == region
         if scene.get("regionsName"):
@@ -189,7 +190,11 @@ def _findings(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> list[Entry]:
         if len(inside):
             middle = inside[np.hypot(*(inside - inside.mean(axis=0)).T).argmin()]
             aside = (0, 0) if _can_bear_a_number(ax, shapes, members) else (6, 5)
-            ax.annotate(str(region), middle, aside, textcoords="offset points", **_BADGE)
+            spot = middle * _points_a_meter(ax) + aside
+            # Half covered, two numbers would read as a third. The stronger region comes first, and keeps its own.
+            if not any((np.abs(spot - other) < _BETWEEN_NUMBERS).all() for other in taken):
+                taken.append(spot)
+                ax.annotate(str(region), middle, aside, textcoords="offset points", **_BADGE)
     return entries + [Entry(scene.get("regionsName"), FOUND, "ring")] * bool(scene.get("regionsName"))
 
 
@@ -198,8 +203,11 @@ def _can_bear_a_number(ax: Axes, shapes: dict[str, Any], inside: Array) -> bool:
     if shapes["kind"] != "polygon":
         return False
     vertices = _placed(shapes["xy"][_vertices_of(shapes, inside)], shapes["frame"])
-    points_a_meter = np.divide(size_of(ax), np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)).min()
-    return bool(np.ptp(vertices, axis=0).min() * points_a_meter > _LEAST_UNDER_A_NUMBER)
+    return bool(np.ptp(vertices, axis=0).min() * _points_a_meter(ax) > _LEAST_UNDER_A_NUMBER)
+
+
+def _points_a_meter(ax: Axes) -> float:
+    return float(np.divide(size_of(ax), np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)).min())
 
 
 def _vertices_of(shapes: dict[str, Any], inside: Array) -> Array:

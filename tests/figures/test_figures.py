@@ -255,6 +255,18 @@ def test_an_episodes_number_stands_on_it_unless_it_would_hide_it(across, is_asid
     assert any(number.xyann) == is_aside
 
 
+def test_the_numbers_of_crowded_episodes_do_not_cover_one_another():
+    y, x = np.divmod(np.arange(160**2), 160)
+    values = np.random.default_rng(0).normal(size=160**2) + 9 * ((x < 45) & (x % 9 < 5) & (y < 5))
+    board = stw.explore(support.grid(160, v=values), "v").episodes()
+    figure = board.children[0].figure(Figure((2, 2)).subplots())
+    figure.savefig(io.BytesIO())
+    numbers = {each.get_text(): each for each in figure.axes[0].texts if each.get_text().isdecimal()}
+    boxes = [each.get_bbox_patch().get_window_extent() for each in numbers.values()]
+    assert "1" in numbers and 1 < len(numbers) < len(board.result.table)
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
 def test_an_axis_has_one_form_of_number():
     ex = stw.explore(support.grid(4, v=np.linspace(0, 20_000, 16)), "v")
     assert {"5k", "10k"} <= set(texts(ex.box_plot()))
