@@ -21,10 +21,10 @@ from stwidgets.base.work import progress
 from stwidgets.data.writers import save_frame
 from stwidgets.stats import plots
 from stwidgets.stats.at_risk import to_test
-from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.hotspots.levels import Levels
 from stwidgets.stats.hotspots.patterns import CATEGORIES, KINDS, LEAST_STEPS, History, count_or_share
 from stwidgets.stats.hotspots.trend import trends
+from stwidgets.stats.hotspots.value_search import ValueSearch
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.shuffles import shuffled_order
 from stwidgets.stats.panel import Panel
@@ -79,7 +79,7 @@ class Analysis:
         inside = np.zeros((3, len(self.codes)), dtype=bool)  # Hot, cold and neither, as the patterns are ordered.
         if not all(flaw_of(row[~np.isnan(row)]) for row in self.panel.values):
             with collecting_warnings():
-                search = EpisodeSearch(self.panel, self.links, {**_CONFIRMING, "seed": self._settings["seed"]})
+                search = ValueSearch(self.panel, self.links, {**_CONFIRMING, "seed": self._settings["seed"]})
             for episode in search.episodes.itertuples():
                 inside[int(episode.kind == "Low"), episode.units] = True
         return self.panel.ordered(inside)[self.codes // len(KINDS), np.arange(len(self.codes))]

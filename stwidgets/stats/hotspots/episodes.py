@@ -20,7 +20,9 @@ from stwidgets.base.links import links_of
 from stwidgets.data.writers import save_frame
 from stwidgets.stats import plots
 from stwidgets.stats.at_risk import to_test
+from stwidgets.stats.hotspots import episode_words
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch
+from stwidgets.stats.hotspots.value_search import ValueSearch
 from stwidgets.stats.provenance import provenance
 
 NULLS = ("trajectory", "independent")
@@ -54,7 +56,9 @@ class EpisodesResult:
     def to_frame(self) -> pd.DataFrame:
         """The table, with each episode's `place` in words and its number of `units`."""
         search = self._search
-        frame = self.table.assign(place=[full for _, full in search.places], units=self.table["ids"].map(len))
+        frame = self.table.assign(
+            place=[full for _, full in episode_words.places(search)], units=self.table["ids"].map(len)
+        )
         frame.attrs = provenance(f"Episodes of {search.panel.name}", self.settings, search.links)
         return frame
 
@@ -92,10 +96,10 @@ class EpisodesResult:
         search = self._search
         found = plural(search.count, "episode") if search.count else "No episode"
         lines = [f"{found} of {search.panel.name}, among {plural(len(search.components), 'candidate')}"]
-        lines += [f"{at + 1:>4}  {search.sentence(at)}" for at in range(min(search.count, _MOST_LINES))]
+        lines += [f"{at + 1:>4}  {episode_words.sentence(search, at)}" for at in range(min(search.count, _MOST_LINES))]
         if search.count > _MOST_LINES:
             lines.append(f"      and {search.count - _MOST_LINES:,} more, in .table")
-        return "\n".join([*lines, search.describe() + f". {CAVEAT}" * bool(search.count)])
+        return "\n".join([*lines, episode_words.describe(search) + f". {CAVEAT}" * bool(search.count)])
 
     def _named(self, rows: pd.DataFrame) -> pd.DataFrame:
         ids, steps = self._search.ids, self._search.panel.steps
@@ -144,7 +148,7 @@ def episodes(
     """
     settings = checked_settings(threshold, null, permutations, seed, alpha)
     links = links_of(w)
-    return EpisodesResult(EpisodeSearch(to_test(y, population, links), links, settings))
+    return EpisodesResult(ValueSearch(to_test(y, population, links), links, settings))
 
 
 def checked_settings(threshold: float, null: str, permutations: int, seed: int, alpha: float) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from stwidgets.state.content import Content
 from stwidgets.state.controls import Choices, Option
 from stwidgets.state.findings import Column, Finding
 from stwidgets.state.view_settings import Frames, Settings
+from stwidgets.stats.hotspots import episode_words
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.hotspots.episodes import CAVEAT, EpisodesResult, episodes, search_of, shuffles_for
 from stwidgets.views.parts import classes, map_content, sentences, tip, tips, track
@@ -133,7 +134,7 @@ def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Conten
         fields = {"classes": _summary(settings, sides == int(kind == "Low"), measure, _RAMPS[kind])}
     options = [Option("shown", "Show", shown, SHOWN)] if values.timed else []
     title, more = f"{what}: {values.label}", {"frames": frames, "result": result, "options": options}
-    return map_content(settings, "episode_map", title, fields, note=search.describe(), **more)  # type: ignore[arg-type]
+    return map_content(settings, "episode_map", title, fields, note=episode_words.describe(search), **more)  # type: ignore[arg-type]
 
 
 def _summary(settings: Settings, inside: Ints, measure: str, ramp: tuple[str, ...]) -> dict[str, Any]:
@@ -175,5 +176,5 @@ def _listed(search: EpisodeSearch) -> list[dict[str, Any]]:
             **{each: getattr(row, each) for each in ("start", "peak", "end", "units", "mass", "p")},
             "sizes": sizes[row.Index].tolist(),
         }
-        for row, (name, place) in zip(search.episodes.itertuples(), search.places, strict=True)
+        for row, (name, place) in zip(search.episodes.itertuples(), episode_words.places(search), strict=True)
     ]
