@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
 
@@ -30,15 +29,17 @@ from stwidgets.data.cube import check_cube, series_of
 from stwidgets.data.cumulative import looks_cumulative
 from stwidgets.data.dates import Calendar, Weeks
 from stwidgets.data.decimals import Convention
+from stwidgets.data.extent import Extent
+from stwidgets.data.kinds import Cases, Count, Meaning, Rate, change_in, rate_of
 from stwidgets.data.labels import default_labels, label_columns, labels_of
 from stwidgets.data.layers import Opening, open_layer, repair
 from stwidgets.data.matching import Units
+from stwidgets.data.meaning import meaning_of, plain, with_meaning
 from stwidgets.data.names import find_column
 from stwidgets.data.notes import tell
 from stwidgets.data.numbers import as_floats
-from stwidgets.data.rate_parts import RateParts
 from stwidgets.data.reading import LayerOptions, Reading, TableOptions
-from stwidgets.data.resampling import How, Resampling, own_steps
+from stwidgets.data.resampling import How, Resampling, own_steps, resampled
 from stwidgets.data.steps import step_labels, steps_between
 from stwidgets.data.tables import Table
 from stwidgets.data.time_columns import Time
@@ -114,7 +115,7 @@ class Dataset:
         self._series: dict[Hashable, pd.DataFrame] = {}
         self._times = pd.Index([], name="time")
         self._left_out: dict[Hashable, pd.DataFrame] = {}
-        self._rates: dict[Hashable, RateParts] = {}
+        self._meanings: dict[Hashable, Meaning] = {}
         self._label = None if label is None else labels_of(frame, label_columns(frame, label))
         self._added: set[Hashable] = set()
         self._told: set[str] = set()
@@ -168,15 +169,17 @@ class Dataset:
             if name is not None and name in self.ids.names:
                 return pd.Series(self.ids.get_level_values(name), self.ids)
             raise unknown("variable", name, self.variables)
+        meaning = self._meanings.get(name)
         if name in self._series:
-            values = self._series[name].copy()
+            values = with_meaning(self._series[name], meaning)
             values.attrs["name"] = str(name)  # A DataFrame has no name of its own for results to show.
         else:
             values, notes = read_variable(pd.Series(self._frame[name], copy=True), self._reading_of(name))
             with warning_once(self._told), advice_is_for("Dataset"):
                 tell(notes)
-        if name in self._rates:
-            values.attrs["per"] = self._rates[name].per
+            values = with_meaning(values, meaning)
+        if rate := rate_of(meaning):
+            values.attrs["per"] = rate.per
         return values
 
     def __repr__(self) -> str:
@@ -350,7 +353,9 @@ class Dataset:
         values, left_out = count_events(self.geometry, self._units(), source, counting)
         result = self._adding({name: values})
         result._left_out = {**self._left_out, name: left_out}
-        return result
+        if how != "count":
+            return result
+        return result._knowing(name, Count(result._stored(name), name, Extent.of(self.geometry)))
 
     def left_out(self, name: Hashable | None = None) -> pd.DataFrame:
         """The events (the first million) that `with_events` could not count, each with its `reason`.
@@ -426,8 +431,9 @@ class Dataset:
         """
         result = self
         for name, given in variables.items():
-            values = as_variable(name, given(result) if callable(given) else given, result.ids, result.times)
-            result = result._adding({name: values}, replaces=name)
+            source = given(result) if callable(given) else given
+            result = result._adding({name: as_variable(name, source, result.ids, result.times)}, replaces=name)
+            result = result._knowing(name, meaning_of(result._stored(name), source))
         return result
 
     def with_rate(self, name: Hashable, cases: Any, population: Any, per: float | None = None) -> Self:
@@ -448,10 +454,11 @@ class Dataset:
         (0.917, 1000.0)
         """
         (count_name, counts), (people_name, people) = self._part("cases", cases), self._part("population", population)
-        parts = RateParts.of(counts, people, per, (count_name, people_name))
-        result = self._adding({name: parts.values()})
-        result._rates = {**result._rates, name: parts}
-        return result
+        rate = Rate.of(counts, people, per, (count_name, people_name))
+        result = self._adding({name: rate.values()})
+        if self._is_name(cases) and counts.ndim >= people.ndim and rate_of(self._meanings.get(cases)) is None:
+            result = result._knowing(cases, Cases(rate))
+        return result._knowing(name, rate)
 
     def with_change(self, name: Hashable, variable: Hashable, steps: int = 1) -> Self:
         """Add a series' change since so many steps before: new cases from cumulative ones, or differential Moran.
@@ -465,13 +472,20 @@ class Dataset:
         series = self[variable]
         if series.ndim == 1:
             raise InputError(f"{quote(variable)} is not a series, so it has no change. Subtract columns with assign.")
-        own = series.loc[:, own_steps(series)].astype(float)
+        kept = own_steps(series)
+        own = series.loc[:, kept]
         if checks.whole("steps", steps) >= own.shape[1]:
             raise InputError(f"A change over {plural(steps, 'step')} needs more than the {own.shape[1]:,} there are.")
-        change = own - own.shift(steps, axis=1)
+
+        def difference(values: pd.DataFrame) -> pd.DataFrame:
+            values = values.loc[:, kept].astype(float)
+            return (values - values.shift(steps, axis=1)).reindex(columns=self._times)
+
+        change = difference(series)
         if (falls := int((change.to_numpy() < 0).sum())) and looks_cumulative(own):
             warn(f"{quote(variable)} looks cumulative but falls {plural(falls, 'time')}, to a negative {quote(name)}.")
-        return self._adding({name: change.reindex(columns=self._times)}, replaces=variable)
+        meaning = change_in(self._meanings.get(variable), name, difference)
+        return self._adding({name: change}, replaces=variable)._knowing(name, meaning)
 
     def resample(self, freq: Any, how: How | Mapping[Hashable, How] = "sum") -> Self:
         """Longer steps, each named by its start. A rate is recomputed from its cases and its mean population.
@@ -493,26 +507,9 @@ class Dataset:
         for name in chosen.keys() - self._series.keys():
             raise unknown("series", name, self._series)
         usual = "sum" if isinstance(how, Mapping) else how
-        # People do not add up over time.
-        ways = {parts.names[1]: "mean" for parts in self._rates.values() if usual == "sum"} | chosen
-
-        def longer(name: Hashable, values: Any, way: str) -> Any:
-            return values if values.ndim == 1 else resampling.of(name, values, way)
-
         result = copy.copy(self)
-        result._times, result._rates = resampling.steps, {}
-        for name, parts in self._rates.items():
-            if parts.like.ndim == 1 or name not in chosen:
-                cases, people = parts.names
-                result._rates[name] = replace(
-                    parts,
-                    cases=longer(cases, parts.cases, ways.get(cases, usual)),
-                    population=longer(people, parts.population, ways.get(people, usual).replace("sum", "mean")),
-                )
-        result._series = {
-            name: result._rates[name].values() if name in result._rates else longer(name, values, ways.get(name, usual))
-            for name, values in self._series.items()
-        }
+        result._times = resampling.steps
+        result._series, result._meanings = resampled(resampling, self._series, self._meanings, usual, chosen)
         resampling.report()
         return result
 
@@ -545,10 +542,26 @@ class Dataset:
 
         return query.evaluate(condition, query_columns(self, column), len(self))
 
+    def _is_name(self, given: Any) -> bool:
+        return isinstance(given, str) or given in self
+
+    def _stored(self, name: Hashable) -> Any:
+        return self._series[name] if name in self._series else self._frame[name]
+
+    def _knowing(self, name: Hashable, meaning: Meaning | None) -> Self:
+        """A copy that knows what one of its variables is."""
+        if meaning is None:
+            return self
+        result = copy.copy(self)
+        result._meanings = {**self._meanings, name: meaning}
+        return result
+
     def _part(self, role: str, given: Any) -> tuple[Hashable, Any]:
         """The name and the numbers of a variable, or of values."""
-        is_name = isinstance(given, str) or given in self
-        name, values = (given, self[given]) if is_name else (role, as_variable(role, given, self.ids, self._times))
+        if self._is_name(given):
+            name, values = given, plain(self[given])
+        else:
+            name, values = role, as_variable(role, given, self.ids, self._times)
         if values.ndim == 2:
             columns = axes.written_like(self._times, values.columns)
             return name, values.set_axis(columns, axis=1).reindex(columns=axes.merged(self._times, columns))
@@ -556,10 +569,10 @@ class Dataset:
             return name, pd.Series(as_floats(values), self.ids)
 
     def _changing(self, change: Callable[[Any], Any]) -> Self:
-        """A copy with the series and the rates' parts changed."""
+        """A copy with the series, and the parts of what the variables are, changed."""
         result = copy.copy(self)
         result._series = {name: change(values) for name, values in self._series.items()}
-        result._rates = {name: parts.changed(change) for name, parts in self._rates.items()}
+        result._meanings = {name: meaning.changed(change) for name, meaning in self._meanings.items()}
         return result
 
     def _joining(self, series: dict[Hashable, pd.DataFrame], columns: pd.DataFrame | None = None) -> Self:
@@ -575,6 +588,7 @@ class Dataset:
         """With more columns (Series) and series (DataFrames). Replacing any but `replaces` is told."""
         if reserved := [name for name in variables if name in (self._frame.active_geometry_name, None)]:
             raise InputError(f"{listing(reserved)} cannot be the name of a variable. Choose another.")
+        variables = {name: plain(values) for name, values in variables.items()}
         replaced = [name for name in self.variables if name in variables]
         if surprising := [name for name in replaced if name != replaces]:
             warn(f"Replaced {plural(len(surprising), 'variable')} of the same name: {listing(surprising)}.")
@@ -591,7 +605,7 @@ class Dataset:
                 times = axes.merged(times, series[name].columns)
         check_cube(len(self), len(times))
         result._series, result._times = series, times
-        result._rates = {name: parts for name, parts in self._rates.items() if name not in variables}
+        result._meanings = {name: meaning for name, meaning in self._meanings.items() if name not in variables}
         return result._changing(lambda values: values if values.ndim == 1 else values.reindex(columns=times))
 
 
@@ -639,8 +653,8 @@ def query_columns(data: Dataset, column: Callable[[Hashable], pd.Series]) -> dic
     return columns
 
 
-def rate_parts(data: Dataset, name: Hashable) -> RateParts | None:
-    return data._rates.get(name)
+def meaning_in(data: Dataset, name: Hashable) -> Meaning | None:
+    return data._meanings.get(name)
 
 
 def unit_labels(data: Dataset) -> pd.Series | None:

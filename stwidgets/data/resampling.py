@@ -1,6 +1,8 @@
 """Series in longer steps."""
 
-from collections.abc import Hashable
+import copy
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -12,6 +14,7 @@ from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.data.axes import month_starts
 from stwidgets.data.binning import Bins, Breaks, Clock, bins_for
 from stwidgets.data.cumulative import looks_cumulative
+from stwidgets.data.kinds import Cases, Change, Count, Meaning, Rate
 from stwidgets.data.steps import kind_of_steps, step_labels
 
 How = Literal["sum", "mean", "median", "min", "max", "first", "last"]
@@ -53,7 +56,10 @@ class Resampling:
         are_years = dates is not times and (steps.month == 1).all()
         self.steps = pd.Index(steps.year.astype(np.int64), name="time") if are_years else steps
 
-    def of(self, name: Hashable, series: pd.DataFrame, how: str) -> pd.DataFrame:
+    def of(self, name: Hashable, series: Any, how: str) -> Any:
+        """A series in the longer steps. A column stays as it is."""
+        if series.ndim == 1:
+            return series
         checks.one_of("how", how, get_args(How))
         used = self._places >= 0
         groups = series.loc[:, used].T.groupby(self._places[used])
@@ -67,6 +73,12 @@ class Resampling:
                 self._told.append(f"{plural(gaps, 'sum')} of {quote(name)} would lack a step, and are missing.")
             result = result.mask((known < whole) | (known == 0))
         return result.reindex(range(len(self.steps))).set_axis(self.steps).T
+
+    def silent(self) -> "Resampling":
+        """For series that the user does not see: `report` will say nothing of them."""
+        other = copy.copy(self)
+        other._told = []
+        return other
 
     def report(self) -> None:
         told = list(dict.fromkeys(self._told))
@@ -108,3 +120,56 @@ class Resampling:
             self._told.append(f"{quote(name)} looks cumulative, and was summed. Such a series takes how='last'.")
         elif series.shape[1] > 2 and (series.max(axis=1) == series.min(axis=1)).all() and series.stack().nunique() > 1:
             self._told.append(f"{quote(name)} never changes, and was summed. A population takes how='mean'.")
+
+
+def resampled(
+    resampling: Resampling,
+    series: Mapping[Hashable, pd.DataFrame],
+    meanings: Mapping[Hashable, Meaning],
+    usual: str,
+    chosen: Mapping[Hashable, str],
+) -> tuple[dict[Hashable, pd.DataFrame], dict[Hashable, Meaning]]:
+    """The series in longer steps, each in its `chosen` way or else the `usual`, and what the variables then are."""
+    rates = {name: meaning for name, meaning in meanings.items() if isinstance(meaning, Rate)}
+    # People do not add up over time.
+    ways = {rate.names[1]: "mean" for rate in rates.values() if usual == "sum"} | dict(chosen)
+
+    def longer_rate(rate: Rate, way: str, by: Resampling) -> Rate:
+        cases, people = rate.names
+        return replace(
+            rate,
+            cases=by.of(cases, rate.cases, way),
+            population=by.of(people, rate.population, ways.get(people, usual).replace("sum", "mean")),
+            has_counts=rate.has_counts and _keeps_counts(rate.cases, way),
+        )
+
+    def longer(meaning: Meaning, way: str) -> Any:
+        """None where the values are no longer what they were."""
+        silent = resampling.silent()
+        if isinstance(meaning, Change):
+            noise = None if meaning.noise is None else silent.of(None, meaning.noise, "mean")
+            return Change(longer(meaning.series, "sum"), noise)
+        if isinstance(meaning, Count):
+            is_count = meaning.cases.ndim == 1 or way == "sum"
+            return replace(meaning, cases=silent.of(None, meaning.cases, way)) if is_count else None
+        if isinstance(meaning, Cases):
+            rate = longer_rate(meaning.rate, way, silent)
+            return Cases(rate) if _keeps_counts(meaning.rate.cases, way) else None
+        return longer_rate(meaning, way, silent)
+
+    recomputed = {
+        name: longer_rate(rate, ways.get(rate.names[0], usual), resampling)
+        for name, rate in rates.items()
+        if name not in chosen
+    }
+    values = {
+        name: recomputed[name].values() if name in recomputed else resampling.of(name, each, ways.get(name, usual))
+        for name, each in series.items()
+    }
+    others = {name: longer(meaning, ways.get(name, usual)) for name, meaning in meanings.items() if name not in rates}
+    return values, {**recomputed, **{name: meaning for name, meaning in others.items() if meaning}}
+
+
+def _keeps_counts(cases: Any, how: str) -> bool:
+    """A sum of counts is a count, and so is the last of a running total. A mean or a maximum is not."""
+    return cases.ndim == 1 or how == "sum" or (how == "last" and looks_cumulative(cases))

@@ -7,7 +7,8 @@ import pandas as pd
 
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, collecting_warnings
-from stwidgets.data.dataset import Dataset, rate_parts
+from stwidgets.data.dataset import Dataset, meaning_in
+from stwidgets.data.kinds import Rate
 from stwidgets.data.names import names_a_code, names_a_time, names_geometry, words
 from stwidgets.state.variables import Variable, numeric_names
 
@@ -17,7 +18,7 @@ def first_variable(data: Dataset, besides: Hashable = None) -> Hashable | None:
     best: tuple[int, Hashable | None] = (4, None)
     with collecting_warnings():
         names = [name for name in numeric_names(data) if name != besides]
-        for name in sorted(names, key=lambda name: rate_parts(data, name) is None):
+        for name in sorted(names, key=lambda name: not isinstance(meaning_in(data, name), Rate)):
             variable = Variable.of(data, name)
             try:
                 variable.require_testable()

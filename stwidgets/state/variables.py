@@ -9,8 +9,9 @@ import pandas as pd
 
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, collecting_warnings, quote
-from stwidgets.data.dataset import Dataset, rate_parts, unit_labels
-from stwidgets.data.rate_parts import RateParts
+from stwidgets.data.dataset import Dataset, meaning_in, unit_labels
+from stwidgets.data.kinds import CountParts, Meaning, Rate, per_words
+from stwidgets.data.meaning import with_meaning
 from stwidgets.data.steps import find_step, step_labels
 from stwidgets.stats.at_risk import to_test
 from stwidgets.stats.panel import Panel
@@ -22,21 +23,30 @@ class Variable:
     key: tuple[Hashable, int | None]
     label: str
     data: Any  # A Series by id, or a DataFrame of ids by steps.
-    rate: RateParts | None = None
+    meaning: Meaning | None = None
 
     @classmethod
     def of(cls, data: Dataset, name: Any) -> "Variable":
         if not isinstance(name, tuple | list) or len(name) != 2 or name in data:
             values = data[name]
-            return cls((name, None), f"{name}{_per(values)}", values, rate_parts(data, name))
+            return cls((name, None), f"{name}{_per(values)}", values, meaning_in(data, name))
         series = data[name[0]]
         if series.ndim == 1:
             raise InputError(f"{quote(name[0])} does not change with time, so it has no step {quote(name[1])}.")
         step = find_step(data.times, name[1])
         label = f"{name[0]}{_per(series)} ({step_labels(data.times)[step]})"
-        rate = rate_parts(data, name[0])
-        rate = rate and rate.changed(lambda part: part if part.ndim == 1 else part.iloc[:, step])
-        return cls((name[0], step), label, series.iloc[:, step].rename(label), rate)
+        meaning = meaning_in(data, name[0])
+        meaning = meaning and meaning.changed(lambda part: part if part.ndim == 1 else part.iloc[:, step])
+        return cls((name[0], step), label, with_meaning(series.iloc[:, step].rename(label), meaning), meaning)
+
+    @property
+    def rate(self) -> Rate | None:
+        return self.meaning if isinstance(self.meaning, Rate) else None
+
+    @cached_property
+    def counts(self) -> CountParts | None:
+        """The cases and exposure behind the values, if they are known to be counts."""
+        return self.meaning and self.meaning.counts()
 
     @property
     def timed(self) -> bool:
@@ -67,7 +77,7 @@ class Variable:
 
 
 def _per(values: Any) -> str:
-    return "" if values.attrs.get("per", 1) == 1 else f" per {values.attrs['per']:,.10g}"
+    return f" {per_words(values.attrs.get('per', 1))}".rstrip()
 
 
 def numeric_names(data: Dataset) -> list[Hashable]:
