@@ -24,8 +24,11 @@ _STEP_METERS = 100.0
 _CELLS = 64
 
 
-def distorts(crs: CRS | None, where: gpd.GeoSeries | Floats, measure: Measure) -> bool:
-    """Whether the coordinates of these shapes or points are too far from a measure of length, or of area."""
+def distorts(crs: CRS | None, where: gpd.GeoSeries | Floats, measure: Measure, at_most: float = np.inf) -> bool:
+    """Whether the coordinates of these shapes or points are too far from a measure of length, or of area.
+
+    `at_most` is the relative error allowed, for work that needs more than is usual for such a CRS.
+    """
     if crs is None:
         return False
     if is_never_true(crs):
@@ -38,14 +41,15 @@ def distorts(crs: CRS | None, where: gpd.GeoSeries | Floats, measure: Measure) -
     if not len(xy):
         return False
     low, high = (xy[:, 0].min(), xy[:, 1].min()), (xy[:, 0].max(), xy[:, 1].max())
-    if _is_true_in_box(crs, low, high, measure):
+    tolerance = min(projection.tolerance(measure), at_most)
+    if _error_in_box(crs, low, high, measure) <= tolerance:
         return False
     # The corners of the box may lie far from any unit, so the cells that hold a vertex decide.
     cell = max(high[0] - low[0], high[1] - low[1]) / _CELLS or 1.0
     columns, rows = np.rint((xy - low) / cell).astype(int).T
     is_used = np.zeros((_CELLS + 1, _CELLS + 1), dtype=bool)
     is_used[columns, rows] = True
-    return projection.error(np.argwhere(is_used) * cell + low, measure) > projection.tolerance(measure)
+    return projection.error(np.argwhere(is_used) * cell + low, measure) > tolerance
 
 
 def is_never_true(crs: CRS) -> bool:
@@ -126,8 +130,8 @@ def _is_declared_for_the_world(crs: CRS) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _is_true_in_box(crs: CRS, low: tuple[float, float], high: tuple[float, float], measure: Measure) -> bool:
+def _error_in_box(crs: CRS, low: tuple[float, float], high: tuple[float, float], measure: Measure) -> float:
     projection = _projection_of(crs)
     x, y = np.meshgrid(*np.linspace(low, high, 9).T)
     nodes = np.column_stack([x.ravel(), y.ravel()])
-    return projection is None or projection.error(nodes, measure) <= projection.tolerance(measure)
+    return 0.0 if projection is None else projection.error(nodes, measure)

@@ -230,7 +230,8 @@ class Dataset:
         """
         options, calendar = Reading.of(reading, dayfirst=dayfirst), Calendar(dayfirst, weeks)
         if not isinstance(values, Mapping):
-            return self._joining({name: join_wide(self._units(), Table.of(values, options), name, calendar)})
+            result = self._joining({name: join_wide(self._units(), Table.of(values, options), name, calendar)})
+            return result._knowing(name, meaning_of(result._stored(name), values))
         if not values or any(self[column].ndim > 1 for column in values.values()):
             raise InputError("with_series needs {step: column} with at least one step, and columns of the layer.")
         check_cube(len(self), len(values))
@@ -303,7 +304,8 @@ class Dataset:
     ) -> Self:
         """Count point events by unit and time step: each on its nearest line, or in its polygon.
 
-        Events that cannot be counted are told in one warning, and `left_out` has their rows.
+        Events that cannot be counted are told in one warning, and `left_out` has their rows. A count's exposure is
+        its line's length or its polygon's area, until `with_rate` names another.
 
         Parameters
         ----------
@@ -438,6 +440,8 @@ class Dataset:
 
     def with_rate(self, name: Hashable, cases: Any, population: Any, per: float | None = None) -> Self:
         """Add a rate that remembers its parts: maps show it raw, tests standardize it, and `resample` recomputes it.
+
+        The variable of cases is from then on a count, with the population as its exposure.
 
         Parameters
         ----------

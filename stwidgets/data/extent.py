@@ -15,6 +15,9 @@ from stwidgets.base.distortion import distorts
 from stwidgets.base.geometry import edges_of, kind_of, main_parts, paths_of, shapes_of
 from stwidgets.base.projection import LONLAT, equal_area, meters_per_unit, reproject
 
+# With many events, a scale that is off by a few percent across the map would pass for a difference in risk.
+_SCALE_ERROR = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Extent:
@@ -33,7 +36,7 @@ class Extent:
         unit = 1 if self.geometry.crs is None else 1000
         if self.kind == "length":
             return pd.Series(_lengths(self.geometry) / unit, self.geometry.index)
-        return pd.Series(shapely.area(equal_area(self.geometry)) / unit**2, self.geometry.index)
+        return pd.Series(_areas(self.geometry) / unit**2, self.geometry.index)
 
     @property
     def per(self) -> str:
@@ -42,10 +45,18 @@ class Extent:
         return "per km of street" if self.kind == "length" else "per km²"
 
 
+def _areas(geometry: gpd.GeoSeries) -> Floats:
+    """In square meters."""
+    crs = geometry.crs
+    if distorts(crs, geometry, "area", _SCALE_ERROR) and not distorts(crs, geometry, "area"):
+        geometry = geometry.to_crs(LONLAT)  # Good enough for a map, so `equal_area` would keep it.
+    return shapely.area(equal_area(geometry))
+
+
 def _lengths(geometry: gpd.GeoSeries) -> Floats:
     """In meters. No plane keeps lengths over a continent, so where the layer's does not, they are geodesic."""
     shapes = main_parts(shapes_of(geometry))
-    if not distorts(geometry.crs, geometry, "length"):
+    if not distorts(geometry.crs, geometry, "length", _SCALE_ERROR):
         return shapely.length(shapes) * meters_per_unit(geometry.crs)
     xy, offsets, rows = paths_of(shapes)
     starts, paths = edges_of(offsets)

@@ -171,16 +171,19 @@ def change_in(meaning: Meaning | None, name: Hashable, difference: Callable[[Any
     if meaning is None or isinstance(meaning, Change):
         return None
     if isinstance(meaning, Count):  # Events were counted step by step, so they are no running total.
-        return meaning.extent and Change(meaning)
+        return Change(meaning) if meaning.extent else None
     rate = meaning.rate if isinstance(meaning, Cases) else meaning
     if rate.cases.ndim == 2 and looks_cumulative(rate.cases):
-        new = replace(rate, cases=difference(rate.cases))
+        cases_name = name if isinstance(meaning, Cases) else f"new {rate.names[0]}"
+        rate = replace(rate, cases=difference(rate.cases), names=(cases_name, rate.names[1]))
         if isinstance(meaning, Cases):
-            return Cases(replace(new, names=(name, rate.names[1])))
-        if rate.population.ndim == 1:
-            return new
-    if isinstance(meaning, Cases):
-        return Change(meaning)
+            return Cases(rate)
+        if rate.population.ndim == 1:  # Otherwise part of the change is the population's.
+            return rate
+    return Change(meaning) if isinstance(meaning, Cases) else Change(rate, _noise_of_change(rate, difference))
+
+
+def _noise_of_change(rate: Rate, difference: Callable[[Any], Any]) -> pd.DataFrame:
     cases, people = rate.paired()
     known = (cases >= 0) & (people > 0)
     totals = people.sum(axis=0, where=known)
@@ -188,7 +191,7 @@ def change_in(meaning: Meaning | None, name: Hashable, difference: Callable[[Any
     # Were the risk the same everywhere, a rate would have this variance, and a change the sum of two such.
     now = _shaped(np.where(known, overall / people * rate.per**2, np.nan), rate.like)
     before = now - difference(now)
-    return Change(rate, (now + before) * people)
+    return (now + before) * people
 
 
 def per_words(per: float) -> str:

@@ -89,8 +89,14 @@ def _match(values: Any, now: Floats, original: Floats, rows: Ints, steps: Ints, 
     if not both.any():
         return Match(values, rows, steps, 1.0, is_missing & ~was_missing, zeroed) if was_missing.all() else None
     old, new = before[both], now[both]
-    largest = np.abs(old).argmax()
-    factor = float(new[largest] / old[largest]) if scaled and old[largest] else 1.0
+    factor = _factor(old, new) if scaled else 1.0
     if not (0 < factor < np.inf and np.allclose(new, old * factor, rtol=_ROUNDING, atol=0)):
         return None
     return Match(values, rows, steps, factor, is_missing & ~was_missing, zeroed)
+
+
+def _factor(old: Floats, new: Floats) -> float:
+    """What the values may have been multiplied by. With one value besides zero, any edit would pass for that."""
+    sizes = np.abs(old)
+    largest = sizes.argmax()
+    return float(new[largest] / old[largest]) if ((sizes > 0) & (sizes < sizes[largest])).any() else 1.0

@@ -4,14 +4,15 @@ pandas hands `attrs` on through any arithmetic, so a label there proves nothing.
 was made for, and counts only while those at hand are still a selection of them.
 """
 
+from multiprocessing.reduction import ForkingPickler
 from typing import Any, Self
 
 import pandas as pd
 
-from stwidgets.data.kinds import CountParts, Meaning, rate_of
+from stwidgets.data.kinds import Change, CountParts, Meaning, Rate, rate_of
 from stwidgets.data.matched import matches
 
-__all__ = ["CountParts", "count_parts", "meaning_of", "plain", "with_meaning"]
+__all__ = ["CountParts", "count_parts", "meaning_of", "plain", "rate_in", "with_meaning"]
 
 _KEY = "meaning"
 
@@ -32,13 +33,22 @@ class _Label(str):
         return str, (str(self),)
 
 
+def _label(meaning: Meaning, original: Any) -> _Label:
+    label = _Label(type(meaning).__name__.lower())
+    label.meaning, label.original = meaning, original
+    return label
+
+
+# The worker of a process pool must run the same test as its parent would.
+ForkingPickler.register(_Label, lambda label: (_label, (label.meaning, label.original)))
+
+
 def with_meaning(values: Any, meaning: Meaning | None) -> Any:
     """A copy of the values that knows what it is. The meaning's parts have the same ids and steps."""
     original = plain(values)
     result = original.copy()
     if meaning is not None:
-        label = result.attrs[_KEY] = _Label(type(meaning).__name__.lower())
-        label.meaning, label.original = meaning, original
+        result.attrs[_KEY] = _label(meaning, original)
     return result
 
 
@@ -51,9 +61,7 @@ def plain(values: Any) -> Any:
 
 def meaning_of(values: Any, source: Any = None) -> Meaning | None:
     """What the values are, with parts for just their ids and steps. `source` is what they were copied from."""
-    source = values if source is None else source
-    label = source.attrs.get(_KEY) if isinstance(source, pd.Series | pd.DataFrame) else None
-    if not isinstance(label, _Label):
+    if (label := _label_of(values if source is None else source)) is None:
         return None
     found = matches(values, label.original, scaled=rate_of(label.meaning) is not None)
     meanings = [label.meaning.matched(match) for match in found]
@@ -63,7 +71,19 @@ def meaning_of(values: Any, source: Any = None) -> Meaning | None:
 def count_parts(values: Any) -> CountParts | None:
     """The cases and exposure behind anything that a user may hand to a statistic, if it is known to be counts."""
     meaning = meaning_of(values)
-    return meaning and meaning.counts()
+    return meaning.counts() if meaning else None
+
+
+def rate_in(values: Any) -> Rate | Change | None:
+    """What the values are, if that is a raw rate or a change in one."""
+    label = _label_of(values)
+    meaning = meaning_of(values) if label and rate_of(label.meaning) else None
+    return meaning if isinstance(meaning, Rate | Change) else None
+
+
+def _label_of(values: Any) -> _Label | None:
+    label = values.attrs.get(_KEY) if isinstance(values, pd.Series | pd.DataFrame) else None
+    return label if isinstance(label, _Label) else None
 
 
 def _have_same_counts(first: Meaning, second: Meaning) -> bool:
