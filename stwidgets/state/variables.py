@@ -10,7 +10,7 @@ import pandas as pd
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, collecting_warnings, quote
 from stwidgets.data.dataset import Dataset, meaning_in, unit_labels
-from stwidgets.data.kinds import CountParts, Meaning, Rate, per_words
+from stwidgets.data.kinds import CountParts, Meaning, Rate, per_words, rate_of
 from stwidgets.data.meaning import with_meaning
 from stwidgets.data.steps import find_step, step_labels
 from stwidgets.stats.at_risk import to_test
@@ -46,7 +46,7 @@ class Variable:
     @cached_property
     def counts(self) -> CountParts | None:
         """The cases and exposure behind the values, if they are known to be counts."""
-        return self.meaning and self.meaning.counts()
+        return self.meaning.counts() if self.meaning else None
 
     @property
     def timed(self) -> bool:
@@ -58,14 +58,16 @@ class Variable:
         return Panel.of(self.data).values
 
     @property
+    def is_standardized(self) -> bool:
+        """Whether `tested` differs from the values, as for a rate and a change in one."""
+        return rate_of(self.meaning) is not None
+
+    @property
     def tested(self) -> Any:
-        """What tests take: the values, or a rate's standardized form."""
-        if self.rate is None:
+        """What tests of values take: the values themselves, or the standardized form of a rate or of its change."""
+        if (rate := rate_of(self.meaning)) is None:
             return self.data
-        name = str(self.key[0])
-        cases = self.rate.cases.copy()
-        cases.attrs["name"] = name
-        panel = to_test(cases.rename(name) if cases.ndim == 1 else cases, self.rate.population, None)
+        panel = to_test(self.data if self.timed else self.data.rename(str(self.key[0])), rate.population, None)
         scores = panel.shaped(panel.values, panel.name)
         scores.attrs["name"] = panel.name
         return scores

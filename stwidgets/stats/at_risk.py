@@ -1,5 +1,6 @@
 """Cases in a population, and the standardized rate that every test of them takes (Assunção and Reis 1999)."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -8,31 +9,86 @@ import numpy as np
 from stwidgets.base.arrays import Floats, Mask
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links
+from stwidgets.data.kinds import Change, Rate, rate_of
+from stwidgets.data.meaning import rate_in
 from stwidgets.stats.panel import Panel
 
 _MOSTLY = 0.8
 
 
 def to_test(y: Any, population: Any, links: Links | None, *, pooled: bool = False) -> Panel:
-    """The values or, with a population, their standardized rate: in each step, or `pooled` over all."""
+    """The values or, with a population, their standardized rate: in each step, or `pooled` over all.
+
+    With a population `y` is cases, or a Dataset's rate, which stands for its cases, or a change in such a rate.
+    """
     if population is None:
-        return Panel.of(y, links)
+        panel = Panel.of(y, links)
+        warn_of_raw_rates([y], takes_population=True)
+        return panel
     counts, people = Panel.of(y, links, "cases").beside(population, "population")
     refuse(people, people.values < 0, "negative", "Correct it, or make it NaN.")
+    meaning = rate_in(y)
+    if isinstance(meaning, Change):
+        variance = ratio(counts.beside(meaning.noise, "noise")[1].values, people.values, np.nan)
+        valid = ~np.isnan(counts.values + variance)
+        scores = _scores(_standardized_change, counts.values, variance, valid, pooled)
+        return replace(counts, values=scores, name=f"{counts.name} (standardized change)")
+    if isinstance(meaning, Rate):
+        counts = replace(counts, values=counts.beside(meaning.cases, "cases")[1].values)
     reasons = {"with negative cases": counts.values < 0, "without people": people.values == 0}
     if told := [f"{plural(int(bad.sum()), 'value')} {why}" for why, bad in reasons.items() if bad.any()]:
         warn(f"The rate of {quote(counts.name)} is not tested for {' and '.join(told)}.")
     valid = (counts.values >= 0) & (people.values > 0)
-    scores = np.full(valid.shape, np.nan)
-    for where in [valid] if pooled else [(step, row) for step, row in enumerate(valid)]:
-        if valid[where].any():
-            scores[where] = _with_tied_zeros(counts.values[where], people.values[where])
+    scores = _scores(_with_tied_zeros, counts.values, people.values, valid, pooled)
     return replace(counts, values=scores, name=f"{counts.name} (standardized rate)")
 
 
+def warn_of_raw_rates(variables: Iterable[Any], *, takes_population: bool = False) -> None:
+    """One warning, for the first of the variables that is a Dataset's rate or a change in one."""
+    meaning = next(filter(None, map(rate_in, variables)), None)
+    if (rate := rate_of(meaning)) is None:
+        return
+    cases, people = map(quote, rate.names)
+    is_change = isinstance(meaning, Change)
+    if takes_population:
+        way_out = f"Add population=, with the values of {people}, to test it in standardized form."
+    elif is_change:
+        way_out = f"Test it as y of local_moran, moran or local_g, which standardize it given {people} as population=."
+    else:
+        way_out = (
+            f"In its place give stw.rates(cases, population=..., method='eb_standardized') of {cases} and {people}."
+        )
+    warn(
+        f"This tests {'the change in ' if is_change else ''}the raw rate of {cases}, which varies most "
+        f"by chance where there are fewest people, and can cluster for that alone. {way_out}"
+    )
+
+
+def _scores(
+    score: Callable[[Floats, Floats], Floats], values: Floats, other: Floats, valid: Mask, pooled: bool
+) -> Floats:
+    """`score(values, other)` over the valid cells of each step, or of all together."""
+    scores = np.full(valid.shape, np.nan)
+    for where in [valid] if pooled else [(step, row) for step, row in enumerate(valid)]:
+        if valid[where].any():
+            scores[where] = score(values[where], other[where])
+    return scores
+
+
+def _standardized_change(change: Floats, variance: Floats) -> Floats:
+    """As for a rate: the deviation from the overall change, over what chance and true differences together give."""
+    weights = ratio(1.0, variance, 0.0) if variance.any() else np.ones(len(variance))
+    deviations = change - np.average(change, weights=weights)
+    between = np.average(deviations**2 - variance, weights=weights)
+    return _tie(ratio(deviations, np.sqrt(max(between, 0) + variance), 0.0), change == 0)
+
+
 def _with_tied_zeros(cases: Floats, population: Floats) -> Floats:
+    return _tie(standardized(cases, population, None), cases == 0)
+
+
+def _tie(scores: Floats, none: Mask) -> Floats:
     """Among units without a case the score tells only their size. Where they are nearly all, it would map that."""
-    scores, none = standardized(cases, population, None), cases == 0
     if none.mean() > _MOSTLY:
         scores[none] = scores[none].mean()
     return scores
@@ -64,4 +120,4 @@ def prior(cases: Floats, population: Floats) -> tuple[float, float]:
 
 
 def ratio(above: Any, below: Any, otherwise: float) -> Floats:
-    return np.divide(above, below, out=np.full(np.shape(above), otherwise), where=below > 0)
+    return np.divide(above, below, out=np.full(np.broadcast(above, below).shape, otherwise), where=below > 0)

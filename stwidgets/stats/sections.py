@@ -8,8 +8,9 @@ import numpy as np
 from stwidgets.base.arrays import Floats, Mask
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links, links_of
+from stwidgets.data.meaning import rate_in
 from stwidgets.data.steps import step_labels
-from stwidgets.stats.at_risk import to_test
+from stwidgets.stats.at_risk import to_test, warn_of_raw_rates
 from stwidgets.stats.nulls.topology import Topology, topology_of, unweighted
 from stwidgets.stats.panel import Panel
 from stwidgets.stats.smoothed import warn_if_smoothed
@@ -77,9 +78,24 @@ class Sections:
             warn(f"The weights make {plural(count, 'unit')} their own neighbor. This statistic leaves that out.")
 
     @classmethod
-    def of(cls, y: Any, w: Any, lag_of: Any = None, population: Any = None, *, equally: bool = False) -> "Sections":
+    def of(cls, y: Any, w: Any, lag_of: Any = None) -> "Sections":
+        """For a statistic that takes no population."""
+        links = links_of(w)
+        panel = Panel.of(y, links)
+        warn_of_raw_rates([y, lag_of])
+        return cls._with_lag(panel, lag_of, links)
+
+    @classmethod
+    def at_risk(cls, y: Any, w: Any, lag_of: Any, population: Any, *, equally: bool = False) -> "Sections":
+        """For a statistic that takes a population, which is that of `y` alone."""
         links = unweighted(links_of(w)) if equally else links_of(w)
         panel = to_test(y, population, links)
+        if lag_of is not None and (population is not None or rate_in(y) is None):  # One warning is enough.
+            warn_of_raw_rates([lag_of])
+        return cls._with_lag(panel, lag_of, links)
+
+    @classmethod
+    def _with_lag(cls, panel: Panel, lag_of: Any, links: Links) -> "Sections":
         return cls([panel] if lag_of is None else list(panel.beside(lag_of, "lag_of")), links)
 
     def in_play(self, step: int, window: int = 1) -> tuple[Mask | slice, Topology] | None:

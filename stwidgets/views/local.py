@@ -68,7 +68,7 @@ class Local:
             method += f", decay {settings['decay']:g}"
         if "quantile" in settings:
             method = f"Class {settings['quantile']} of 5, from the lowest. {method}"
-        is_rate = any(each.rate is not None for each in self.variables)
+        is_rate = any(each.is_standardized for each in self.variables)
         return sentences(method, "Rates are tested in standardized form" * is_rate, BIVARIATE * bool(self.lagged))
 
     def classes(self, steps: Frames | list[int]) -> dict[str, Any]:

@@ -20,7 +20,9 @@ from stwidgets.base.geometry import centers_of, geometry_of, kind_of
 from stwidgets.base.links import graph_of, links_of
 from stwidgets.base.projection import in_meters
 from stwidgets.base.work import progress
+from stwidgets.data.meaning import plain
 from stwidgets.stats import plots
+from stwidgets.stats.at_risk import warn_of_raw_rates
 from stwidgets.stats.autocorrelation.global_tests import chance_bands, moran
 from stwidgets.stats.panel import Panel
 from stwidgets.stats.provenance import provenance
@@ -104,6 +106,8 @@ def correlogram(
 
 def correlogram_at(y: Values, lags: list[Lag], by: str, permutations: int, seed: int) -> CorrelogramResult:
     panel, tables = Panel.of(y, links_of(lags[0].graph)), []
+    warn_of_raw_rates([y])
+    y = plain(y) if panel.labeled else y  # Or each lag would warn again.
     with progress("Correlogram", len(lags)) as report:
         for lag in lags:
             result, matrix = moran(y, lag.graph, permutations=permutations, seed=seed), links_of(lag.graph).matrix

@@ -140,7 +140,7 @@ def moran(
     0.500189
     """
     inference = Inference.of(permutations, seed, alternative)
-    return GlobalResult("Moran's I", _moran_form, Sections.of(y, w, lag_of, population), inference)
+    return GlobalResult("Moran's I", _moran_form, Sections.at_risk(y, w, lag_of, population), inference)
 
 
 def geary(

@@ -15,6 +15,7 @@ from stwidgets.base.aliases import Correction, Values, Weights
 from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.errors import InputError, listing, plural, quote
 from stwidgets.base.links import Links, links_of
+from stwidgets.stats.at_risk import warn_of_raw_rates
 from stwidgets.stats.classify import MOST_CLASSES, Scheme
 from stwidgets.stats.local import LocalResult, LocalStatistic
 from stwidgets.stats.nulls.inference import Inference
@@ -133,6 +134,7 @@ def quantile_lisa(
     ks, quantiles = (list(each) if isinstance(each, Sequence) else [each] * len(panels) for each in (k, quantile))
     if not len(ks) == len(quantiles) == len(panels):
         raise InputError(f"With {plural(len(panels), 'variable')}, k and quantile are numbers or lists of as many.")
+    warn_of_raw_rates(listed(y))
     panels = list(map(_in_class, panels, ks, quantiles))
     title = f"Quantile LISA of {' and '.join(panel.name for panel in panels)}"
     return _counted(title, panels, links, False, alpha, correction, k=k, quantile=quantile)

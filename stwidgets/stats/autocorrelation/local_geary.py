@@ -11,6 +11,7 @@ import numpy as np
 from stwidgets.base.aliases import Alternative, Correction, Values, Weights
 from stwidgets.base.arrays import Array
 from stwidgets.base.links import links_of
+from stwidgets.stats.at_risk import warn_of_raw_rates
 from stwidgets.stats.local import LocalResult, LocalStatistic, LocalStep, quadrant
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.local import NeighborSum
@@ -51,6 +52,7 @@ def local_geary(
     inference = Inference.of(permutations, seed, alternative, alpha, correction)
     links = links_of(w)
     panels = Panel.several(listed(y), links, "y")
+    warn_of_raw_rates(listed(y))
     first = panels[0]
     sections = Sections(panels, links)
     step = partial(_step, sections)

@@ -64,7 +64,8 @@ def local_moran(
     correction : {None, "fdr", "bonferroni"}
         For multiple testing, within each step.
     population : like y, optional
-        With it `y` is cases, and what is tested is their rate in Assunção and Reis's standardized form.
+        With it `y` is cases, and what is tested is their rate in Assunção and Reis's standardized form. `y` may
+        also be a Dataset's rate, or a change in one; without a population those are tested raw, with a warning.
     decay : float
         Each earlier step of the window weighs so many times the next: above 0, and at most 1.
     median : bool
@@ -83,7 +84,7 @@ def local_moran(
     decay, median = checked_decay(decay), checks.flag("median", median)
     if median and window > 1 and (own_past or null == "independent"):
         raise InputError("The median is of the neighbors' whole windows, so it takes no own past or independent null.")
-    sections = Sections.of(y, w, lag_of, population, equally=median)
+    sections = Sections.at_risk(y, w, lag_of, population, equally=median)
     if window > 1:
         sections.panel.require_time_order()
     title = f"{'Median local' if median else 'Local'} Moran's I of {' with the lag of '.join(sections.names)}"
