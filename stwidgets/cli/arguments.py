@@ -30,7 +30,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="stwidgets", description="Explore data in space and time.")
     parser.add_argument("--version", action="version", version=stw.__version__)
     commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser("demo", parents=[output], help="explore US state incomes, 1929-2009")
+    commands.add_parser("demo", parents=[output], help="find outbreaks in simulated weekly cases")
     explore = commands.add_parser("explore", parents=[output], help="explore a layer of your own")
     explore.add_argument("file", help="polygons, lines or points, or a table with coordinates")
     explore.add_argument("--variable", metavar="V", help="the variable to start with")

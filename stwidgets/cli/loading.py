@@ -28,7 +28,9 @@ class Job:
 
 
 def demo() -> Job:
-    return Job(stw.examples.load("us_income"), "income")
+    from stwidgets.data.examples import load_for_demo
+
+    return Job(load_for_demo(), "simulated rate")
 
 
 def load(arguments: argparse.Namespace) -> Job:

@@ -41,7 +41,7 @@ def serve(job: Job | None, port: int | None, open_browser: bool) -> int:
         "execution_count": None,
     }
     kernel = {"name": "python3", "display_name": "Python", "language": "python"}
-    metadata = {"title": "stwidgets", "kernelspec": kernel}
+    metadata = {"title": "stwidgets" if job else "stwidgets demo: simulated outbreaks", "kernelspec": kernel}
     with tempfile.TemporaryDirectory(prefix="stwidgets-") as folder:
         Path(folder, _JOB).write_bytes(pickle.dumps(job))
         notebook = Path(folder, "stwidgets.ipynb")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from stwidgets.base.errors import unknown
 from stwidgets.data.dataset import Dataset
+from stwidgets.data.outbreaks import simulated_outbreaks
 from stwidgets.data.tables import read_table
 
 __all__ = ["available", "load"]
@@ -23,6 +24,7 @@ _EXAMPLES = {
     "st_louis": ("stl/stl_hom.shp", "FIPS", "EPSG:4269"),
     "streets": ("geodanet/streets.shp", "ID", None),
     "us_income": ("us_income/us48.shp", "STATE_NAME", "EPSG:4269"),
+    "outbreaks": ("sids2/sids2.shp", "NAME", "EPSG:4267"),
 }
 
 
@@ -42,6 +44,10 @@ def load(name: str) -> Dataset:
         Lines: `"streets"`. Points: `"crimes"` (on those streets), `"baltimore"` (house sales),
         `"burkitt"` (lymphoma cases in Uganda, with their `DATE`).
 
+        `"outbreaks"` is **simulated**: weekly `cases` and their `rate` in North Carolina's counties, with a season
+        and three planted outbreaks, one of which moves. None of it happened. Its `population` is each county's
+        births of 1979 to 1984.
+
     Examples
     --------
     >>> stw.examples.load("us_income")
@@ -49,16 +55,11 @@ def load(name: str) -> Dataset:
     """
     if name not in _EXAMPLES:
         raise unknown("example", name, _EXAMPLES)
-    spec = find_spec("libpysal")  # Found without importing it, which takes seconds.
-    assert spec and spec.origin
-    folder = Path(spec.origin).parent / "examples"
-    file, id_column, crs = _EXAMPLES[name]
-    frame = gpd.read_file(folder / file)
-    frame = frame.set_crs(frame.crs or crs) if crs else frame
-    if frame[id_column].dtype == float:
-        frame[id_column] = frame[id_column].astype(int)
+    frame, id_column = _layer(name), _EXAMPLES[name][1]
+    if name == "outbreaks":
+        return simulated_outbreaks(frame)
     if name == "us_income":
-        incomes = read_table(folder / "us_income/usjoin.csv").drop(columns="STATE_FIPS")
+        incomes = read_table(_folder() / "us_income/usjoin.csv").drop(columns="STATE_FIPS")
         frame = frame[["STATE_NAME", "STATE_ABBR", "STATE_FIPS", "SUB_REGION", "geometry"]]
         return Dataset(frame, id_column).with_series("income", incomes)
     if name == "burkitt":  # The file's dates count T from 1900, and the cases are of 1961 to 1975.
@@ -67,3 +68,23 @@ def load(name: str) -> Dataset:
         decades = {year: f"PCGDP{year}" for year in range(1940, 2001, 10)}
         return Dataset(frame, id_column).with_series("gdp", decades)
     return Dataset(frame, id_column)
+
+
+def load_for_demo() -> Dataset:
+    """The outbreaks, under names that make every title say that they are simulated."""
+    return simulated_outbreaks(_layer("outbreaks"), "simulated cases", "simulated rate")
+
+
+def _layer(name: str) -> gpd.GeoDataFrame:
+    file, id_column, crs = _EXAMPLES[name]
+    frame = gpd.read_file(_folder() / file)
+    frame = frame.set_crs(frame.crs or crs) if crs else frame
+    if frame[id_column].dtype == float:
+        frame[id_column] = frame[id_column].astype(int)
+    return frame
+
+
+def _folder() -> Path:
+    spec = find_spec("libpysal")  # Found without importing it, which takes seconds.
+    assert spec and spec.origin
+    return Path(spec.origin).parent / "examples"

@@ -22,12 +22,16 @@ _SINGULARS = {f"{noun}s": noun for noun in _REGULAR.split()} | {
     "robberies": "robbery",
 }
 _PLURALS = {form: plural for plural, singular in _SINGULARS.items() for form in (plural, singular)}
+_PHRASE = re.compile(r"[a-z]+(?: [a-z]+){1,2}")
+_BOOKKEEPING = {"all", "count", "n", "no", "num", "number", "of", "sum", "total"}
 _EXACT_BELOW = 10_000
 _PERCENT_BELOW = 1.5
 
 
 def noun_for(name: str) -> str:
-    """What a variable counts, in the plural: "crashes" for `bike_crashes`, and "cases" if its name does not say."""
+    """What a variable counts, in the plural: "bike crashes", "crashes" for `n_crash`, or "cases" if it does not say."""
+    if _PHRASE.fullmatch(name) and is_plural(name) and not _BOOKKEEPING & set(name.split()):
+        return name
     nouns = [_PLURALS[word] for word in re.findall("[a-z]+", words(name)) if word in _PLURALS]
     return nouns[-1] if nouns else "cases"
 
@@ -62,7 +66,8 @@ def amount(count: float) -> str:
 def counted(count: float, noun: str) -> str:
     """As "no cases", "1 case" or "502,000 cases", for a noun from `noun_for`."""
     number = amount(count) if count else "no"
-    return f"{number} {_SINGULARS[noun] if number == '1' else noun}"
+    *qualifiers, last = noun.split()
+    return " ".join([number, *qualifiers, _SINGULARS[last] if number == "1" else last])
 
 
 def against_expected(ratio: float) -> str:

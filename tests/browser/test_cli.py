@@ -17,7 +17,7 @@ def test_demo_is_served(page, tmp_path):
         drag(view(page, "map"), (0.3, 0.3), (0.6, 0.6))
         assert len(counts(page)) == 1 and counts(page) != {0}
         control(page, "statistic").select_option(index=1)
-        expect(view(page, "cluster_map")).to_contain_text("Gi* clusters: income · 1929")
+        expect(view(page, "cluster_map")).to_contain_text("Gi* clusters: simulated")
 
 
 @pytest.fixture
