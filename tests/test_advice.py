@@ -22,6 +22,7 @@ from tests import support
 from tests.support import FIPS, counties, saved
 
 OTHER_CALLS = {"Dataset": stw.Dataset, "read_table": stw.read_table, "read": stw.weights.read}
+OTHER_CALLS |= {"rates": stw.rates, "local_moran": stw.local_moran}
 OTHER_CALLS |= {name: getattr(stw.Dataset, name) for name in ("with_table", "with_series", "with_events")}
 ROWS = "fips,lon,lat,v\n" + "".join(f"{id},{at // 2 * at}.5,0.5,{at * at}\n" for at, id in enumerate(FIPS))
 
@@ -154,6 +155,10 @@ def scenarios():
     yield partial(stw.rates, sids["SID74"], sids["BIR74"], "spatial"), {"w": sids.weights}
     deaths, births = sids["SID74"], sids["BIR74"]
     rising = np.outer(births // 500, [1, 2, 3])
+    rated = sids.with_series("deaths", {1974: "SID74", 1979: "SID79"}).with_rate("rate", "deaths", "BIR74")
+    for raw in (rated["rate"], rated.with_change("change", "rate")["change"][1979]):
+        yield partial(stw.moran, raw, sids.weights, permutations=99), {"population": births}
+        yield partial(stw.geary, raw, sids.weights, permutations=99), None
     yield partial(stw.scan, deaths, births), {"g": sids}
     yield partial(stw.scan, deaths, g=sids), {"population": births}
     yield partial(stw.scan, deaths, population=births / 500, g=sids), {"population": None, "expected": births / 500}

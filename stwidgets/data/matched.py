@@ -61,7 +61,7 @@ def _positions(labels: pd.Index, original: pd.Index) -> Iterator[Ints]:
     if labels.equals(original):
         yield np.arange(len(labels))
         return
-    if (by_label := flat(original).get_indexer(flat(labels))).max() >= 0:
+    if labels.nlevels == original.nlevels and (by_label := flat(original).get_indexer(flat(labels))).max() >= 0:
         yield by_label
     if len(labels) == len(original):
         yield np.arange(len(labels))

@@ -53,7 +53,7 @@ def warn_of_raw_rates(variables: Iterable[Any], *, takes_population: bool = Fals
     if takes_population:
         way_out = f"Add population=, with the values of {people}, to test it in standardized form."
     elif is_change:
-        way_out = f"Test it as y of local_moran, moran or local_g, which standardize it given {people} as population=."
+        way_out = f"stw.local_moran(change, w, population=...) standardizes it by {people}, as do moran and local_g."
     else:
         way_out = (
             f"In its place give stw.rates(cases, population=..., method='eb_standardized') of {cases} and {people}."
