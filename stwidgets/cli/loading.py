@@ -24,6 +24,7 @@ class Job:
         explorer = stw.explore(self.data, self.variable)
         if explorer.variable is not None and (values := self.data[explorer.variable]).ndim == 2:
             explorer.time = self.data.times[first_full_step(values.to_numpy(dtype=float).T)]
+            explorer._state.chooses_step = True  # That was not the user's choice, so a finding may still move it.
         return explorer, explorer.hotspots() if self.hotspots else explorer.dashboard()
 
 
