@@ -108,8 +108,15 @@ def by_lag(noise, rng):
 
 
 def moves(noise, rng):
-    """Of the size of the US incomes."""
-    return [stw.lisa_markov(noise(rng, (49, 81)), weights(7)).p for _ in range(400)]
+    return [stw.lisa_markov(noise(rng, (49, 20)), weights(7), permutations=39, seed=at).p for at in range(300)]
+
+
+def high_and_low_years(rng, shape):
+    return rng.normal(size=shape) + rng.normal(size=(shape[0], shape[1] // 12)).repeat(12, axis=1)
+
+
+def seasonal_trend(noise, cycles, rng):
+    return stw.mann_kendall(noise(rng, (2000, 12 * cycles)), period=12).p.to_numpy()
 
 
 CASES = {
@@ -139,6 +146,12 @@ CASES = {
     **{
         f"{test.__name__}: rates": partial(rate, test) for test in (stw.local_moran, stw.local_g, stw.emerging_hotspots)
     },
+    **{
+        f"mann_kendall: {name}, {cycles} years": partial(seasonal_trend, noise, cycles)
+        for name, noise in {"carried over": partial(persistent, carried=0.6), "by year": high_and_low_years}.items()
+        for cycles in range(2, 11)
+    },
+    **{f"lisa_markov, {name}": partial(moves, NOISE[name]) for name in ("normal", "sparse", "gappy", "persistent")},
     "moran: rates": partial(rate, stw.moran, side=8, steps=300),
     **{
         f"episodes: {null}, {name}": partial(any_episode, NOISE[name], null)
@@ -154,9 +167,9 @@ LIBERAL = {
         0.22,
         "time",
     ),
-    "lisa_markov": (partial(moves, NOISE["normal"]), 0.24, "statistics"),
     "moran: bivariate": (smooth_pair, 0.35, "statistics"),
     "mann_kendall: persistent": (partial(trend, partial(persistent, carried=0.6), steps=52), 0.19, "statistics"),
+    "mann_kendall: quarters": (partial(trend, partial(persistent, carried=0.6), steps=40, period=4), 0.1, "statistics"),
     "mann_kendall: seasons without a period": (partial(trend, seasonal), 0.75, "statistics"),
     "local_g: normal approximation": (
         lambda rng: stw.local_g(NOISE["sparse"](rng, (900, 99)), weights(SIDE), permutations=0).p,

@@ -8,20 +8,24 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
+from stwidgets.base import checks
 from stwidgets.base.aliases import Values, Weights
 from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.links import links_of
 from stwidgets.stats.autocorrelation.local_moran import moran_coordinates
+from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.local import TIE
+from stwidgets.stats.nulls.quadrant_moves import shuffled_moves
+from stwidgets.stats.nulls.shuffles import tails_of
+from stwidgets.stats.nulls.topology import topology_of
 from stwidgets.stats.panel import Panel
 from stwidgets.stats.provenance import provenance
+from stwidgets.stats.wording import p_value
 
 QUADRANTS = ("HH", "LH", "LL", "HL")
 MOVES = (*(f"{start} to {end}" for start in QUADRANTS for end in QUADRANTS), "Undefined")
-CAVEAT = "The test takes units as independent, which neighbors are not, so read its p as a rough guide"
 
 # For each quadrant, whether the unit is low, and whether its neighbors are.
 _OWN, _AROUND = np.array([0, 1, 1, 0]), np.array([0, 0, 1, 1])
@@ -36,20 +40,23 @@ class MarkovResult:
         From each row's quadrant at one step to each column's at the next.
     expected : DataFrame
         The counts if a unit and its neighbors moved independently.
-    chi2, p : float
-        The test of that.
+    chi2 : float
+        How far the counts are from those.
     """
 
-    def __init__(self, panel: Panel, moves: Ints) -> None:
-        self._panel, self._moves = panel, moves
+    def __init__(self, panel: Panel, z: Floats, moves: Ints, inference: Inference) -> None:
+        self._panel, self._z, self._moves, self._inference = panel, z, moves, inference
         counts = count_moves(moves.ravel())
-        own, around = (_shares(_merged(counts, side))[np.ix_(side, side)] for side in (_OWN, _AROUND))
-        expected = counts.sum(axis=1, keepdims=True) * np.nan_to_num(own * around)
-        self.counts, self.probabilities, self.expected = map(_labeled, (counts, _shares(counts), expected))
-        possible = expected > 0
-        self.chi2 = float(((counts - expected)[possible] ** 2 / expected[possible]).sum())
-        self._freedom = (int(counts.any(axis=1).sum()) - 1) ** 2
-        self.p = float(chdtrc(self._freedom, self.chi2)) if self._freedom else np.nan
+        self.counts, self.probabilities, self.expected = map(_labeled, (counts, _shares(counts), _expected(counts)))
+        self.chi2 = float(_chi_square(counts))
+
+    @cached_property
+    def p(self) -> float:
+        """The chance of a `chi2` as great if whole series are shuffled between places. Drawn when first asked for."""
+        assert self._panel.links is not None
+        inference, weights = self._inference, topology_of(self._panel.links).matrix
+        counts = shuffled_moves(self._z, weights, inference.permutations, inference.seed)
+        return float(inference.p(tails_of(_chi_square(counts), self.chi2)))
 
     @cached_property
     def steady_state(self) -> pd.Series:
@@ -76,12 +83,13 @@ class MarkovResult:
         return frame
 
     def __repr__(self) -> str:
-        test = f"chi-square {self.chi2:,.1f} on {self._freedom} degrees of freedom, p = {self.p:.3g}"
+        permutations = self._inference.permutations
+        test = f"chi-square {self.chi2:,.1f}, {p_value(self.p, permutations)} from {plural(permutations, 'shuffle')}"
         heading = f"LISA Markov of {self._panel.name}: {plural(int(self.counts.to_numpy().sum()), 'move')}"
-        return f"{heading}\n{self.counts}\nMoving apart from the neighbors: {test}\n{CAVEAT}."
+        return f"{heading}\n{self.counts}\nDo units and their neighbors move independently? {test.capitalize()}"
 
 
-def lisa_markov(y: Values, w: Weights) -> MarkovResult:
+def lisa_markov(y: Values, w: Weights, *, permutations: int = 999, seed: int = 0) -> MarkovResult:
     """Count the moves between the Moran scatterplot's quadrants from each step to the next.
 
     A unit without a value or neighbors at either step makes no move.
@@ -91,6 +99,8 @@ def lisa_markov(y: Values, w: Weights) -> MarkovResult:
     y : DataFrame or 2-D array
         Units by at least two steps.
     w : Graph, W or sparse matrix
+    permutations, seed : int
+        Of the test, which shuffles whole series between places.
 
     Examples
     --------
@@ -98,6 +108,7 @@ def lisa_markov(y: Values, w: Weights) -> MarkovResult:
     >>> stw.lisa_markov(data["income"], data.weights).counts.loc["HH"].tolist()
     [1087, 44, 4, 34]
     """
+    inference = Inference(checks.whole("permutations", permutations), seed, "greater")
     panel = Panel.of(y, links_of(w))
     if len(panel.values) < 2:
         raise InputError(f"Too few steps for a move: {quote(panel.name)} has one, and at least two are needed.")
@@ -107,7 +118,8 @@ def lisa_markov(y: Values, w: Weights) -> MarkovResult:
     is_move = np.isfinite(lag[:-1] + lag[1:])
     if not is_move.any():
         raise InputError(f"No unit of {quote(panel.name)} has a value and neighbors at two steps in a row.")
-    return MarkovResult(panel, np.where(is_move, 4 * quadrants[:-1] + quadrants[1:], np.int8(16)))
+    moves = np.where(is_move, 4 * quadrants[:-1] + quadrants[1:], np.int8(16))
+    return MarkovResult(panel, z if panel.places is None else z[:, np.argsort(panel.places)], moves, inference)
 
 
 def moves_of(result: MarkovResult) -> Ints:
@@ -119,6 +131,17 @@ def count_moves(moves: Ints) -> Ints:
     return np.bincount(moves, minlength=17)[:16].reshape(4, 4)
 
 
+def _expected(counts: Ints) -> Floats:
+    """For `counts[..., from, to]`, if a unit and its neighbors moved between high and low independently."""
+    own, around = (_shares(_merged(counts, side))[..., side[:, None], side] for side in (_OWN, _AROUND))
+    return counts.sum(axis=-1, keepdims=True) * np.nan_to_num(own * around)
+
+
+def _chi_square(counts: Ints) -> Floats:
+    expected = _expected(counts)
+    return ((counts - expected) ** 2 / np.where(expected > 0, expected, np.inf)).sum(axis=(-2, -1))
+
+
 def _merged(counts: Ints, side: Ints) -> Floats:
     """As moves between high and low."""
     belongs = np.eye(2)[side]
@@ -126,7 +149,7 @@ def _merged(counts: Ints, side: Ints) -> Floats:
 
 
 def _shares(counts: Any) -> Floats:
-    totals = counts.sum(axis=1, keepdims=True)
+    totals = counts.sum(axis=-1, keepdims=True)
     return counts / np.where(totals > 0, totals, np.nan)
 
 

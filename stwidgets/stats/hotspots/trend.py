@@ -12,13 +12,17 @@ from stwidgets.base import checks, limits
 from stwidgets.base.aliases import Values
 from stwidgets.base.arrays import Floats
 from stwidgets.base.compiled import compiled, vectorized
-from stwidgets.base.errors import InputError, quote
+from stwidgets.base.errors import InputError, quote, warn
 from stwidgets.base.work import run_all, spans
 from stwidgets.data.steps import require_time_order
 from stwidgets.stats.panel import Panel
 
 LEAST_STEPS = 3
-_CYCLES_FOR_COVARIANCE = 10
+_LEAST_CYCLES = 5  # Four cycles fall in rising or falling order by chance one time in twelve.
+_TOO_FEW_CYCLES = (
+    f"With under {_LEAST_CYCLES} cycles a trend cannot be told from whole cycles that are high or low by chance, so "
+    "hardly any will be significant. If each step is independent of the last, pass correction=None."
+)
 _SIGNIFICANT = float(ndtri(0.975))
 
 
@@ -36,7 +40,8 @@ def mann_kendall(
         0.6 from step to step is called a trend one time in five. Ties are corrected for in either case.
     period : int, optional
         The steps in a cycle, such as 12 for months. Only steps of the same season are then compared, as by Hirsch
-        and Slack, and the correction is their covariance between seasons, which takes ten cycles or more.
+        and Slack, and the correction is their covariance between seasons. It makes the test cautious on few cycles:
+        under five, hardly any trend is significant, and it warns.
 
     Returns
     -------
@@ -91,7 +96,9 @@ def _seasonal(series: Floats, period: int, corrected: bool) -> tuple[Floats, Flo
     cube = cube.reshape(units, cycles, period)
     count, s, variance, _ = _all_scores(cube.transpose(0, 2, 1).reshape(-1, cycles), False).reshape(4, units, period)
     variance, factor = variance.sum(axis=1), np.ones(units)
-    if corrected and period > 1 and cycles >= _CYCLES_FOR_COVARIANCE:
+    if corrected and period > 1:
+        if steps < _LEAST_CYCLES * period:
+            warn(_TOO_FEW_CYCLES)
         # All the variances and covariances together, from each pair of cycles' signs summed over the seasons.
         squares, balances = np.zeros(units), np.zeros((units, cycles))
         for gap in range(1, cycles):

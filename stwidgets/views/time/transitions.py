@@ -14,8 +14,9 @@ from stwidgets.views.parts import sentences, variable_option
 
 
 def transitions(settings: Settings, variable: Any, steps: str = "all") -> Content:
-    shown, weights = settings.variable(variable), settings["weights"]
-    result = settings.cached(("markov", shown.key, links_of(weights)), lambda: lisa_markov(shown.tested, weights))
+    shown, weights, seed = settings.variable(variable), settings["weights"], settings["seed"]
+    key = ("markov", shown.key, links_of(weights), seed)
+    result = settings.cached(key, lambda: lisa_markov(shown.tested, weights, seed=seed))
     moves = moves_of(result).astype(np.int32)
     if checks.one_of("steps", steps, ("all", "current")) == "all":
         frames, counts, made = Frames(), result.counts.to_numpy()[None], np.bitwise_or.reduce(1 << moves, axis=0)[None]

@@ -1,13 +1,13 @@
 from collections import Counter
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy.stats import chi2
 
 import stwidgets as stw
+from stwidgets.stats.nulls.quadrant_moves import shuffled_moves
 from tests import support
 
 QUADRANTS = ["HH", "LH", "LL", "HL"]
@@ -48,7 +48,29 @@ def test_chi_square_equals_a_plain_version(income):
         total += (moves.count((start, end)) - expected) ** 2 / expected
     result = stw.lisa_markov(income["income"], income.weights)
     assert result.chi2 == approx(total) == approx(60.33, abs=0.005)
-    assert result.p == approx(chi2.sf(total, 9), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("gaps", [0, 0.15])
+def test_p_is_that_of_all_orders_of_the_series(gaps):
+    rng, graph = np.random.default_rng(3), stw.weights.kernel(support.grid(5, 1), 2.5)
+    y = np.where(rng.random((5, 30)) < gaps, np.nan, rng.normal(size=(5, 30)).cumsum(axis=1))
+    every, _ = support.told(lambda: [stw.lisa_markov(y[list(order)], graph) for order in permutations(range(5))])
+    exact = np.mean([each.chi2 >= every[0].chi2 - 1e-9 for each in every])
+    result, _ = support.told(lambda: stw.lisa_markov(y, graph, permutations=19_999))
+    assert exact < 1 and result.p == approx(exact, abs=4 * np.sqrt(exact * (1 - exact) / 20_000))
+    weights = graph.sparse.copy()
+    weights.setdiag(0)
+    tables = shuffled_moves(result._z, weights, 2000, 0)
+    assert {table.tobytes() for table in tables} == {each.counts.to_numpy().tobytes() for each in every}
+
+
+def test_neighbors_that_move_together_are_found():
+    rng = np.random.default_rng(0)
+    y = np.repeat(rng.normal(size=(2, 40)), 18, axis=0) + 0.5 * rng.normal(size=(36, 40))
+    result = stw.lisa_markov(y, stw.weights.queen(support.grid(6)), permutations=99)
+    assert result.p == 0.01 and "p ≤ 0.01 from 99 shuffles" in repr(result)
+    with pytest.raises(stw.InputError, match="permutations"):
+        stw.lisa_markov(y, stw.weights.queen(support.grid(6)), permutations=0)
 
 
 def test_the_order_of_the_rows_does_not_matter(income):
@@ -57,6 +79,7 @@ def test_the_order_of_the_rows_does_not_matter(income):
     for w in (income.weights, stw.weights.queen(income.geometry.iloc[order].to_frame())):
         other = stw.lisa_markov(income["income"].iloc[order], w)
         assert other.chi2 == approx(first.chi2)
+        assert other.p == (first.p if w is income.weights else approx(first.p, abs=0.03))
         pd.testing.assert_frame_equal(other.moves, first.moves.iloc[order])
 
 

@@ -211,14 +211,25 @@ def test_steps_out_of_order_or_mixed_with_other_columns_are_refused(noise, analy
 def test_the_seasonal_test_equals_pymannkendall(kind, steps):
     y = series(kind, steps)[:20] + 5 * (np.arange(steps) % 6)
     theirs = [(each.s, each.Tau, each.z, each.p) for each in (pymannkendall.seasonal_test(row, 6) for row in y)]
-    np.testing.assert_allclose(stw.mann_kendall(y, period=6).iloc[:, :4], theirs, atol=1e-9)
+    np.testing.assert_allclose(stw.mann_kendall(y, None, period=6).iloc[:, :4], theirs, atol=1e-9)
 
 
-def test_ten_cycles_bring_in_the_covariance_between_seasons():
-    y = series("walk", 48)[:20]
+@pytest.mark.parametrize("cycles", [5, 7, 12])
+def test_the_seasonal_test_allows_for_the_covariance_between_seasons(cycles):
+    y = series("walk", 4 * cycles)[:20]
     theirs = np.array([pymannkendall.correlated_seasonal_test(row, 4).var_s for row in y])
+    independent = 4 * cycles * (cycles - 1) * (2 * cycles + 5) / 18
     ours = stw.mann_kendall(y, period=4)
-    np.testing.assert_allclose(ours.z, (ours.s - np.sign(ours.s)) / np.sqrt(theirs))
+    assert (theirs > independent).sum() > 10
+    np.testing.assert_allclose(ours.z, (ours.s - np.sign(ours.s)) / np.sqrt(np.maximum(theirs, independent)))
+
+
+def test_the_seasonal_test_warns_of_too_few_cycles():
+    y = np.arange(48.0)
+    with pytest.warns(stw.DataWarning, match="under 5 cycles.*correction=None"):
+        assert stw.mann_kendall(y[:36], period=12).p.item() > 0.05
+    assert stw.mann_kendall(y[:36], None, period=12).p.item() < 0.001
+    assert stw.mann_kendall(np.arange(60.0), period=12).p.item() < 0.05
     with pytest.raises(stw.InputError, match="two cycles"):
         stw.mann_kendall(y, period=25)
 
