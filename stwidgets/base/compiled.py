@@ -24,6 +24,11 @@ def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]
     return kernel
 
 
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """As `compiled`, for a few lines in an inner loop, where a call would cost more than they do."""
+    return compiled(function, forceinline=True)
+
+
 def vectorized(function: Callable[..., Any]) -> Callable[..., Any]:
     """As `compiled`, and sums may be reordered so that they use vector instructions."""
     return compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})

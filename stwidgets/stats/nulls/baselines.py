@@ -16,7 +16,7 @@ _MOST_ROUNDS = 200
 
 
 def fit_expected(cases: Floats, exposure: Floats, baseline: str) -> Floats:
-    """Both are `[step, unit]`, and zero in the cells that are left out. Two margins are fitted in turn, until both hold."""
+    """Both are `[step, unit]`, and zero in the cells left out. Two margins are fitted in turn, until both hold."""
     expected = exposure.astype(float)
     totals = {axes: cases.sum(axis=axes, keepdims=True) for axes in MARGINS[baseline]}
     for _ in range(_MOST_ROUNDS if len(totals) > 1 else 1):

@@ -10,7 +10,7 @@ from stwidgets.base.arrays import Ints
 from stwidgets.base.cache import BoundedCache
 from stwidgets.base.compiled import compiled
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 @compiled
@@ -23,13 +23,13 @@ def mix(state: np.uint64) -> np.uint64:
 
 @compiled
 def row_state(stream: np.uint64, row: int) -> np.uint64:
-    return mix(stream + np.uint64(row) * _GOLDEN)
+    return mix(stream + np.uint64(row) * GOLDEN)
 
 
 @compiled
 def below(state: np.uint64, bound: int) -> tuple[np.uint64, np.uint32]:
     """The next state, and a whole number under `bound` from the top 53 bits."""
-    state += _GOLDEN
+    state += GOLDEN
     return state, np.uint32(np.int64(mix(state) >> np.uint64(11)) * (bound / 9007199254740992.0))
 
 
