@@ -31,7 +31,7 @@ from stwidgets.stats.panel import Panel
 from stwidgets.stats.provenance import provenance
 from stwidgets.stats.sections import flaw_of
 
-_CONFIRMING = {"threshold": 0.05, "null": "independent", "permutations": 999, "alpha": 0.05}
+_CONFIRMING = {"threshold": 0.05, "null": "independent", "direction": "both", "permutations": 999, "alpha": 0.05}
 DRIFT = "A series that drifts slowly can pass for Intensifying or Diminishing"
 
 

@@ -20,7 +20,7 @@ class ValueSearch(EpisodeSearch):
         panel.require_time_order()
         pattern = sparse.csr_array(sparse.triu(links.matrix, 1) + sparse.tril(links.matrix, -1))
         values = Sections([panel], links, uses_self=True).z[0]
-        self.test = ClusterMass(values, pattern, settings["threshold"], settings["seed"])
+        self.test = ClusterMass(values, pattern, settings["threshold"], settings["seed"], settings["direction"])
         self.test.check_size(settings["permutations"])
         units, steps, scores, component = self.test.observed()
         masses = np.bincount(component, np.abs(scores))

@@ -26,8 +26,10 @@ _SUMS_A_TASK = 1 << 25
 class ClusterMass:
     """`values[step, unit]` is NaN where missing. Only the pattern of `matrix` counts, and it has no diagonal."""
 
-    def __init__(self, values: Floats, matrix: sparse.csr_array, threshold: float, seed: int) -> None:
-        self.values, self.seed = values, seed
+    def __init__(
+        self, values: Floats, matrix: sparse.csr_array, threshold: float, seed: int, direction: str = "both"
+    ) -> None:
+        self.values, self.seed, self.direction = values, seed, direction
         self.draws = math.ceil(round(100 / threshold, 6))
         # A cell passes with up to this many draws in its tail, less one.
         self._depth = math.floor(round(threshold * (self.draws + 1) / 2, 6))
@@ -119,6 +121,8 @@ class ClusterMass:
             tails[:, 1 : len(ends) + 1, step] = ends[:, ::-1][:, :depth] + tie, tie - ends[:, :depth]
 
         run_all(keep_ends, range(len(self.values)), "Simulating nulls")
+        if self.direction != "both":
+            tails[int(self.direction == "high")] = np.inf  # No cell reaches the other side's tail.
         return tails[..., -1].copy(), tails, -np.log10(2 * np.arange(1, depth + 1) / (self.draws + 1))
 
 
