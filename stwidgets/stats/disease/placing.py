@@ -16,6 +16,8 @@ class Expectation:
     shares: Floats  # [unit, step], adding up to 1.
     total: float
     people: float = 0.0  # Only in the Bernoulli model, where those who are not cases count too.
+    dispersion: float = 0.0  # φ: a cell that expects e cases has a variance of e + φe².
+    by_step: bool = False  # Whether, under dispersion, each step has a level of its own.
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,16 @@ from stwidgets.base.geometry import geometry_of
 from stwidgets.base.places import Places
 from stwidgets.stats import plots
 from stwidgets.stats.disease.common_trend import changes_with_time
+from stwidgets.stats.disease.overdispersion import null_for, warn_if_overdispersed
 from stwidgets.stats.disease.scan_model import ScanModel, model_of, read_cases, require_series
 from stwidgets.stats.disease.scanning import Search, Window
 from stwidgets.stats.disease.windows import Circles, runs_of
+from stwidgets.stats.nulls.dispersion import checked_dispersion
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.nulls.shuffles import tails_of
 
 _MOST_CLUSTERS = 10
+_SIGNIFICANT = 0.05
 _COLUMNS = ["ids", "center", "radius", "start", "end", "cases", "expected", "relative_risk", "llr", "p"]
 _SIGNS = {"high": [1.0], "low": [-1.0], "both": [1.0, -1.0]}
 _SOUGHT = {"high": "", "low": " for low rates", "both": " for high and low rates"}
@@ -40,7 +43,8 @@ class ScanResult:
         `expected`, `relative_risk`, `llr` and `p`; for a series also its `start` and `end` steps. Up to ten
         are listed, whatever their p.
     settings : dict
-        Its `model` is `"permutation"` for a scan without population or expected counts.
+        Its `model` is `"permutation"` for a scan without population or expected counts. Its `dispersion` is the
+        number that was used.
     """
 
     def __init__(self, clusters: pd.DataFrame, maxima: Floats, settings: dict[str, Any]) -> None:
@@ -61,7 +65,9 @@ class ScanResult:
         heading = f"{title}: {plural(len(table), 'cluster')}, {len(self._maxima):,} simulations"
         if table.empty:
             return heading
-        return f"{heading}\n{table.to_string(float_format='{:.5g}'.format)}\n{_OVERDISPERSION}"
+        dispersion = self.settings.get("dispersion")
+        note = f"p allows for overdispersion ({dispersion:.2g})." if dispersion else _OVERDISPERSION
+        return f"{heading}\n{table.to_string(float_format='{:.5g}'.format)}\n{note}"
 
 
 def scan(
@@ -79,6 +85,7 @@ def scan(
     max_duration: float = 0.5,
     permutations: int = 999,
     seed: int = 0,
+    dispersion: float | Literal["auto"] = 0,
 ) -> ScanResult:
     """Find clusters of high or low rate with Kulldorff's scan.
 
@@ -109,6 +116,10 @@ def scan(
         The most of the steps that a cylinder may span, as a share. 1 allows any duration.
     permutations, seed : int
         Of the Monte Carlo test, in which the total of fractional cases is rounded.
+    dispersion : float or "auto"
+        The variance of the risks where there is no cluster, so that a place that expects e cases has a variance of
+        e + dispersion * e². `"auto"` fits it, and `llr` is then the negative binomial's. 0 is Kulldorff's own test,
+        which warns if the counts are overdispersed.
 
     Examples
     --------
@@ -121,6 +132,9 @@ def scan(
     adjust_time, prospective = checks.flag("adjust_time", adjust_time), checks.flag("prospective", prospective)
     max_radius = None if max_radius is None else checks.positive("max_radius", max_radius, or_zero=True)
     signs = np.array(_SIGNS[checks.one_of("direction", direction, _SIGNS)])
+    dispersion = checked_dispersion(dispersion)
+    if dispersion and model == "bernoulli":
+        raise InputError("The Bernoulli model has no dispersion. To allow for overdispersion, use model='poisson'.")
     if g is None:
         raise InputError("A scan needs the places of the cases. Pass their layer as g=.")
     geometry = geometry_of(g)
@@ -141,10 +155,11 @@ def scan(
     limits.SCAN_WINDOWS.check(circles.rough_count() * most_runs * permutations, way_out)
 
     search = Search(circles, runs_of(steps, max_duration, prospective), signs)
-    found = search.clusters(chosen.cases, chosen.null.observed, _MOST_CLUSTERS)
+    null = null_for(chosen, search, dispersion)
+    found = search.clusters(chosen.cases, null.observed, _MOST_CLUSTERS)
     if chosen.name != "permutation" and not adjust_time:
         _warn_of_common_trend(chosen, found)
-    maxima = search.maxima(chosen.null, permutations, seed)
+    maxima = search.maxima(null, permutations, seed)
     labels = pd.RangeIndex(1) if counts.steps is None else counts.steps
     rows = []
     for window in found:
@@ -153,6 +168,9 @@ def scan(
         p = float(inference.p(tails_of(maxima, llr)))
         rows.append((*where, labels[first], labels[end - 1], *_risk_in(window, chosen), llr, p))
     clusters = pd.DataFrame(rows, columns=_COLUMNS).drop(columns=["start", "end"] if counts.steps is None else [])
+    if not dispersion:
+        is_significant = clusters["p"] <= max(_SIGNIFICANT, 1 / (permutations + 1))
+        warn_if_overdispersed(chosen, found[: is_significant.sum()])
     settings = {
         "model": chosen.name,
         "expected": expected is not None,
@@ -164,6 +182,7 @@ def scan(
         "max_duration": max_duration,
         "permutations": permutations,
         "seed": seed,
+        "dispersion": null.observed.dispersion,
     }
     return ScanResult(clusters, maxima, settings)
 

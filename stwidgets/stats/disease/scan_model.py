@@ -22,6 +22,7 @@ class ScanModel:
     cases: Floats  # [unit, step]
     sizes: Floats  # Each unit's share of the population, or of what stands in for it.
     null: placing.Null
+    baseline: str  # The totals taken as given: of "all" cells, of each "step", or each unit's "own" too.
 
 
 def read_cases(cases: Any, ids: pd.Index) -> Panel:
@@ -58,7 +59,7 @@ def model_of(counts: Panel, population: Any, expected: Any, name: str, adjust_ti
         null = placing.bernoulli(cases, weights)
     else:
         null = placing.poisson_by_step(cases, shares) if adjust_time else placing.poisson(cases, shares)
-    return ScanModel(name, kept, cases, shares.sum(axis=1), null)
+    return ScanModel(name, kept, cases, shares.sum(axis=1), null, "step" if adjust_time else "all")
 
 
 def _with_baseline(counts: Panel, population: Any, expected: Any) -> tuple[Panel, Panel]:
@@ -80,4 +81,4 @@ def _without_population(counts: Panel) -> ScanModel:
     refuse(counts, counts.values % 1 != 0, "fractional", "Without a population whole cases are shuffled: round them.")
     cases = counts.values.T
     sizes = cases.sum(axis=1) / cases.sum()
-    return ScanModel("permutation", np.ones(len(cases), dtype=bool), cases, sizes, placing.permutation(cases))
+    return ScanModel("permutation", np.ones(len(cases), dtype=bool), cases, sizes, placing.permutation(cases), "own")

@@ -1,7 +1,7 @@
 """The greatest likelihood ratio over circles and cylinders, in the data and under a null hypothesis."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from stwidgets.base.compiled import compiled, vectorized
 from stwidgets.base.work import progress, run_all, spans
 from stwidgets.stats.disease.placing import Expectation, Null
 from stwidgets.stats.disease.windows import Circles
+from stwidgets.stats.nulls.baselines import quotient
+from stwidgets.stats.nulls.dispersion import window_score
 
 _CELLS_AT_ONCE = 1 << 22
 _WORK_A_TASK = 1 << 28
@@ -33,8 +35,8 @@ class Search:
 
     def clusters(self, cases: Floats, expectation: Expectation, most: int) -> list[Window]:
         """The best window, then the best that shares no unit with it, and so on."""
-        counts, shares = _running(cases[..., None]), _running(expectation.shares)
-        model = (shares, expectation.total, expectation.people, self.runs, self.signs)
+        counts = _running(_weighted(cases[None], expectation).transpose(1, 2, 0))
+        model = self._model(expectation)
         taken = np.zeros(len(cases), dtype=bool)
 
         def best_around(center: int) -> Window:
@@ -74,14 +76,15 @@ class Search:
     def greatest(self, placed: Ints, expectation: Expectation) -> Floats:
         """The greatest ratio in each set of `placed[set, unit, step]`."""
         # Every circle reads the counts again, so the fewer bytes the faster.
-        compact = np.uint16 if placed.sum(axis=2).max() < 1 << 16 else np.float64
+        compact = np.uint16 if placed.sum(axis=2).max() < 1 << 16 and not expectation.dispersion else np.float64
         # Some sets are repeated to fill the last vector, for lanes left over are taken one by one.
         sets = np.arange(len(placed) + -len(placed) % _LANES_A_VECTOR) % len(placed)
-        counts = _running(placed.astype(compact)[sets].transpose(1, 2, 0))
+        counts = _running(_weighted(placed, expectation).astype(compact)[sets].transpose(1, 2, 0))
         units, _, lanes = counts.shape
-        model = (_running(expectation.shares), float(expectation.total), expectation.people, self.runs, self.signs)
+        model = self._model(expectation)
         known = np.zeros(lanes)
-        exact = np.float32 if expectation.total < 1 << 20 else np.float64  # Twice the lanes an instruction, if safe.
+        # Single precision gives twice the lanes an instruction, and is exact for whole numbers that are small.
+        exact = np.float32 if expectation.total < 1 << 20 and not expectation.dispersion else np.float64
 
         def around(centers: tuple[int, int]) -> Floats:
             best, where = known.copy(), np.empty((lanes, 3), dtype=np.int64)
@@ -93,6 +96,34 @@ class Search:
 
         tasks = spans(units, _WORK_A_TASK // (units * len(self.runs) * lanes))
         return np.max(run_all(around, tasks, "Scanning"), axis=0)[: len(placed)]
+
+    def _model(self, expectation: Expectation) -> tuple[Any, ...]:
+        """What `_widen` takes between the counts and the units."""
+        shares, total, variances = expectation.shares, float(expectation.total), None
+        if expectation.dispersion:
+            weights = _weights(expectation)
+            weighted = weights * shares
+            shares, total = weighted / weighted.sum(), total * weighted.sum()
+            variances = _running(weights * shares)
+        return _running(shares), variances, total, expectation.people, self.runs, self.signs
+
+
+def _weights(expectation: Expectation) -> Floats:
+    """Under dispersion a cell's cases count by 1 / (1 + φe): a large place says less than its numbers suggest."""
+    return 1 / (1 + expectation.dispersion * expectation.total * expectation.shares)
+
+
+def _weighted(cases: Array, expectation: Expectation) -> Array:
+    """`cases[set, unit, step]` by their weights, and scaled to add up to the expected cases by the same weights.
+
+    Without the scaling, a city that is low by chance would make all the rest of the map look high.
+    """
+    if not expectation.dispersion:
+        return cases
+    weights, axes = _weights(expectation), (-2,) if expectation.by_step else (-2, -1)
+    weighted = weights * cases
+    due = (weights * expectation.shares).sum(axis=axes, keepdims=True) * expectation.total
+    return weighted * quotient(due, weighted.sum(axis=axes, keepdims=True))
 
 
 def _running(cube: Array) -> Array:
@@ -149,6 +180,7 @@ def _at_most(excess: float, square: float, cube: float) -> float:
 def _widen(
     counts: Array,
     shares: Floats,
+    variances: Floats | None,
     total: float,
     people: float,
     runs: Ints,
@@ -162,18 +194,22 @@ def _widen(
     """Grow a circle unit by unit, for many sets of cases side by side, raising `best` where a window beats it.
 
     `counts[unit, step, lane]` and `shares[unit, step]` are running sums over the steps, from zero.
+    Under dispersion both are weighted, and `variances` is the shares weighted twice. A window's score is then the
+    negative binomial's, which is at most its Poisson ratio over c, the ratio of its variance to its share.
     `bar[lane]` stays just under `best[lane]`, and the sums are taken in its precision.
     `where[lane]` gets the winner's number of units, first step and end.
     """
     _, ends, lanes = counts.shape
     narrow = bar.dtype.type
-    inside, share = np.zeros((ends, lanes), bar.dtype), np.zeros(ends)
+    inside, share, variance = np.zeros((ends, lanes), bar.dtype), np.zeros(ends), np.zeros(ends)
     for size in range(len(units)):
         # Take the next unit into the circle.
         unit = units[size]
         for step in range(1, ends):
             share[step] += shares[unit, step]
-        if ends == 2 and len(signs) == 1:
+            if variances is not None:
+                variance[step] += variances[unit, step]
+        if ends == 2 and len(signs) == 1 and variances is None:
             # With one window a circle, the pass that adds can also ask the question below, in half the time.
             mean, square, cube = _terms(total * share[1], total, people, signs[0], bar)
             hopeful = False
@@ -194,9 +230,12 @@ def _widen(
             expected = total * (share[end] - share[first])
             if not 0 < expected < total * (1 - 1e-12):
                 continue
+            c = 1.0 if variances is None else (variance[end] - variance[first]) / (share[end] - share[first])
             for sign in signs:
                 # Ask of all lanes at once whether the bound lets any beat its best. It seldom does.
                 mean, square, cube = _terms(expected, total, people, sign, bar)
+                if variances is not None:
+                    square, cube = narrow(square / c), narrow(cube / c)
                 hopeful = False
                 for lane in range(lanes):
                     hopeful |= _at_most(inside[end, lane] - inside[first, lane] - mean, square, cube) > bar[lane]
@@ -206,7 +245,10 @@ def _widen(
                 for lane in range(lanes):
                     cases = inside[end, lane] - inside[first, lane]
                     if _at_most(cases - mean, square, cube) > bar[lane]:
-                        ratio = _log_likelihood_ratio(np.float64(cases), expected, total, people)
+                        if variances is None:
+                            ratio = _log_likelihood_ratio(np.float64(cases), expected, total, people)
+                        else:
+                            ratio = window_score(np.float64(cases), expected, c, np.inf)
                         if ratio > best[lane]:
                             best[lane], bar[lane] = ratio, ratio * _MARGIN
                             where[lane, 0], where[lane, 1], where[lane, 2] = size + 1, first, end

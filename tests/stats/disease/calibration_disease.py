@@ -133,6 +133,24 @@ for variant in ("expected", "adjust_time", "permutation", "prospective permutati
     CASES[f"scan: {variant}, seasonal"] = partial(SCANS[variant], noise="seasonal")
 
 
+def with_fitted_dispersion(rng, model, deviation, steps):
+    """Each map has a null of its own, so each takes a whole scan."""
+    layer, least = support.grid(5), []
+    for seed in range(120):
+        people = people_of(rng, UNITS, steps, "ordinary")
+        season = 1 if model == "poisson" else SEASON[:steps]
+        cases = rng.poisson(0.05 * people * season * rng.gamma(deviation**-2, deviation**2, people.shape))
+        given = {} if model == "permutation" else {"population": people, "adjust_time": model == "adjust_time"}
+        least.append(min(stw.scan(cases, g=layer, dispersion="auto", permutations=19, seed=seed, **given).clusters.p))
+    return least
+
+
+for model, steps in (("poisson", 1), ("adjust_time", 3), ("permutation", 3)):
+    for deviation in (0.15, 0.6):
+        name = f"scan: {model}, risks that vary by {deviation:.0%}"
+        CASES[name] = partial(with_fitted_dispersion, model=model, deviation=deviation, steps=steps)
+
+
 def liberal(rng, noise, steps):
     """On the same people whatever the seed, because the rate depends on them."""
     people = people_of(np.random.default_rng(0), UNITS, steps, noise)

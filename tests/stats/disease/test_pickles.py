@@ -14,12 +14,14 @@ from tests import support
 def results():
     cells = support.grid(3, crs=32618, cases=[30, 2, 8, 1, 2, 1, 0, 3, 2], people=range(100, 1000, 100))
     made = stw.cartogram(cells, "people")
+    with pytest.warns(stw.DataWarning, match="overdispersed"):
+        analysis = stw.explore(cells).cartogram("cases", "people").result
     return {
-        "scan": stw.scan(cells.cases, cells.people, cells),
+        "scan": stw.scan(cells.cases, cells.people, cells, dispersion="auto"),
         "test": stw.RateTest(cells.cases, cells.people, cartogram=made),
         "cartogram": made,
         "spread": stw.spread(stw.simulate_spread(), scale=5),
-        "analysis": stw.explore(cells).cartogram("cases", "people").result,
+        "analysis": analysis,
     }
 
 

@@ -15,7 +15,9 @@ from tests import support
 def test_satscan_s_clusters_of_new_york_leukemia():
     tracts = stw.read_table(support.real("ny_leukemia/satscan_input.csv")).set_index("location_id")
     places = support.points(tracts[["longitude", "latitude"]]).set_axis(tracts.index)
-    first, second = stw.scan(tracts.cases, tracts.population, places, permutations=9999).clusters.iloc[:2].itertuples()
+    with pytest.warns(stw.DataWarning, match="overdispersed"):
+        result = stw.scan(tracts.cases, tracts.population, places, permutations=9999)
+    first, second = result.clusters.iloc[:2].itertuples()
     assert (first.llr, first.cases, first.expected) == (approx(14.083511), 100, approx(58.28, abs=0.005))
     assert first.ids == [1, 2, 3, *range(11, 18), *range(35, 41), *range(43, 54), 55]
     assert (second.llr, second.ids, second.p) == (approx(9.019716), [*range(84, 91), 92], approx(0.016, abs=0.008))
@@ -39,7 +41,8 @@ def test_the_data_and_each_simulation_equal_a_plain_enumeration(steps):
     xy = np.array([(x, y) for x in range(4) for y in range(3)], dtype=float)  # With ties in distance.
     population, cases = rng.integers(50, 500, 12), rng.gamma(2, 3, (12, steps))
     shares = np.tile(population[:, None], steps) / (population.sum() * steps)
-    result = stw.scan(cases, population, support.points(xy), permutations=12, seed=5)
+    with collecting_warnings():  # These counts ignore the population, and are overdispersed.
+        result = stw.scan(cases, population, support.points(xy), permutations=12, seed=5)
     assert result.clusters.llr[0] == approx(best_by_enumeration(cases, shares, xy, 2))
     placed = np.random.default_rng(5).multinomial(round(cases.sum()), shares.ravel(), 12).reshape(12, 12, steps)
     assert result.reference() == approx([best_by_enumeration(each, shares, xy, 2) for each in placed])
@@ -160,7 +163,11 @@ def test_steady_noise_and_a_local_outbreak_are_seldom_taken_for_a_trend(mean, ou
 @pytest.mark.parametrize("options", [{}, {"model": "bernoulli"}, {"direction": "low"}])
 def test_a_place_without_people_or_cases_is_as_if_dropped(nobody, options):
     cells = support.grid(3, cases=[9, 0, 8, 1, 2, 1, 0, 3, 2], people=[100, nobody, *[200] * 7])
-    found, wanted = (stw.scan(each.cases, each.people, each, **options) for each in (cells, cells.drop(1)))
+    (found, warned), (wanted, warned_without) = (
+        support.told(lambda each=each: stw.scan(each.cases, each.people, each, **options))
+        for each in (cells, cells.drop(1))
+    )
+    assert warned == warned_without
     pd.testing.assert_frame_equal(found.clusters, wanted.clusters)
     np.testing.assert_array_equal(found.reference(), wanted.reference())
 
