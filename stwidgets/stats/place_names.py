@@ -15,17 +15,19 @@ from stwidgets.base.arrays import Array, Floats, Ints, Mask
 from stwidgets.base.geometry import centers_of, has_shape, shapes_of
 from stwidgets.base.origin import Origin
 from stwidgets.base.projection import LONLAT, reproject
+from stwidgets.data.numbers import MISSING
 from stwidgets.stats.wording import joined, one_line
 
 _LETTER = re.compile(r"[^\W\d_]")
 _CODE = re.compile(r"\S*\d\S*")
+_NO_NAME = {*MISSING, "none", "null", "unknown", "unnamed", "unnamed road", "no name"}
 _COMPASS = (
     ("southwest", "south", "southeast"),
     ("west", "center", "east"),
     ("northwest", "north", "northeast"),
 )
 _OWN_OPENINGS = ("around ", "in the ", "parts of ", "unit ")
-_UNIT_NOUNS = ("location", "segment", "area")
+_UNIT_NOUNS = ("location", "street segment", "area")
 # A place is named by its regions if it has many units and no one region holds most of it.
 _MANY_UNITS, _MOST_OF_IT, _LEAST_SHARE, _MOST_REGIONS = 15, 0.6, 0.05, 3
 
@@ -177,7 +179,7 @@ class PlaceNames:
 
 
 def _name_of(label: object, id: object) -> str:
-    if isinstance(label, str) and _LETTER.search(label):
+    if isinstance(label, str) and _LETTER.search(label) and label.strip().lower() not in _NO_NAME:
         return one_line(label)
     if isinstance(id, tuple):
         return ", ".join(filter(None, (_name_of(None, part) for part in id)))

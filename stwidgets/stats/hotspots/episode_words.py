@@ -1,7 +1,6 @@
 """Episodes in words: where, when, how much, and how sure. The sentences claim no cause."""
 
 from dataclasses import dataclass, field
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 
 from stwidgets.base.errors import plural
 from stwidgets.stats import wording
+from stwidgets.stats.hotspots.count_search import CountSearch
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.periods import Periods
 from stwidgets.stats.place_names import Place, PlaceNames, capitalized
@@ -25,6 +25,7 @@ _EXPOSURES = {
     None: ("", "equally everywhere", ""),
 }
 _MORE_OR_FEWER = {"high": "more", "low": "fewer", "both": "more or fewer"}
+_PEAKS = {"High": "had its greatest excess", "Low": "had its greatest shortfall"}
 _SHUFFLES = {"trajectory": "whole series moved between places", "independent": "each time step shuffled"}
 
 
@@ -177,7 +178,8 @@ def _extent(search: EpisodeSearch, at: int) -> str:
     if len(episode["units"]) > 1:
         facts.append(f"covered {plural(len(episode['units']), names.units.unit_noun)}")
     if episode["start"] != episode["end"]:
-        facts.append(f"stood out most {names.periods.phrase(episode['peak'], episode['peak'])}")
+        peak = _PEAKS[episode["kind"]] if _is_of_counts(search) else "stood out most"
+        facts.append(f"{peak} {names.periods.phrase(episode['peak'], episode['peak'])}")
     return f" It {wording.joined(facts)}." if facts else ""
 
 
@@ -202,7 +204,8 @@ def _expectation(search: EpisodeSearch) -> str:
     return f"if {total} were spread {shared}{over}"
 
 
-def _exposure_kind(search: Any) -> str | None:
+def _exposure_kind(search: EpisodeSearch) -> str | None:
+    assert isinstance(search, CountSearch)
     return search.exposure_kind
 
 
