@@ -101,9 +101,13 @@ class PlaceNames:
         """The regions that a wide place lies in, and how many more it reaches. None for any other place."""
         if len(units) < _MANY_UNITS or self._regions is None:
             return [], 0
-        sums = pd.Series(weights).groupby(self._regions[units]).sum().sort_values(ascending=False, kind="stable")
-        main = sums[sums >= _LEAST_SHARE * sums.sum()].index[:_MOST_REGIONS].tolist()
-        if len(main) < 2 or sums.iloc[0] >= _MOST_OF_IT * sums.sum():
+        sums: Counter[str] = Counter()
+        for region, weight in zip(self._regions[units], weights.tolist(), strict=True):
+            if region is not None:
+                sums[region] += weight
+        total = sums.total()
+        main = [region for region, weight in sums.most_common(_MOST_REGIONS) if weight >= _LEAST_SHARE * total]
+        if len(main) < 2 or sums[main[0]] >= _MOST_OF_IT * total:
             return [], 0
         return main, len(sums) - len(main)
 
