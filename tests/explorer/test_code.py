@@ -70,6 +70,7 @@ def test_every_view_on_offer_is_rebuilt_after_moving_and_closing(ex, data):
     ],
     ids=["own", "lisa", "hotspots", "episodes", "cartogram"],
 )
+@pytest.mark.filterwarnings("ignore:The counts.*are overdispersed")
 def test_a_board_is_rebuilt_with_its_controls_changed(ex, data, make):
     ex.permutations = 999
     board = make(ex)
