@@ -143,7 +143,7 @@ export class Drawing {
     return this.kind === "point" ? 2 * this.radius : this.shapes.grain * this.camera.scale;
   }
 
-  private get lineWidth(): number {
+  get lineWidth(): number {
     return Math.max(1, Math.min(3, this.size / 6));
   }
 

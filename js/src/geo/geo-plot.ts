@@ -10,7 +10,7 @@ import { Change, type Mount } from "../ui/view";
 import { Drawing } from "./drawing";
 import { LeafletHost } from "./leaflet";
 import { type Navigation, PanZoom } from "./navigation";
-import { numberRegions, outlineRegions } from "./regions";
+import { borderRegions, markRegions, outlineRegions, ringIfSmall, stressedRegion, underlayRegions } from "./regions";
 import { type Shapes, shapesOf, unproject } from "./shapes";
 import { Surroundings, type SurroundingsSpec, scaleBar } from "./surroundings";
 import { attribute } from "./tiles";
@@ -20,12 +20,15 @@ export interface GeoSpec extends PlotSpec, SurroundingsSpec {
   link?: string | null;
   /** The id of the ipyleaflet map that hosts this one. */
   host?: string | null;
-  /** For each frame and unit, the number to write on it, such as its episode's. With a name, they are outlined too. */
+  /** For each frame and unit, the number to write on it, such as its episode's. */
   regions?: Int32Array;
-  regionsName?: string;
+  outlinesRegions?: boolean;
   showsGraph?: boolean;
   neighbors?: { starts: Int32Array; units: Int32Array } | null;
 }
+
+/** Around what a map zooms to, as a share of the whole. */
+const MOST_MARGIN = 0.08;
 
 /** A map of the units, colored by class. */
 export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
@@ -102,21 +105,31 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
       drawing?.mark(layer, this.pickedPalette, only, theme);
       if (this.spec.showsGraph) this.drawLinks(layer, theme.accent, only);
       drawing?.halos(layer, only, this.hub.selected, theme);
-    } else drawing?.paint(layer, this.palette, this.shown);
+      return;
+    }
+    const { regions, outlinesRegions } = this.spec;
+    if (regions && outlinesRegions && drawing?.kind === "line")
+      underlayRegions(layer, drawing, this.now(regions), theme.found);
+    drawing?.paint(layer, this.palette, this.shown);
   }
 
   protected override annotate(layer: Layer): Entry[] {
     const { drawing, theme } = this;
-    const { regions, regionsName } = this.spec;
+    const { regions, outlinesRegions } = this.spec;
     if (!drawing || !regions) return [];
-    if (regionsName) outlineRegions(layer, drawing, this.now(regions), theme.found, 2);
-    numberRegions(layer, drawing, this.now(regions), theme);
-    return regionsName ? [{ label: regionsName, color: theme.found, shape: "ring" }] : [];
+    const now = this.now(regions);
+    const stressed = stressedRegion(now, this.hub.selection.value);
+    if (outlinesRegions && drawing.kind !== "line") borderRegions(layer, drawing, now, stressed, theme);
+    markRegions(layer, drawing, now, stressed, theme);
+    return [];
   }
 
   protected override overlay(layer: Layer): void {
     const outlined = this.hub.outlined.value;
-    if (outlined && this.drawing) outlineRegions(layer, this.drawing, outlined, this.theme.ink, 2);
+    if (outlined && this.drawing) {
+      outlineRegions(layer, this.drawing, outlined, this.theme.ink, 2);
+      ringIfSmall(layer, this.drawing, outlined, this.theme);
+    }
     const { neighbors } = this.spec;
     const unit = this.hub.hovered.value;
     if (!neighbors || unit < 0) return;
@@ -156,7 +169,7 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
       box && box.left > seen.left && box.right < seen.right && box.top > seen.top && box.bottom < seen.bottom;
     const isPlain = drawing.kind === "point" || drawing.shapes.grain * drawing.camera.scale > 3;
     if (!hub.reveal.value.zoom && (!box || (isInSight && isPlain))) return;
-    const margin = 3 * (drawing.shapes.grain || 1 / Math.sqrt(hub.count));
+    const margin = Math.min(MOST_MARGIN, 3 * (drawing.shapes.grain || 1 / Math.sqrt(hub.count)));
     this.navigation.show(
       box && { left: box.left - margin, top: box.top - margin, right: box.right + margin, bottom: box.bottom + margin },
     );

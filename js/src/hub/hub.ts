@@ -34,6 +34,8 @@ export class Hub {
   readonly outlined = new Store<Mask | undefined>(undefined);
   /** A request that views bring the selection into sight, or zoom to it. */
   readonly reveal = new Store({ zoom: false });
+  /** Whether the maps have been zoomed to a finding, and not back. */
+  readonly isCloseUp = new Store(false);
   /** Bumped when geometry arrives. */
   readonly revision = new Store(0);
   /** Views that still show an earlier step because its successor is on its way. */
@@ -51,6 +53,7 @@ export class Hub {
   private readonly history = new History();
   private gesture = 0;
   private isSettled = true;
+  private isTouched = false;
   private readonly page = Math.random().toString(36).slice(2);
   private readonly outboxes: Record<"selection" | "step", Outbox>;
   private readonly decoded = new Map<string, { packed: unknown; value: unknown }>();
@@ -115,6 +118,32 @@ export class Hub {
 
   clear(): void {
     this.select(new Uint8Array(this.count));
+  }
+
+  /** Zoom the maps to the selection, which is a finding. */
+  closeIn(): void {
+    this.reveal.set({ zoom: true });
+    this.isCloseUp.set(true);
+  }
+
+  /** Back from a finding, to the whole map with nothing selected. */
+  backOut(): void {
+    this.clear();
+    this.settle();
+    this.reveal.set({ zoom: true });
+    this.isCloseUp.set(false);
+  }
+
+  /** Tell the kernel when the user first does something here. From then on it leaves the step alone. */
+  noteTouches(root: HTMLElement): void {
+    const note = (event: Event) => {
+      const isScrolling = event instanceof WheelEvent && !event.ctrlKey && !event.metaKey;
+      if (this.isTouched || isScrolling || !this.hasKernel) return;
+      this.isTouched = true;
+      this.model.send?.({ type: "touched" });
+    };
+    for (const type of ["pointerdown", "keydown", "input", "wheel"])
+      root.addEventListener(type, note, { capture: true, passive: true });
   }
 
   seek(step: number): void {

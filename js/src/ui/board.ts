@@ -3,6 +3,7 @@ import { listen, type Model } from "../hub/model";
 import { Bar } from "./bar";
 import { controlButton, el, iconButton, keepKeys, setIcon } from "./dom";
 import { fitRows, GAP, type Row, roomFor } from "./fitting";
+import { HeadlineBar, type Said } from "./headline";
 import { undoKeys } from "./keys";
 import { focusIn } from "./shadow";
 import { applyTheme, themeAround, watchTheme } from "./theme";
@@ -11,14 +12,15 @@ import type { Mount } from "./view";
 export type Cell = Required<Pick<Mount, "el" | "signal" | "panel">>;
 export type FillCell = (id: string, cell: Cell) => Promise<void>;
 
-/** A bar of controls above rows of panels, whose sizes follow the screen and nothing else. */
+/** A bar of controls and a headline above rows of panels, whose sizes follow the screen and nothing else. */
 export class Board {
   private readonly root = el("div", "board");
   private readonly rows = el("div", "panels");
   private readonly aside = el("div", "aside");
   private readonly hub: Hub;
   private readonly bar: Bar;
-  private readonly cells = new Map<string, { el: HTMLElement; life: AbortController }>();
+  private readonly headline: HeadlineBar;
+  private readonly cells = new Map<string, { el: HTMLElement; life: AbortController; said?: Said }>();
   private readonly model: Model;
   private readonly signal: AbortSignal;
 
@@ -29,11 +31,13 @@ export class Board {
     [this.hub, this.model, this.signal] = [hub, model, signal];
     const { root } = this;
     this.bar = new Bar(hub, model, signal);
-    root.append(this.bar.root, el("div", "beside", this.rows, this.aside));
+    this.headline = new HeadlineBar(hub, signal);
+    root.append(this.bar.root, this.headline.root, el("div", "beside", this.rows, this.aside));
     root.dataset.stwBoard = "";
     Object.assign(root, { role: "group", ariaLabel: "Linked views" });
     keepKeys(root);
     undoKeys(root, hub);
+    hub.noteTouches(root);
     parent.append(root);
     const fit = () => this.fit();
     let width = 0;
@@ -70,8 +74,16 @@ export class Board {
     );
     this.rows.replaceChildren(...rows);
     this.aside.replaceChildren(...ids.map((id) => this.cell(id)));
+    this.headline.root.hidden = !this.shape.some((row) => row.hasHeadline);
+    this.showHeadline();
     this.fit();
     if (focused instanceof HTMLElement) (focused.isConnected ? focused : this.root).focus({ preventScroll: true });
+  }
+
+  /** That of the first panel that has one. */
+  private showHeadline(): void {
+    const ids = this.model.get("_cells") as string[];
+    this.headline.show(ids.map((id) => this.cells.get(id)?.said).find(Boolean));
   }
 
   private cell(id: string): HTMLElement {
@@ -91,7 +103,12 @@ export class Board {
       controlButton("close", "Close this panel", send("close")),
     ];
     for (const tool of tools) tool.classList.add("stw-live");
-    const panel = { maximize, tools: this.hub.hasKernel ? tools : [], inspect: send("inspect") };
+    const say = (said: Said) => {
+      if (signal.aborted) return;
+      this.cells.set(id, { el: cell, life, said });
+      this.showHeadline();
+    };
+    const panel = { maximize, tools: this.hub.hasKernel ? tools : [], inspect: send("inspect"), say };
     this.fill(id, { el: cell, signal, panel }).catch((error: Error) =>
       cell.append(el("div", "note", `This panel cannot be shown: ${error.message}`)),
     );
@@ -102,8 +119,8 @@ export class Board {
     const { root, rows, shape } = this;
     applyTheme(root, themeAround(root));
     this.bar.fit();
-    const room = roomFor(rows, this.bar.root.offsetHeight + GAP);
     root.classList.toggle("stw-narrow", root.clientWidth < 640);
+    const room = roomFor(rows, this.bar.root.offsetHeight + GAP + this.headline.root.offsetHeight);
     fitRows(shape, { ...room, width: room.width || 930 }).forEach(({ columns, height }, at) => {
       const { widths } = shape[at];
       const shares = columns === widths.length ? widths : Array<number>(columns).fill(1);

@@ -2,6 +2,7 @@ import type { Hub } from "../hub/hub";
 import type { Model } from "../hub/model";
 import { Controls, type Option } from "./controls";
 import { controlButton, el, iconButton, keepKeys, setChildren, setText } from "./dom";
+import type { Said } from "./headline";
 import { undoKeys } from "./keys";
 import { Legend } from "./legend";
 import { Popover } from "./popover";
@@ -16,6 +17,8 @@ export interface Panel {
   tools: HTMLElement[];
   /** Open the inspector on the view's test. */
   inspect(): void;
+  /** Offer the board a headline. */
+  say(said: Said): void;
 }
 
 /** What stands around a view's drawing: the title with the tools, the legend and note, and what lies over them. */
@@ -62,6 +65,7 @@ export class Chrome {
     const { root } = this;
     this.allTools.prepend(el("div", "panel-tools", ...(panel?.tools ?? [])));
     undoKeys(root, hub);
+    hub.noteTouches(root);
     root.append(header, this.body, el("div", "footer", this.footer), this.error, this.stale, this.notice.root);
     root.role = "group";
     keepKeys(root);

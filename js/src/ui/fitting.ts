@@ -7,6 +7,8 @@ export interface Row {
   widths: number[];
   /** A column beside all the other rows. */
   aside?: boolean;
+  /** Whether one of its views gives the board a headline. */
+  hasHeadline?: boolean;
 }
 
 export interface Room {

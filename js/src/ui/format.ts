@@ -14,6 +14,11 @@ export function formatValue(value: number, plain = false): string {
   return Number.isInteger(value) || size >= 1e5 ? formatCount(value) : digits(value);
 }
 
+/** Whole from a hundred on, and to three digits below. */
+export function formatRounded(value: number): string {
+  return formatValue(Math.abs(value) >= 100 ? Math.round(value) : Number(value.toPrecision(3)));
+}
+
 export function formatP(p: number): string {
   return p < 0.0001 ? "< 0.0001" : p.toFixed(4);
 }

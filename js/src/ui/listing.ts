@@ -49,6 +49,16 @@ export class Listing<T> {
     for (const [row, line] of this.lines) line.ariaCurrent = String(isMarked(row));
   }
 
+  /** Scroll a row into sight, and nothing but the listing. */
+  reveal(row: T): void {
+    const { root } = this;
+    const line = this.lines.get(row);
+    if (!line) return;
+    const [top, height] = [line.offsetTop, line.offsetHeight];
+    // The headings cover one line.
+    root.scrollTop = Math.min(top - height, Math.max(root.scrollTop, top + height - root.clientHeight));
+  }
+
   private line(columns: Column<T>[], row: T): HTMLElement {
     const cells = columns.map((column) => {
       const text = column.text(row);

@@ -5,6 +5,7 @@ import { Store } from "../hub/store";
 import { Chrome, type Panel } from "./chrome";
 import type { Option } from "./controls";
 import { iconButton } from "./dom";
+import type { Headline } from "./headline";
 import type { Legend } from "./legend";
 import { downloadPng } from "./snapshot";
 import { applyTheme, type Theme, themeAround, watchTheme } from "./theme";
@@ -19,7 +20,8 @@ export interface Spec {
   /** Of a map: the hub's trait that holds its shapes. */
   shapesName: string | null;
   options?: Option[];
-  /** Whether more is to come, once this has been shown. */
+  headline?: Headline;
+  /** Whether the kernel has more to do, once this has been shown. */
   waiting?: boolean;
 }
 
@@ -103,6 +105,11 @@ export abstract class View<S extends Spec = Spec> {
     return [this.spec.title, (this.spec.timed && this.hub.steps.value[this.spec.first + this.frame]) || ""];
   }
 
+  /** What its board says above all the panels. */
+  protected headline(): Headline | undefined {
+    return this.spec.headline;
+  }
+
   /** The least height of the drawing, outside a board. In one, it has what the board gives it. */
   protected wantHeight(pixels: number): void {
     this.body.style.setProperty("--stw-height", `${Math.round(pixels)}px`);
@@ -176,7 +183,10 @@ export abstract class View<S extends Spec = Spec> {
   private markStale(): void {
     const { hub } = this;
     const behind = hub.hasKernel ? "Waiting for the kernel…" : "This needs a kernel";
-    this.chrome.markStale((this.model.get("_busy") as string) || (this.isBehind() ? behind : ""));
+    const reason = (this.model.get("_busy") as string) || (this.isBehind() ? behind : "");
+    this.chrome.markStale(reason);
+    const [headline, error] = [this.headline(), this.model.get("_error") as string];
+    if (headline) this.panel?.say({ ...(error ? { text: error, detail: "" } : headline), isStale: reason !== "" });
   }
 
   private async download(): Promise<void> {

@@ -1,13 +1,16 @@
 import { combineFor } from "../../hub/mask";
-import { formatCount } from "../../ui/format";
+import { el, setChildren } from "../../ui/dom";
+import type { Headline } from "../../ui/headline";
 import { type Column, Listing } from "../../ui/listing";
 import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
-import { type Episode, isTouched, outline, visit } from "./episode";
+import { chosenAmong, type Episode, type EpisodeColumn, isTouched, outline, visit } from "./episode";
 
 interface Spec extends ViewSpec {
   episodes: Episode[];
+  columns: EpisodeColumn[];
   colors: [string, string];
-  hasSteps: boolean;
+  /** What to say in place of an empty list. */
+  verdict: string;
 }
 
 export default class EpisodeList extends View<Spec> {
@@ -15,39 +18,45 @@ export default class EpisodeList extends View<Spec> {
     click: (episode, event) => visit(this.hub, episode, combineFor(event)),
     hover: (episode) => outline(this.hub, episode),
   });
+  private readonly verdict = el("div", "verdict");
+  private listed?: Spec;
 
   constructor(mount: Mount) {
     super(mount);
-    this.root.classList.add("stw-low");
+    this.root.classList.add("stw-low", "stw-episodes");
     this.wantHeight(260);
-    this.body.append(this.listing.root);
+  }
+
+  protected override headline(): Headline | undefined {
+    const { episodes, headline } = this.spec;
+    const at = chosenAmong(this.hub, episodes);
+    return at < 0 ? headline : { text: episodes[at].sentence, detail: `Episode ${at + 1} of ${episodes.length}` };
   }
 
   protected draw(change: Change): void {
-    if (change >= Change.Layout) this.listing.show(this.columns(), this.spec.episodes);
-    if (change >= Change.Selection) this.listing.mark((episode) => isTouched(this.hub, episode));
+    const { hub, spec, listing, verdict } = this;
+    if (spec !== this.listed) {
+      this.listed = spec;
+      verdict.textContent = spec.verdict;
+      setChildren(this.body, [spec.episodes.length ? listing.root : verdict]);
+      listing.show(this.columns(), spec.episodes);
+    }
+    const chosen = spec.episodes[chosenAmong(hub, spec.episodes)];
+    if (chosen || change >= Change.Selection)
+      listing.mark((episode) => (chosen ? episode === chosen : isTouched(hub, episode)));
+    if (chosen && change === Change.Selection) listing.reveal(chosen);
   }
 
   private columns(): Column<Episode>[] {
-    const { episodes, colors, hasSteps } = this.spec;
-    const numbers = new Map(episodes.map((episode, at) => [episode, at + 1]));
-    const number = (name: string, key: (episode: Episode) => number, text = formatCount): Column<Episode> => ({
+    const { episodes, columns, colors } = this.spec;
+    const places = new Map(episodes.map((episode, at) => [episode, at]));
+    const at = (episode: Episode) => places.get(episode) ?? 0;
+    return columns.map(({ name, texts, keys }, column) => ({
       name,
-      key,
-      text: (episode) => text(key(episode)),
-    });
-    const step = (at: unknown) => this.hub.steps.value[Number(at)];
-    return [
-      { ...number("No.", (episode) => numbers.get(episode) ?? 0), color: ({ isHigh }) => colors[Number(!isHigh)] },
-      { name: "Kind", key: ({ isHigh }) => -isHigh, text: ({ isHigh }) => (isHigh ? "High" : "Low") },
-      { name: "Place", text: ({ name }) => name, hint: ({ place }) => place },
-      ...(hasSteps ? [number("From", ({ start }) => start, step), number("To", ({ end }) => end, step)] : []),
-      number("Units", ({ units }) => units.length),
-      number(
-        "p",
-        ({ p }) => p,
-        (p) => Number(p).toFixed(Number(p) < 0.001 ? 4 : 3),
-      ),
-    ];
+      text: (episode) => texts[at(episode)],
+      key: keys ? (episode) => keys[at(episode)] : undefined,
+      hint: ({ sentence }) => sentence,
+      color: column === 0 ? ({ isHigh }) => colors[Number(!isHigh)] : undefined,
+    }));
   }
 }

@@ -9,22 +9,32 @@ export interface Name {
   at: number;
   x: number;
   y: number;
+  box: Box;
   /** For a name beside the stack: the line from its ribbon. */
   leader?: { x: number; from: number; to: number };
 }
 
-const [LINE, MOST_LETTERS, MOST_NAMES] = [12, 18, 80];
+const [LINE, MOST_LETTERS, MOST_NAMES] = [13, 20, 6];
 
-/** Strongest first, each episode's name goes on its ribbon if it fits there, or else beside the stack if there is room. */
+function meetsAny({ left, top, right, bottom }: Box, others: Box[]): boolean {
+  return others.some((other) => left < other.right && right > other.left && top < other.bottom && bottom > other.top);
+}
+
+/** Of the few strongest, each name goes on its ribbon if it fits there, or else beside the stack if there is room. */
 export function placeNames(
   context: Context,
   { x, y, box: room }: Axes,
   episodes: Episode[],
   ribbons: Ribbon[],
+  /** What else stands on the axis at each step, and must stay clear. */
+  ground: Float64Array = new Float64Array(),
 ): Name[] {
   const outline = [new Map<number, number>(), new Map<number, number>()];
-  episodes.forEach(({ isHigh, start }, at) => {
-    const side = outline[Number(isHigh)];
+  ground.forEach((height, step) => {
+    outline[1].set(step, height);
+  });
+  episodes.forEach(({ start }, at) => {
+    const side = outline[Number(ribbons[at].isUp)];
     ribbons[at].outer.forEach((height, after) => {
       side.set(start + after, Math.max(side.get(start + after) ?? 0, Math.abs(height)));
     });
@@ -34,15 +44,24 @@ export function placeNames(
     return Array.from({ length: last - first + 1 }, (_, after) => first + after);
   };
   const taken: Box[] = [];
-  const take = (middle: number, level: number, half: number) => {
+  const leaders: Box[] = [];
+  const take = (middle: number, level: number, half: number, leader?: Name["leader"]) => {
     const box = { left: middle - half, right: middle + half, top: level - LINE / 2, bottom: level + LINE / 2 };
-    const meets = (other: Box) =>
-      box.left < other.right && box.right > other.left && box.top < other.bottom && box.bottom > other.top;
-    return box.top >= room.top - 4 && box.bottom <= room.bottom + 2 && !taken.some(meets) && taken.push(box);
+    const line = leader && {
+      left: leader.x - 1,
+      right: leader.x + 1,
+      top: Math.min(leader.from, leader.to),
+      bottom: Math.max(leader.from, leader.to),
+    };
+    if (box.top < room.top - 4 || box.bottom > room.bottom + 2) return undefined;
+    if (meetsAny(box, [...taken, ...leaders]) || (line && meetsAny(line, taken))) return undefined;
+    taken.push(box);
+    if (line) leaders.push(line);
+    return box;
   };
 
   const place = (at: number, text: string): Name | undefined => {
-    const [{ isHigh, start, sizes }, { inner, outer }] = [episodes[at], ribbons[at]];
+    const [{ start, sizes }, { inner, outer, isUp }] = [episodes[at], ribbons[at]];
     const half = context.measureText(text).width / 2 + 3;
     const thickest = [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a]).slice(0, 30);
     for (const after of thickest) {
@@ -51,17 +70,19 @@ export function placeNames(
       const top = Math.max(...edges.map((each) => Math.min(...each)));
       const bottom = Math.min(...edges.map((each) => Math.max(...each)));
       const level = (top + bottom) / 2;
-      if (bottom - top >= LINE - 2 && take(middle, level, half)) return { text, at, x: middle, y: level };
+      const box = bottom - top >= LINE - 2 && take(middle, level, half);
+      if (box) return { text, at, x: middle, y: level, box };
     }
-    const away = isHigh ? -1 : 1;
-    for (const lines of [0.7, 1.7]) {
+    const away = isUp ? -1 : 1;
+    for (const lines of [0.7, 1.7, 2.7]) {
       for (const after of thickest) {
         const anchor = x(start + after);
         const middle = Math.max(room.left + half, Math.min(room.right - half, anchor));
-        const height = Math.max(...stepsUnder(middle, half).map((step) => outline[Number(isHigh)].get(step) ?? 0));
+        const height = Math.max(...stepsUnder(middle, half).map((step) => outline[Number(isUp)].get(step) ?? 0));
         const level = y(-away * height) + away * lines * LINE;
         const leader = { x: anchor, from: y((inner[after] + outer[after]) / 2), to: level - (away * LINE) / 2 };
-        if (take(middle, level, half)) return { text, at, x: middle, y: level, leader };
+        const box = take(middle, level, half, leader);
+        if (box) return { text, at, x: middle, y: level, box, leader };
       }
     }
     return undefined;

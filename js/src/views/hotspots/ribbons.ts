@@ -1,22 +1,29 @@
 import type { Episode } from "./episode";
 
-/** From its start, an episode's distance from the axis at each step: `inner` to `outer` units, negative below it. */
+/** From its start, an episode's distance from the axis at each step: `inner` to `outer`, negative below it. */
 export interface Ribbon {
   inner: number[];
   outer: number[];
+  isUp: boolean;
 }
 
-/** Stack the episodes, high ones up and low ones down. The longest lie at the axis, where they bend least. */
-export function stack(episodes: Episode[], steps: number, thinnest: number): Ribbon[] {
+/**
+ * Stack the episodes. Those of values go up if high and down if low, with the longest at the axis, where they bend
+ * least. Those of counts are all parts of one epidemic curve, with the strongest at the axis.
+ */
+export function stack(episodes: Episode[], steps: number, thinnest: number, ofCounts: boolean): Ribbon[] {
   const heights = [new Array<number>(steps).fill(0), new Array<number>(steps).fill(0)];
   const ribbons: Ribbon[] = [];
-  for (const at of [...episodes.keys()].sort((a, b) => episodes[b].sizes.length - episodes[a].sizes.length)) {
+  const order = [...episodes.keys()];
+  if (!ofCounts) order.sort((a, b) => episodes[b].sizes.length - episodes[a].sizes.length);
+  for (const at of order) {
     const { isHigh, start, sizes } = episodes[at];
-    const height = heights[Number(isHigh)];
+    const isUp = ofCounts || isHigh;
+    const height = heights[Number(isUp)];
     const inner = sizes.map((_, after) => height[start + after]);
-    const outer = sizes.map((size, after) => inner[after] + (isHigh ? 1 : -1) * Math.max(size, thinnest));
+    const outer = sizes.map((size, after) => inner[after] + (isUp ? 1 : -1) * Math.max(size, thinnest));
     height.splice(start, outer.length, ...outer);
-    ribbons[at] = { inner, outer };
+    ribbons[at] = { inner, outer, isUp };
   }
   return ribbons;
 }

@@ -3,32 +3,42 @@ import { type Box, type Context, inBox, label, segment, stroke } from "../../can
 import type { Point } from "../../canvas/region";
 import { Scrubber, type ScrubberSpec } from "../../canvas/scrubber";
 import { combineFor } from "../../hub/mask";
-import { formatCount } from "../../ui/format";
+import { formatCount, formatRounded } from "../../ui/format";
 import { type Tip, Tooltip } from "../../ui/tooltip";
 import { Change, type Mount } from "../../ui/view";
-import { type Episode, isTouched, outline, visit } from "./episode";
+import { bars, drawKeys, type Key, line } from "./curves";
+import { chosenAmong, type Episode, type EpisodeColumn, isTouched, outline, visit } from "./episode";
 import { type Name, placeNames } from "./names";
 import { type Ribbon, stack } from "./ribbons";
 
 interface Spec extends ScrubberSpec {
   /** Absent from a plain scrubber. */
   episodes?: Episode[];
+  columns: EpisodeColumn[];
   /** Of high and of low episodes. */
   colors: [string, string];
   /** What to say in place of the episodes. */
   verdict: string;
+  /** Then the track is the epidemic curve, and the episodes' cases are drawn on it. */
+  ofCounts?: boolean;
   hidesTrack?: boolean;
+  /** For each episode and step: the cases in its units and those expected, or their mean and that of the others. */
+  observed: Float32Array;
+  expected: Float32Array;
 }
 
 const TRACK_SHARE = 0.24;
+/** In pixels. */
+const [KEYS_HEIGHT, NAMES_HEIGHT, LEFT, THIN] = [11, 20, 52, 8];
 
-/** A scrubber with a lane of episodes: ribbons as thick as their number of units, high above and low below. */
+/** A scrubber with the episodes along it as ribbons or, while one is chosen, with that one's curve. */
 export default class Timeline extends Scrubber<Spec> {
   private readonly tooltip = new Tooltip();
   private lane?: Axes;
   private ribbons: Ribbon[] = [];
   private names: Name[] = [];
   private pointed = -1;
+  private chosen = -1;
 
   constructor(mount: Mount) {
     super(mount);
@@ -43,11 +53,9 @@ export default class Timeline extends Scrubber<Spec> {
       const { length } = this.episodes;
       const move = { n: 1, p: length - 1 }[event.key];
       if (!move || !length || event.ctrlKey || event.metaKey) return;
-      const at = this.pointed < 0 ? 0 : (this.pointed + move) % length;
-      this.point(at, [this.lane?.x(this.episodes[at].peak) ?? 0, 0]);
-      visit(this.hub, this.episodes[at], "replace");
+      const at = chosenAmong(this.hub, this.episodes);
+      visit(this.hub, this.episodes[at < 0 ? 0 : (at + move) % length], "replace");
     });
-    stage.onblur = () => this.point(-1);
   }
 
   private get episodes(): Episode[] {
@@ -56,6 +64,16 @@ export default class Timeline extends Scrubber<Spec> {
 
   protected override get preferredHeight(): number {
     return this.spec.episodes ? 190 : super.preferredHeight;
+  }
+
+  override title(): [string, string] {
+    const { hub, spec, chosen } = this;
+    if (!this.episodes[chosen]) return super.title();
+    const [observed, expected] = this.curves().map((curve) => formatRounded(curve[hub.step.value]));
+    const amounts = spec.ofCounts
+      ? `${observed} observed, ${expected} expected`
+      : `Mean ${observed}, elsewhere ${expected}`;
+    return [`${hub.steps.value[hub.step.value]} · ${amounts}`, ""];
   }
 
   protected override respecified(): void {
@@ -71,11 +89,101 @@ export default class Timeline extends Scrubber<Spec> {
     if (episode) visit(this.hub, episode, combineFor(event));
   }
 
+  protected override draw(change: Change): void {
+    const [before, chosen] = [this.chosen, chosenAmong(this.hub, this.episodes)];
+    this.chosen = chosen;
+    if (chosen !== before) {
+      this.point(-1);
+      this.retitle();
+    }
+    super.draw(chosen === before ? change : Change.Layout);
+  }
+
   protected override arrange(context: Context, box: Box): Axes {
-    const { spec, theme, episodes } = this;
-    this.lane = undefined;
-    if (!spec.episodes) return super.arrange(context, box);
+    const { spec, episodes, chosen } = this;
+    [this.lane, this.ribbons, this.names] = [undefined, [], []];
+    if (!spec.episodes) {
+      for (const name of ["episodes", "verdict", "curve", "lit"]) delete this.stage.dataset[name];
+      return super.arrange(context, box);
+    }
+    Object.assign(this.stage.dataset, { episodes: episodes.length, verdict: spec.verdict, curve: chosen + 1 || "" });
+    this.stage.ariaDescription = spec.verdict || "N and P go to the next and the previous episode";
+    if (chosen >= 0) return this.drawCurve(context, box);
+    if (spec.ofCounts) return this.drawEpidemicCurve(context, box);
     const top = spec.hidesTrack ? 0 : Math.max(38, Math.round(TRACK_SHARE * box.bottom));
+    const lane = this.drawLane(context, { ...box, top });
+    return spec.hidesTrack ? lane : this.drawTrack(context, { ...box, bottom: top }, lane.box.left);
+  }
+
+  protected override overlay(context: Context, axes: Axes): void {
+    const { hub, lane, theme, spec } = this;
+    if (axes !== lane) super.overlay(context, axes);
+    if (!lane) return;
+    const touched = this.episodes.map((episode) => isTouched(hub, episode));
+    this.stage.dataset.lit = touched.flatMap((is, at) => (is ? at + 1 : [])).join(" ");
+    this.ribbons.forEach((_, at) => {
+      const isDim = hub.selected > 0 && !touched[at];
+      const { isHigh, sizes } = this.episodes[at];
+      const color = isDim ? theme.quietMark : spec.colors[Number(!isHigh)];
+      // Borders would cover the many thin episodes of an epidemic curve.
+      const isThin = spec.ofCounts && lane.y(0) - lane.y(Math.max(...sizes)) < THIN;
+      context.beginPath();
+      this.trace(context, lane, at);
+      context.fillStyle = color;
+      context.fill();
+      stroke(context, isThin ? color : theme.paper, 0.6, () => this.trace(context, lane, at));
+    });
+    if (this.pointed >= 0) stroke(context, theme.ink, 2, () => this.trace(context, lane, this.pointed));
+    context.fillStyle = theme.ink;
+    context.fillRect(lane.x(hub.step.value) - 1, lane.box.top - 3, 2, lane.box.bottom - lane.box.top + 6);
+    for (const { text, at, x, y, box, leader } of this.names) {
+      const isDim = hub.selected > 0 && !touched[at];
+      if (leader) {
+        stroke(context, theme.muted, 0.75, () => segment(context, leader.x, leader.from, leader.x, leader.to));
+        context.fillStyle = theme.paper;
+        context.fillRect(box.left, box.top, box.right - box.left, box.bottom - box.top);
+      }
+      const color = leader ? (isDim ? theme.muted : theme.ink) : isDim ? theme.ink : "#fff";
+      label(context, text, x, y, { color });
+    }
+  }
+
+  /** Axes for an amount through time, beneath a line of keys. */
+  private keyedAxes(context: Context, box: Box, extent: Extent, keys: Key[]): Axes {
+    const ticks = ticksOf(extent, (box.bottom - KEYS_HEIGHT) / 45, this.spec.ofCounts && extent[1] > 2);
+    const axes = Axes.within(
+      context,
+      { ...box, top: KEYS_HEIGHT },
+      this.stepAxis(context, box),
+      { extent, ticks },
+      LEFT,
+    );
+    axes.draw(context, this.theme);
+    drawKeys(context, keys, axes.box.left, 7, this.theme);
+    this.lane = axes;
+    return axes;
+  }
+
+  /** All cases by step, with those of the episodes among them. */
+  private drawEpidemicCurve(context: Context, box: Box): Axes {
+    const { spec, theme, episodes } = this;
+    const keys: Key[] = [{ text: "All", color: theme.quietMark, shape: "box" }];
+    for (const [side, name] of ["high", "low"].entries()) {
+      if (episodes.some(({ isHigh }) => isHigh === (side === 0)))
+        keys.push({ text: `In ${name} episodes`, color: spec.colors[side], shape: "box" });
+    }
+    const most = extentOf(spec.track, 0, 0, 1)[1];
+    const axes = this.keyedAxes(context, box, [0, most * (1 + NAMES_HEIGHT / Math.max(40, box.bottom - 55))], keys);
+    bars(context, axes, spec.track, theme.quietMark);
+    this.ribbons = stack(episodes, spec.track.length, 0, true);
+    this.names = placeNames(context, axes, episodes, this.ribbons, spec.track);
+    return axes;
+  }
+
+  /** Ribbons as thick as their number of units, high above and low below. */
+  private drawLane(context: Context, box: Box): Axes {
+    const { spec, theme, episodes } = this;
+    const height = box.bottom - box.top;
     const reach = (ribbons: Ribbon[]) =>
       extentOf(
         ribbons.flatMap(({ outer }) => outer),
@@ -83,73 +191,91 @@ export default class Timeline extends Scrubber<Spec> {
         -1,
         1,
       );
-    const [low, high] = reach(stack(episodes, spec.track.length, 0));
-    this.ribbons = stack(episodes, spec.track.length, (2.5 * (high - low)) / (box.bottom - top));
+    const [low, high] = reach(stack(episodes, spec.track.length, 0, false));
+    this.ribbons = stack(episodes, spec.track.length, (2.5 * (high - low)) / height, false);
     // With room for a line of names on each side that has episodes.
-    const margin = (20 * (high - low)) / (box.bottom - top);
+    const margin = (NAMES_HEIGHT * (high - low)) / height;
     const [least, most] = reach(this.ribbons);
     const has = (isHigh: boolean) => Number(episodes.some((each) => each.isHigh === isHigh));
     const extent: Extent = [least - 0.5 * margin * has(false), most + margin * has(true)];
-    const ticks = episodes.length ? ticksOf(extent, (box.bottom - top) / 40, true) : [];
+    const ticks = episodes.length ? ticksOf(extent, height / 40, true) : [];
     const up = {
       extent,
-      title: box.bottom - top > 115 ? "Units: low, high" : "Units",
+      title: height > 115 ? "Units: low, high" : "Units",
       ticks: ticks.map(([value, text]): [number, string] => [value, text.replace(/^[-−]/, "")]),
     };
-    const lane = Axes.within(context, { ...box, top: top - 4 }, this.stepAxis(context, box), up, 52);
+    const lane = Axes.within(context, { ...box, top: box.top - 4 }, this.stepAxis(context, box), up, LEFT);
     lane.draw(context, theme);
     this.lane = lane;
     this.names = placeNames(context, lane, episodes, this.ribbons);
-    const { left, right, bottom } = lane.box;
+    const { left, top, right, bottom } = lane.box;
     if (spec.verdict) {
       const style = { color: theme.muted, width: right - left - 8, halo: theme.paper };
-      label(context, spec.verdict, (left + right) / 2, (lane.box.top + bottom) / 2, style);
+      label(context, spec.verdict, (left + right) / 2, (top + bottom) / 2, style);
     }
-    Object.assign(this.stage.dataset, { episodes: episodes.length, verdict: spec.verdict });
-    this.stage.ariaDescription = spec.verdict || "N and P go to the next and the previous episode";
-    return spec.hidesTrack ? lane : this.drawTrack(context, { ...box, bottom: top }, left);
+    return lane;
   }
 
-  protected override overlay(context: Context, axes: Axes): void {
-    const { hub, lane, theme, spec } = this;
-    if (!spec.hidesTrack) super.overlay(context, axes);
-    if (!lane) return;
-    const touched = this.episodes.map((episode) => isTouched(hub, episode));
-    this.stage.dataset.lit = touched.flatMap((is, at) => (is ? at + 1 : [])).join(" ");
-    this.episodes.forEach(({ isHigh }, at) => {
-      stroke(context, theme.paper, 1.25, () => this.trace(context, lane, at));
-      context.fillStyle = hub.selected && !touched[at] ? theme.quietMark : spec.colors[Number(!isHigh)];
-      context.fill();
-      context.lineWidth = 0.6;
-      context.stroke();
-    });
-    if (this.pointed >= 0) stroke(context, theme.ink, 2, () => this.trace(context, lane, this.pointed));
-    context.fillStyle = theme.ink;
-    context.fillRect(lane.x(hub.step.value) - 1, lane.box.top - 3, 2, lane.box.bottom - lane.box.top + 6);
-    for (const { text, at, x, y, leader } of this.names) {
-      const isDim = hub.selected > 0 && !touched[at];
-      if (leader)
-        stroke(context, theme.muted, 0.75, () => segment(context, leader.x, leader.from, leader.x, leader.to));
-      const color = leader ? (isDim ? theme.muted : theme.ink) : isDim ? theme.ink : "#fff";
-      label(context, text, x, y, { color, halo: leader && theme.paper });
+  /** The chosen episode's units at every step, against what was expected of them. */
+  private drawCurve(context: Context, box: Box): Axes {
+    const { spec, theme } = this;
+    const { isHigh, start, sizes, units } = this.episodes[this.chosen];
+    const [observed, expected] = this.curves();
+    const [color, its] = [
+      spec.colors[Number(!isHigh)],
+      units.length > 1 ? `its ${formatCount(units.length)} units` : "",
+    ];
+    if (spec.ofCounts) {
+      const keys: Key[] = [
+        { text: its ? `Observed in ${its}` : "Observed", color: theme.quietMark, shape: "box" },
+        { text: `In episode ${this.chosen + 1}`, color, shape: "box" },
+        { text: "Expected", color: theme.ink, shape: "dashes" },
+      ];
+      const axes = this.keyedAxes(context, box, [0, 1.04 * extentOf([...observed, ...expected], 0, 0)[1]], keys);
+      bars(context, axes, observed, theme.quietMark);
+      bars(context, axes, sizes, color, start);
+      line(context, axes, expected, keys[2]);
+      return axes;
     }
+    const keys: Key[] = [
+      { text: its ? `Mean of ${its}` : "Its value", color, shape: "line" },
+      { text: "Elsewhere", color: theme.ink, shape: "dashes" },
+      { text: `Episode ${this.chosen + 1}`, color: `${color}30`, shape: "box" },
+    ];
+    const axes = this.keyedAxes(context, box, extentOf([...observed, ...expected]), keys);
+    const [left, right] = [start - 0.5, start + sizes.length - 0.5].map(axes.x);
+    context.fillStyle = keys[2].color;
+    context.fillRect(left, axes.box.top, right - left, axes.box.bottom - axes.box.top);
+    line(context, axes, expected, keys[1]);
+    line(context, axes, observed, keys[0]);
+    return axes;
+  }
+
+  private curves(): Float32Array[] {
+    const { observed, expected, track } = this.spec;
+    return [observed, expected].map((all) =>
+      all.subarray(this.chosen * track.length, (this.chosen + 1) * track.length),
+    );
   }
 
   private trace(context: Context, { x, y }: Axes, at: number): void {
     const [{ start }, { inner, outer }] = [this.episodes[at], this.ribbons[at]];
-    // Level over most of each step, so that ribbons which start or end there never overlap.
+    // Level over most of each step, so that ribbons which start or end there never overlap. Cases fill their bars.
+    const half = this.spec.ofCounts ? 0.5 : 0.35;
     const edge = (heights: number[]) =>
       heights.flatMap((height, after): Point[] => [
-        [x(start + after - (after ? 0.35 : 0.5)), y(height)],
-        [x(start + after + (after < heights.length - 1 ? 0.35 : 0.5)), y(height)],
+        [x(start + after - (after ? half : 0.5)), y(height)],
+        [x(start + after + (after < heights.length - 1 ? half : 0.5)), y(height)],
       ]);
     for (const point of [...edge(outer), ...edge(inner).reverse()]) context.lineTo(...point);
     context.closePath();
   }
 
+  /** The episode whose name or ribbon is at a point, or -1. */
   private episodeAt([x, y]: Point): number {
     const { lane } = this;
-    if (!lane || !inBox(lane.box, x, y)) return -1;
+    const name = this.names.find((each) => inBox(each.box, x, y));
+    if (name || !lane || !inBox(lane.box, x, y)) return name?.at ?? -1;
     const [step, height] = [Math.round(lane.x.invert(x)), lane.y.invert(y)];
     return this.ribbons.findIndex(({ inner, outer }, at) => {
       const after = step - this.episodes[at].start;
@@ -167,16 +293,11 @@ export default class Timeline extends Scrubber<Spec> {
   }
 
   private tip(at: number): Tip {
-    const { isHigh, place, start, peak, end, units, p } = this.episodes[at];
-    const steps = this.hub.steps.value;
+    const { isHigh, place } = this.episodes[at];
+    const [_number, _place, ...figures] = this.spec.columns;
     return {
       heading: `${at + 1}. ${isHigh ? "High" : "Low"}: ${place}`,
-      rows: [
-        ["When", start === end ? steps[start] : `${steps[start]} to ${steps[end]}`],
-        ["Peak", steps[peak]],
-        ["Units", formatCount(units.length)],
-        ["p", String(Number(p.toPrecision(3)))],
-      ],
+      rows: figures.map(({ name, texts }) => [name, texts[at]]),
     };
   }
 }
