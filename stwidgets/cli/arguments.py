@@ -44,7 +44,7 @@ def make_parser() -> argparse.ArgumentParser:
         "--time", metavar="COLUMN", action="append", help="of a long table or of the events; repeat it for several"
     )
     explore.add_argument("--how", choices=["sum", "mean"], help="join the table's repeated rows")
-    events = explore.add_argument_group("emerging hot spots from events")
+    events = explore.add_argument_group("episodes of events")
     events.add_argument("--events", metavar="FILE", help="points to count on the layer's streets or in its polygons")
     events.add_argument("--events-layer", metavar="LAYER", help="which layer of that file")
     events.add_argument("--freq", help="the length of a step, such as D, W or M; or breaks with commas between")

@@ -15,7 +15,6 @@ from stwidgets.cli.arguments import READ_OPTIONS, in_flags
 class Job:
     data: Any
     variable: str | None
-    hotspots: bool = False
 
     def build(self) -> tuple[Any, Any]:
         """The Explorer, and the widget to show."""
@@ -25,7 +24,7 @@ class Job:
         if explorer.variable is not None and (values := self.data[explorer.variable]).ndim == 2:
             explorer.time = self.data.times[first_full_step(values.to_numpy(dtype=float).T)]
             explorer._state.chooses_step = True  # That was not the user's choice, so a finding may still move it.
-        return explorer, explorer.hotspots() if self.hotspots else explorer.dashboard()
+        return explorer, explorer.dashboard()
 
 
 def demo() -> Job:
@@ -46,7 +45,7 @@ def load(arguments: argparse.Namespace) -> Job:
     if cases is None:
         raise stw.InputError("--population needs cases. Name their column with --variable.")
     name = f"{cases} rate"
-    return Job(job.data.with_rate(name, cases, arguments.population), name, job.hotspots)
+    return Job(job.data.with_rate(name, cases, arguments.population), name)
 
 
 def _joined(arguments: argparse.Namespace) -> Job:
@@ -66,7 +65,7 @@ def _joined(arguments: argparse.Namespace) -> Job:
         options["freq"] = options["freq"].split(",")
     with rewording(partial(in_flags, renamed={"layer": "--events-layer"})):
         data = data.with_events(arguments.events, time, layer=arguments.events_layer, **options, **reading)
-    return Job(data, variable or "events", hotspots=variable in (None, "events") and time is not None)
+    return Job(data, variable or "events")
 
 
 def _layer(arguments: argparse.Namespace) -> Any:

@@ -11,7 +11,7 @@ from ipywidgets import Box, DOMWidget
 from stwidgets.base.errors import InputError, collecting_warnings
 from stwidgets.explorer.additions import derived, offered_views
 from stwidgets.explorer.code import code_for
-from stwidgets.explorer.rows import rearranged, row_spec
+from stwidgets.explorer.rows import opening_step, rearranged, row_spec
 from stwidgets.figures.scene import SceneRow
 from stwidgets.state.arrangement import Arrangement
 from stwidgets.state.controls import Change, Control
@@ -81,13 +81,13 @@ class Board(Pictured, Generic[R]):
         return f"<Board: {'; '.join(repr(child).strip('<>') for child in self.children if isinstance(child, View))}>"
 
     def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
-        rows = []
+        rows, step = [], opening_step(self._state, self.children, is_sketch=is_sketch)
         for row in self._arranged:
             spec = row_spec(row)
             views = [
                 (each, width) for each, width in zip(row.views, spec["widths"], strict=True) if isinstance(each, View)
             ]
-            scenes = [each._scenes(is_sketch=is_sketch)[0].scenes[0] for each, _ in views]
+            scenes = [each._scene(step, is_sketch=is_sketch) for each, _ in views]
             rows.append(SceneRow(scenes, spec["height"], [width for _, width in views]))
             rows += [
                 inner for each in row.views if isinstance(each, Board) for inner in each._scenes(is_sketch=is_sketch)

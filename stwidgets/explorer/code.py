@@ -5,6 +5,7 @@ from typing import Any
 from stwidgets.base.links import links_of
 from stwidgets.data.dataset import bare_weights
 from stwidgets.explorer.calls import Source, call, literal
+from stwidgets.explorer.dashboard import shows_counts
 from stwidgets.state.settings import SETTINGS
 from stwidgets.state.shared import SharedState
 
@@ -13,7 +14,7 @@ def code_for(state: SharedState, board: Any) -> str:
     """Without a board it is that of an Explorer that has not been shown."""
     lines = ["import stwidgets as stw", ""]
     lines += [f"data = {call(f'data.{method}', *arguments)}" for method, arguments in state.derived]
-    lines.append(f"ex = {call('stw.explore', Source('data'), state.setting('variable'), keywords=_settings(state))}")
+    lines += _exploring(state, board)
     if len(state.selection):
         lines.append(call("ex.selection.set", state.selection.ids))
     for name, other in state.analyses.items():  # They add to the results, or give the Explorer its steps.
@@ -25,9 +26,20 @@ def code_for(state: SharedState, board: Any) -> str:
     return "\n".join([*lines, "ex" if board is None else "board", ""])
 
 
+def _exploring(state: SharedState, board: Any) -> list[str]:
+    """A dashboard keeps the panels that it opened with, so it may have to open on its first variable again."""
+    variable = state.setting("variable")
+    first = getattr(board, "_opened_on", variable)
+    is_alike = first is variable or variable is None or shows_counts(state, first) == shows_counts(state, variable)
+    making = call("stw.explore", Source("data"), variable if is_alike else first, keywords=_settings(state))
+    return [f"ex = {making}", *([] if is_alike else ["ex.dashboard()", f"ex.variable = {literal(variable)}"])]
+
+
 def _settings(state: SharedState) -> dict[str, Any]:
     usual = {name: trait.default() for name, trait in state.settings.traits().items() if name != "weights"}
     usual |= {"permutations": None, "time": next(iter(state.data.times), state.setting("time"))}
+    if not state.chooses_step and not state.data.times.empty:  # Even the first, or the board would move on from it.
+        usual["time"] = None
     settings = {name: state.setting(name) for name in SETTINGS if name not in ("variable", "stills")}
     if links_of(settings["weights"]) is links_of(bare_weights(state.data)):
         del settings["weights"]

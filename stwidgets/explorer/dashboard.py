@@ -1,38 +1,70 @@
 """The default dashboard."""
 
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
 from stwidgets.explorer.setting_controls import setting_controls
 from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.content import Content
+from stwidgets.state.controls import Control
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
-from stwidgets.views.hotspots.episodes import USUAL, finding, with_timeline
+from stwidgets.stats.local import LocalResult
+from stwidgets.views.hotspots.episode_board import finding_rows, search_controls
+from stwidgets.views.hotspots.episode_finder import USUAL, Finder, finding
+from stwidgets.views.hotspots.episodes import episode_list, outlined, scrubber_with_episodes
+from stwidgets.views.local import Local
 from stwidgets.views.maps.cluster_map import cluster_map
 from stwidgets.views.maps.map import choropleth
+from stwidgets.views.pinned_controls import PinnedControls
 from stwidgets.views.plots.moran_scatter import moran_scatter
 from stwidgets.views.time.scrubber import scrubber
 
-_NARROW = 0.7  # Width over height.
 
+@dataclass(frozen=True)
+class _LocalTest:
+    """The dashboard's result where no cluster map shows it. It is worked out only if someone asks."""
 
-def scrubber_with_timeline(settings: Settings) -> Content:
-    return with_timeline(settings, scrubber(settings))
+    state: SharedState
+
+    @property
+    def result(self) -> LocalResult:
+        return Local.of(Settings(self.state)).result
 
 
 def dashboard(state: SharedState) -> Arrangement:
-    is_timed = len(state.times) > 1
+    """Its panels suit the variable that it opens on, and stay when that changes."""
+    is_timed, is_of_counts = len(state.times) > 1, shows_counts(state, state.setting("variable"))
+    values = View[Any](state, _map_with_episodes, USUAL, link="linked")
+    findings = View[Any](state, episode_list, USUAL, asked=False)
+    slider = [View[Any](state, _timeline, USUAL)] if is_timed else []
     if is_timed and "episode" not in state.findings:
-        state.add_finding("episode", finding(None, USUAL, unasked=True))
-    values = View[Any](state, choropleth, link="linked")
+        state.add_finding("episode", finding(None, findings._pins, asked=False))
+    pinned = PinnedControls(state, [findings, values, *slider])
+
+    def controls() -> list[Control]:
+        variable, *others = setting_controls(state)
+        if is_of_counts:
+            others = [replace(each, option=replace(each.option, folded=True)) for each in others]
+        return [variable, *search_controls(pinned, Settings(state, findings._pins), None, asked=False), *others]
+
+    if is_of_counts:
+        return Arrangement(finding_rows(state, [values, findings, *slider]), _LocalTest(state), controls)
     clusters = View[Any](state, cluster_map, link="linked", episodes=False if is_timed else None)
-    scatter = View[Any](state, moran_scatter, colored=False)
-    slider = [View[Any](state, scrubber_with_timeline)] if is_timed else []
-    across, down = state.shapes[Settings(state).shapes()]["size"]
-    if across < (_NARROW if slider else 1.15) * down:
-        rows = [Row([values, clusters, scatter], 410), *([Row(slider, 190)] if slider else [])]
-    else:
-        rows = [Row([values, clusters], 392), Row([*slider, scatter], 208, (7, 4) if slider else None)]
-    return Arrangement(rows, clusters, partial(setting_controls, state))
+    plot = slider[0] if is_timed else View[Any](state, moran_scatter, colored=False)
+    return Arrangement([Row([values, clusters], 385), Row([plot, findings], 175)], clusters, controls)
+
+
+def shows_counts(state: SharedState, variable: Any) -> bool:
+    """Whether a dashboard that opens on this variable has the panels for counts."""
+    return Finder(Settings(state, USUAL), variable).model == "counts"
+
+
+def _map_with_episodes(settings: Settings, variable: Any = None, **options: Any) -> Content:
+    content = choropleth(settings, variable, **options)
+    return outlined(settings, content) if variable is None or variable == settings["variable"] else content
+
+
+def _timeline(settings: Settings) -> Content:
+    return scrubber(settings) if settings["variable"] is None else scrubber_with_episodes(settings, scrubber)

@@ -17,6 +17,7 @@ from stwidgets.data.writers import save_frame, unused_name
 from stwidgets.explorer.board import Board
 from stwidgets.explorer.code import code_for
 from stwidgets.explorer.dashboard import dashboard
+from stwidgets.explorer.rows import headlining
 from stwidgets.explorer.view_methods import ViewMethods
 from stwidgets.state.opening import first_variable
 from stwidgets.state.pictures import stills_by_default
@@ -26,6 +27,7 @@ from stwidgets.state.shared import SharedState
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.provenance import provenance
+from stwidgets.views.hotspots.episode_finder import USUAL, Finder
 from stwidgets.views.local import FINDINGS, Local
 
 if TYPE_CHECKING:
@@ -77,7 +79,8 @@ class Explorer(ViewMethods, traitlets.HasTraits):
     ----------
     variable, lag_of
     time
-        The current step. It can be set as text, such as `"2009-09-27"`.
+        The current step. It can be set as text, such as `"2009-09-27"`. Until it is set, or a view is touched,
+        a board in the browser may move it once, to the peak of the strongest episode.
     statistic : {"moran", "g", "geary", "median", "join_count", "quantile"}
         Of the dashboard's cluster map, and of `results`.
     weights : Graph
@@ -130,6 +133,7 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         }
         for name, value in (first | settings).items():
             setattr(self, name, value)
+        self._state.chooses_step = "time" not in settings
 
     @traitlets.default("weights")
     def _default_weights(self) -> Any:
@@ -140,6 +144,8 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         if not name.startswith("_") and name != "notify_change":
             require_known([name], SETTINGS)
             value = self._state.checked(name, value)
+        if name == "time":
+            self._state.chooses_step = False
         if name == "permutations":
             self._set_permutations(value)
             return
@@ -195,6 +201,19 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         frame.attrs = provenance(test, about, links_of(state.setting("weights")))
         return frame
 
+    def summary(self) -> str:
+        """What the dashboard's headline and list say: the episodes in sentences, strongest first, and the method.
+
+        Examples
+        --------
+        >>> ex = stw.explore(stw.examples.load("us_income"), "income")
+        >>> "episodes of income" in ex.summary()
+        True
+        """
+        board = self.__dict__.get("_dashboard")
+        listing = None if board is None else headlining(board._first_children)
+        return Finder(Settings(self._state, USUAL if listing is None else listing._pins)).result().summary()
+
     def code(self) -> str:
         """Python that rebuilds the settings, the selection and the dashboard, given a Dataset named `data`."""
         return code_for(self._state, self.__dict__.get("_dashboard"))
@@ -237,7 +256,7 @@ class Explorer(ViewMethods, traitlets.HasTraits):
     @cached_property
     def _dashboard(self) -> Board[LocalResult]:
         board: Board[Any] = self._state.in_own_cell(lambda: Board(self._state, dashboard(self._state)))
-        board._call = ("dashboard", {})
+        board._call, board._opened_on = ("dashboard", {}), self.variable
         return board
 
     def _repr_mimebundle_(self, **options: Any) -> Any:

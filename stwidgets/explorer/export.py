@@ -14,9 +14,9 @@ from stwidgets.base.errors import InputError
 from stwidgets.base.files import PathLike, replacing
 from stwidgets.explorer.board import Board
 from stwidgets.explorer.leaflet import hosted_views
-from stwidgets.explorer.rows import in_columns, row_spec
+from stwidgets.explorer.rows import in_columns, opening_step, row_spec
 from stwidgets.state.arrangement import Row
-from stwidgets.state.hub import static
+from stwidgets.state.hub import echo, static
 from stwidgets.state.packing import pack
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
@@ -45,7 +45,8 @@ def write_page(state: SharedState, views: Sequence[Any], path: PathLike) -> None
         raise InputError("There is nothing to export: give views of this Explorer, or boxes that hold them.")
     with state.making():
         cells = [_view_state(state, view) for row in rows for view in row.views]
-        hub = {name: getattr(state.hub, name) for name in ("count", "names", "steps", "selection", "step")}
+        hub = {name: getattr(state.hub, name) for name in ("count", "names", "steps", "selection")}
+        hub["step"] = echo(opening_step(state, [view for row in rows for view in row.views]))
     hub |= {name: pack(state.shapes[name]) for cell in cells if (name := cell["_spec"]["tree"]["shapesName"])}
     tiles = [cell["_spec"]["tree"].get("tiles") for cell in cells]
     servers = {found[0] for each in tiles if each and (found := re.match(r"https?://[\w.:-]+", each["url"]))}

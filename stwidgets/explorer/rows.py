@@ -4,15 +4,31 @@ from collections.abc import Sequence
 from typing import Any
 
 from stwidgets.state.arrangement import Row
+from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 
 _MOST_IN_A_ROW = 3
-_OTHER_WIDGET_HEIGHT = 360
+_OTHER_WIDGET_HEIGHT, _HEADLINE_HEIGHT = 360, 42
 
 
 def row_spec(row: Row) -> dict[str, Any]:
     widths = list(row.widths or [1] * len(row.views))
-    return {"height": row.height or max(map(_height_of, row.views)), "widths": widths, "aside": row.aside}
+    height = row.height or max(map(_height_of, row.views))
+    return {"height": height, "widths": widths, "aside": row.aside, "hasHeadline": headlining(row.views) is not None}
+
+
+def headlining(widgets: Sequence[Any]) -> View[Any] | None:
+    """The view whose headline is their board's: the first that has one."""
+    return next((each for each in widgets if isinstance(each, View) and each._content.headline), None)
+
+
+def opening_step(state: SharedState, widgets: Sequence[Any], *, is_sketch: bool = False) -> int:
+    """The step that a board of these would show in a browser, for a picture or a page. The Explorer's is left alone."""
+    if (view := headlining(widgets)) is None:
+        return state.step
+    view._finish(is_sketch=is_sketch)
+    step = view._content.opening_step
+    return step if state.chooses_step and step is not None else state.step
 
 
 def in_columns(views: Sequence[Any], columns: int | None) -> list[Row]:
@@ -54,4 +70,6 @@ def rearranged(rows: list[Row], children: Sequence[Any]) -> list[Row]:
 def _height_of(widget: Any) -> int:
     if isinstance(widget, View):
         return widget._content.height
-    return sum(row["height"] + 16 for row in getattr(widget, "_rows", ()) if not row["aside"]) or _OTHER_WIDGET_HEIGHT
+    rows = [row for row in getattr(widget, "_rows", ()) if not row["aside"]]
+    headline = _HEADLINE_HEIGHT if any(row["hasHeadline"] for row in rows) else 0
+    return sum(row["height"] + 16 for row in rows) + headline or _OTHER_WIDGET_HEIGHT

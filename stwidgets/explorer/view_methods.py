@@ -29,6 +29,7 @@ from stwidgets.views.hotspots.board import hotspot_board
 from stwidgets.views.hotspots.calendar import calendar
 from stwidgets.views.hotspots.emerging import FOLLOWED, WHOLE_PERIOD
 from stwidgets.views.hotspots.episode_board import episode_board
+from stwidgets.views.hotspots.episode_finder import search_pins
 from stwidgets.views.maps.cluster_map import cluster_map
 from stwidgets.views.maps.conditional_map import conditional_map
 from stwidgets.views.maps.map import choropleth
@@ -304,18 +305,24 @@ class ViewMethods:
     def episodes(
         self,
         variable: VariableName = None,
-        threshold: float = 0.01,
-        null: Literal["trajectory", "independent"] = "trajectory",
+        threshold: float | None = None,
+        null: Literal["trajectory", "independent"] | None = None,
         *,
         weights: Weights | str | None = None,
+        model: Literal["counts", "values"] | None = None,
+        baseline: Literal["step", "own", "all"] | None = None,
+        direction: Literal["high", "low", "both"] | None = None,
+        dispersion: float | Literal["auto"] = "auto",
         **settings: Unpack[MapSettings],
     ) -> Board[EpisodesResult]:
-        """Where and when the clusters were, each with its p: a map, a list and a timeline.
+        """Where and when the clusters were, each with its p: a headline, a map, a list and a timeline.
 
         The arguments are those of `stw.episodes`; `seed`, `alpha` and by default `weights` follow the Explorer.
         """
         pins = self._pins(settings, allowed=()) | self._pins({} if weights is None else {"weights": weights})
-        pins |= {"threshold": checks.share("threshold", threshold), "null": self._state.checked("null", null)}
+        pins |= search_pins(
+            model=model, threshold=threshold, null=null, baseline=baseline, direction=direction, dispersion=dispersion
+        )
         return self._analysis("episodes", episode_board(self._state, variable, pins))
 
     @recorded

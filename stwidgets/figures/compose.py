@@ -1,6 +1,7 @@
 """Panels as one figure, and figures as files. pyplot is never imported, so the user's backend and figures are safe."""
 
 import io
+import textwrap
 import warnings
 from collections import Counter
 from dataclasses import replace
@@ -17,11 +18,12 @@ from stwidgets.base.errors import InputError, listing
 from stwidgets.base.files import PathLike, as_path, replacing
 from stwidgets.figures.panel import Panel, drawing_for
 from stwidgets.figures.scene import SceneRow
-from stwidgets.figures.style import HATCH_WIDTH, size_of
+from stwidgets.figures.style import HATCH_WIDTH, INK, PLAIN, size_of
 
 _POINTS_A_PIXEL = 0.62  # A board is then 8 inches wide.
 _BOARD, _ALONE, _WIDE_ALONE = 930, 620, ("strip", "timeline", "scrubber", "trajectories", "calendar", "conditional_map")
 _PAD = 6.0
+_HEADLINE, _HEADLINE_ROW, _HEADLINE_LETTER = 9.5, 12.5, 6.2  # Points: its size, and the room for a line and a letter.
 _STILL_DPI, _STILL_COLORS = 90, 128
 
 
@@ -125,14 +127,26 @@ def _usual_size(rows: list[SceneRow], *, is_alone: bool) -> tuple[float, float]:
         if shapes := scene.get("shapes") or scene.shapes:
             across, down = np.maximum(shapes["size"], 0.2)
             height = 120 + min(700, width * down / across)
-    return width * _POINTS_A_PIXEL / 72, max(height, 270) * _POINTS_A_PIXEL / 72
+    headline = _HEADLINE_ROW * len(_headline(rows, width * _POINTS_A_PIXEL))
+    return width * _POINTS_A_PIXEL / 72, (max(height, 270) * _POINTS_A_PIXEL + headline) / 72
+
+
+def _headline(rows: list[SceneRow], width: float) -> list[str]:
+    """The lines of the first panel's that has one, in so many points."""
+    text = next((scene["headline"] for row in rows for scene in row.scenes if scene.get("headline")), "")
+    return textwrap.wrap(text, max(10, int((width - 2 * _PAD) / _HEADLINE_LETTER)))
 
 
 def _fill(figure: Any, outer: Axes | None, rows: list[SceneRow], size: tuple[float, ...]) -> None:
     """Panels side by side get one top and one bottom, so that maps have one size."""
     whole = figure.transFigure if outer is None else outer.transAxes
     heights = np.array(list(map(_height, rows)))
-    levels = size[1] * (1 - np.append(0, heights.cumsum()) / heights.sum())
+    headline = _headline(rows, size[0])
+    room = size[1] - (_HEADLINE_ROW * len(headline) + _PAD if headline else 0)
+    levels = room * (1 - np.append(0, heights.cumsum()) / heights.sum())
+    if headline:
+        looks: dict[str, Any] = {"size": _HEADLINE, "weight": "bold", "color": INK, "va": "top", "gid": "headline"}
+        figure.text(_PAD / size[0], 1 - _PAD / size[1], "\n".join(headline), transform=whole, **looks, **PLAIN)
 
     def box(left: float, bottom: float, right: float, top: float) -> Bbox:
         return Bbox(np.array([[left, bottom], [max(right, left + 9), max(top, bottom + 9)]]) / size)

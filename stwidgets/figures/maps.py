@@ -1,5 +1,6 @@
 """Any map: units by class, with insets, outlines, regions and a scale bar. Coordinates are the plane's meters."""
 
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -30,7 +31,8 @@ from stwidgets.figures.style import (
 
 _SKETCH_UNITS, _SKETCH_VERTICES = 20_000, 500_000
 _CLUSTER = "#1b9e4b"
-_LEAST_UNDER_A_NUMBER, _BETWEEN_NUMBERS = 14, (10, 8)  # Points.
+_LEAST_UNDER_A_NUMBER, _BETWEEN_NUMBERS, _MOST_IN_A_RING = 14, (10, 8), 10  # Points.
+_MOST_NUMBERS = 10
 _BADGE: dict[str, Any] = {
     "ha": "center",
     "va": "center",
@@ -182,20 +184,46 @@ def _findings(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> list[Entry]:
         return entries
     regions, centers = scene.now(scene["regions"]), _placed(shapes["centers"], shapes["frame"])
     taken: list[Floats] = []
-    for region in np.unique(regions[regions > 0])[:60]:
+    for rank, region in enumerate(np.unique(regions[regions > 0])):
         members = regions == region
-        if scene.get("regionsName"):
-            ax.add_collection(LineCollection(_border(shapes, members), colors=FOUND, linewidths=0.9))
+        if scene.get("outlinesRegions"):
+            _outline(ax, shapes, members, is_strongest=region == 1)
         inside = centers[members & np.isfinite(centers[:, 0])]
-        if len(inside):
+        if len(inside) and rank < _MOST_NUMBERS:
             middle = inside[np.hypot(*(inside - inside.mean(axis=0)).T).argmin()]
+            _ring_if_small(ax, shapes, members)
             aside = (0, 0) if _can_bear_a_number(ax, shapes, members) else (6, 5)
             spot = middle * _points_a_meter(ax) + aside
             # Half covered, two numbers would read as a third. The stronger region comes first, and keeps its own.
             if not any((np.abs(spot - other) < _BETWEEN_NUMBERS).all() for other in taken):
                 taken.append(spot)
                 ax.annotate(str(region), middle, aside, textcoords="offset points", **_BADGE)
-    return entries + [Entry(scene.get("regionsName"), FOUND, "ring")] * bool(scene.get("regionsName"))
+    return entries
+
+
+def _outline(ax: Axes, shapes: dict[str, Any], inside: Array, *, is_strongest: bool) -> None:
+    """Lines get a glow beneath them, and keep their own colors."""
+    if shapes["kind"] == "point":
+        x, y = _placed(shapes["centers"][inside], shapes["frame"]).T
+        ax.plot(x, y, "o", color=FOUND, fillstyle="none", markersize=5, markeredgewidth=0.6, scalex=False, scaley=False)
+        return
+    draw = partial(LineCollection, _border(shapes, inside), capstyle="round")
+    if shapes["kind"] == "line":
+        ax.add_collection(draw(colors=FOUND, linewidths=2, alpha=0.45, zorder=0.5))
+    elif is_strongest:
+        ax.add_collection(draw(colors="white", linewidths=2.6, zorder=2.5))
+        ax.add_collection(draw(colors=FOUND, linewidths=1.4, zorder=2.5))
+    else:
+        ax.add_collection(draw(colors=FOUND, linewidths=0.7))
+
+
+def _ring_if_small(ax: Axes, shapes: dict[str, Any], inside: Array) -> None:
+    """A street or a small county would be missed on a map of the whole city or country."""
+    vertices = _placed(shapes["xy"][_vertices_of(shapes, inside)], shapes["frame"])
+    if len(vertices) and (across := np.hypot(*np.ptp(vertices, axis=0)) * _points_a_meter(ax)) < _MOST_IN_A_RING:
+        x, y = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
+        looks: dict[str, Any] = {"fillstyle": "none", "markeredgewidth": 0.8, "scalex": False, "scaley": False}
+        ax.plot(x, y, "o", color=FOUND, markersize=max(7, across + 2), **looks)
 
 
 def _can_bear_a_number(ax: Axes, shapes: dict[str, Any], inside: Array) -> bool:

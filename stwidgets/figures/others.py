@@ -95,14 +95,9 @@ def draw_transitions(ax: Axes, scene: Scene) -> list[Entry]:
 
 
 def draw_episode_list(ax: Axes, scene: Scene) -> list[Entry]:
-    dates = {"From": "start", "To": "end"} if scene["hasSteps"] else {}
-    rows = [
-        [str(number), "High" if each["isHigh"] else "Low", each["name"]]
-        + [scene.steps[each[name]] for name in dates.values()]
-        + [f"{len(each['units']):,}", f"{each['p']:.3g}"]
-        for number, each in enumerate(scene["episodes"], 1)
-    ]
-    return _table(ax, ["No.", "Kind", "Place", *dates, "Units", "p"], rows)
+    columns = scene["columns"]
+    rows = [list(row) for row in zip(*(each["texts"] for each in columns), strict=True)]
+    return _table(ax, [each["name"] for each in columns], rows)
 
 
 def draw_scan_list(ax: Axes, scene: Scene) -> list[Entry]:

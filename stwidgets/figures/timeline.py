@@ -14,6 +14,7 @@ from stwidgets.figures.style import (
     MARK,
     MUTED,
     PLAIN,
+    QUIET_MARK,
     SMALL,
     Entry,
     plot_axes,
@@ -23,11 +24,13 @@ from stwidgets.figures.style import (
     step_axis,
 )
 
-_MOST_NAMES, _MOST_LETTERS = 24, 18
+_MOST_NAMES, _MOST_LETTERS = 6, 20
 _LETTER, _LINE = 3.7, 8  # Points.
 
 
 def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
+    if scene.get("ofCounts"):
+        return _draw_epidemic_curve(ax, scene)
     if not (episodes := scene.get("episodes")):
         plot_axes(ax, "", scene["measure"])
         ax.plot(scene["track"], "o-" if len(scene.steps) < 60 else "-", color=MARK, linewidth=1.2, markersize=2)
@@ -43,7 +46,7 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
     heights, ribbons = np.zeros((2, len(scene.steps))), {}
     for at in sorted(range(len(episodes)), key=lambda at: -len(episodes[at]["sizes"])):
         episode = episodes[at]
-        side, steps = int(not episode["isHigh"]), np.arange(episode["start"], episode["end"] + 1)
+        side, steps = int(not episode["isHigh"]), episode["start"] + np.arange(len(episode["sizes"]))
         inner = heights[side, steps]
         outer = heights[side, steps] = inner + np.multiply(episode["sizes"], 1 - 2 * side)
         x = np.column_stack([steps - 0.35, steps + 0.35]).ravel()
@@ -61,6 +64,30 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
         for name, color, row in zip(("High", "Low"), scene["colors"], heights, strict=True)
         if row.any()
     ]
+
+
+def _draw_epidemic_curve(ax: Axes, scene: Scene) -> list[Entry]:
+    """All cases by step, with those of the episodes among them, the strongest at the axis."""
+    episodes, totals = scene["episodes"], np.nan_to_num(scene["track"])
+    plot_axes(ax, "", scene["measure"])
+    ax.stairs(totals, np.arange(len(totals) + 1) - 0.5, fill=True, color=QUIET_MARK, linewidth=0, gid="cases")
+    stacked, middles = np.zeros(len(totals)), {}
+    for at, episode in enumerate(episodes):
+        start, sizes = episode["start"], np.array(episode["sizes"])
+        inner = stacked[start : start + len(sizes)].copy()
+        stacked[start : start + len(sizes)] += sizes
+        looks = {"facecolor": scene["colors"][int(not episode["isHigh"])], "edgecolor": "white"}
+        looks |= {"linewidth": 0.3 if at < _MOST_NAMES else 0, "gid": f"episode-{at + 1}"}
+        ax.stairs(inner + sizes, start + np.arange(len(sizes) + 1) - 0.5, baseline=inner, fill=True, **looks)
+        middles[at] = inner + sizes / 2
+    ax.set_ylim(0, 1.25 * max(1, totals.max()))
+    ax.locator_params("y", integer=True)
+    ax.axvline(scene.step, color=INK, linewidth=0.6)
+    step_axis(ax, scene, int(size_of(ax)[0] / 40))
+    _name(ax, [each | {"isHigh": True} for each in episodes], middles, totals[None])  # Every name goes above.
+    sides = sorted({int(not each["isHigh"]) for each in episodes})
+    names = ("In high episodes", "In low episodes")
+    return [Entry("All", QUIET_MARK), *(Entry(names[side], scene["colors"][side]) for side in sides)]
 
 
 def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], heights: Floats) -> None:

@@ -1,12 +1,22 @@
 """What a view's function returns: all that the browser needs to draw it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from stwidgets.base.errors import InputError
 from stwidgets.state.controls import Option
 from stwidgets.state.view_settings import Frames
+
+
+@dataclass(frozen=True)
+class Headline:
+    """What a view has found. Its board shows it above all the panels."""
+
+    text: str
+    detail: str = ""
+    step: int | None = None  # Where it is best seen. The board opens there, unless the user has chosen a step.
+    awaits: Hashable = None  # The key of the deferred work that will give it, if a still picture can wait for that.
 
 
 @dataclass(frozen=True)
@@ -30,11 +40,18 @@ class Content:
     needs_kernel: bool = False  # Then it is left out of exported pages.
     hint: str = ""  # What to do on the screen. A figure leaves it out.
     height: int = 270  # In a board, before it is fitted to the screen.
+    headline: Headline | None = None
+    stands_alone: bool = False  # Whether it holds good without its deferred work, should that be stopped.
 
     def spec(self) -> dict[str, Any]:
         frames = {"timed": self.frames.timed, "first": self.frames.first, "frames": self.frames.count}
         note = ". ".join(filter(None, (self.hint, self.note)))
-        return {"title": self.title, "note": note, "shapesName": self.shapes, **frames, **self.fields}
+        said = {"headline": {"text": self.headline.text, "detail": self.headline.detail}} if self.headline else {}
+        return {"title": self.title, "note": note, "shapesName": self.shapes, **frames, **said, **self.fields}
+
+    @property
+    def opening_step(self) -> int | None:
+        return self.headline.step if self.headline else None
 
 
 def index_in(question: dict[str, Any], name: str, count: int) -> int:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from stwidgets.state.view import View
 
 _SECONDS_BETWEEN_REPORTS = 0.2
+_SECONDS_BETWEEN_QUEUED_CELLS = 0.15
 _CHANGE = "change"
 
 _all: "weakref.WeakSet[Jobs]" = weakref.WeakSet()
@@ -58,14 +59,18 @@ class Jobs:
         """Do what views have left for later, and then make those views again."""
 
         def work(key: Hashable, _: _Job) -> None:
-            self._state.cache_outcome(key, wanted[key])
-            for view in self._state.views:
-                if key in view._wanted:
-                    view._refresh()
+            self.finish(key, wanted[key])
 
         with self._lock:
             for key in wanted.keys() - self._running.keys():
                 self._start(key, "Searching", partial(work, key))
+
+    def finish(self, key: Hashable, make: Callable[[], Any]) -> None:
+        """Do one piece of deferred work, on this thread."""
+        self._state.cache_outcome(key, make)
+        for view in self._state.views:
+            if key in view._wanted:
+                view._refresh()
 
     def drop_unwanted(self) -> None:
         with self._lock:
@@ -77,10 +82,11 @@ class Jobs:
         with self._lock:
             if _CHANGE in self._running:
                 self.say("status", "Stopped. Nothing was changed.")
-            for key, job in list(self._running.items()):
+            stopped = dict(self._running)
+            for key, job in stopped.items():
                 self._end(key, job)
             for view in self._state.views:
-                if view._wanted:
+                if view._wanted.keys() & stopped.keys() and not view._content.stands_alone:
                     view._busy = "Stopped"
 
     def wait(self) -> None:
@@ -164,6 +170,23 @@ class Jobs:
         work = job and {"label": job.label, "share": job.share, "changes": _CHANGE in self._running}
         role, text = self._message
         self._state.publish_status({"work": work, "role": role, "text": text, "serial": self._serial})
+
+
+def after_cells(action: Callable[[], Any]) -> None:
+    """Act once the cells that are running or queued have ended, so that what they compute does not depend on timing."""
+    shell = kernel_shell()
+    if shell is None or threading.current_thread() is threading.main_thread():
+        action()  # The message that asks for it has stood in line behind those cells.
+        return
+
+    def wait_and_act() -> None:
+        before = None
+        while shell.execution_count != before or shell.displayhook.exec_result is not None:
+            before = shell.execution_count
+            time.sleep(_SECONDS_BETWEEN_QUEUED_CELLS)
+        action()
+
+    threading.Thread(target=wait_and_act, name="stwidgets", daemon=True).start()
 
 
 @cache

@@ -57,6 +57,7 @@ class SharedState:
         self.derived: list[tuple[str, tuple[Any, ...]]] = []
         self.analyses: dict[str, Any] = {}  # The boards that the findings came from.
         self.chooses_permutations = True
+        self.chooses_step = True  # Until the user has set a step, selected something or touched a view.
         self.closed = False
         self.in_own_cell = in_this_cell()  # For widgets that must last as long as the Explorer.
         self.on_close: list[Callable[[], Any]] = []  # To undo what was done to the user's own widgets.
@@ -99,6 +100,12 @@ class SharedState:
     @property
     def step(self) -> int:
         return 0 if self.times.empty else self.times.get_loc(self.setting("time"))
+
+    def open_at(self, step: int) -> None:
+        """Go to a finding, unless the user has chosen otherwise. That sets the step, so it happens only once."""
+        with self.lock:
+            if self.chooses_step and not self.closed:
+                self.settings.set_trait("time", self.times[step])
 
     @property
     def from_browser(self) -> bool:
@@ -266,6 +273,7 @@ class SharedState:
         return echo(np.packbits(self.selection.mask, bitorder="little"), origin)
 
     def _selection_changed(self, _: Any) -> None:
+        self.chooses_step = False
         if "hub" in self.__dict__ and not self.from_browser:
             self._send("selection", self._selection_echo())
         self.announce("selection")
@@ -289,6 +297,8 @@ class SharedState:
                     self._this_thread.gesture = (page, str(message.get("gesture", serial)))
                     with self._answering("selection", (page, serial)):
                         self.selection.set(mask.view(bool))
+            case {"type": "touched"}, _:
+                self.chooses_step = False
             case {"type": "undo"}, _:
                 self.selection.undo()
             case {"type": "redo"}, _:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Generic, Self, TypeVar
 
 import traitlets
@@ -13,6 +14,7 @@ from stwidgets.data.steps import step_labels
 from stwidgets.figures.scene import Scene, SceneRow
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Change
+from stwidgets.state.jobs import after_cells
 from stwidgets.state.lifetime import leave_boxes
 from stwidgets.state.packing import pack
 from stwidgets.state.pictures import Pictured
@@ -47,9 +49,7 @@ class View(Pictured, Generic[R]):
     @property
     def result(self) -> R:
         """The analysis that the view shows, under the current settings; None if it shows none."""
-        if self._wanted and self.comm is not None:
-            self._made(Settings(self._state, self._pins))
-            self._refresh()
+        self._finish()
         return self._content.result
 
     def update(self, **options: Any) -> Self:
@@ -107,12 +107,28 @@ class View(Pictured, Generic[R]):
         """With every step, and nothing left for later."""
         return self._made(Settings(self._state, self._pins, whole=True), **options)
 
+    def _finish(self, *, is_sketch: bool = False) -> None:
+        """Do the deferred work now. A sketch waits only for a headline that is quick to come."""
+        if not self._wanted or self.comm is None:
+            return
+        if not is_sketch:
+            self._made(Settings(self._state, self._pins))
+            self._refresh()
+        elif (headline := self._content.headline) and (work := self._wanted.get(headline.awaits)):
+            self._state.jobs.finish(headline.awaits, work)
+
     def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
-        state, settings = self._state, Settings(self._state, self._pins, one_step=True)
-        content = self._content if is_sketch else self._made(settings)
+        return [SceneRow([self._scene(self._state.step, is_sketch=is_sketch)], self._content.height, [1])]
+
+    def _scene(self, step: int, *, is_sketch: bool) -> Scene:
+        state = self._state
+        pins = self._pins if step == state.step else self._pins | {"time": state.times[step]}
+        settings = Settings(state, pins, waits=not is_sketch, one_step=True)
+        has_step = step == state.step or "time" not in self._read
+        content = self._content if is_sketch and has_step else self._made(settings)
         steps, frames, title = step_labels(state.times), content.frames, content.title
         if frames.timed and "track" not in content.fields:
-            title += f" · {steps[state.step]}"
+            title += f" · {steps[step]}"
         fields, note = content.fields, content.note
         if content.for_figure:
             more = content.for_figure(state.selection.mask)
@@ -121,11 +137,10 @@ class View(Pictured, Generic[R]):
         if content.shapes and "weights" in {*self._read, *self._pins} and content.kind != "weights_map":
             parts.append(links_of(settings["weights"]).describe())
         shapes = None if content.shapes is None else state.shapes[content.shapes]
-        frame = min(max(state.step - frames.first, 0), frames.count - 1)
-        scene = Scene(
-            content.kind, title, ". ".join(parts), fields, frame, state.step, state.times, steps, shapes, is_sketch
-        )
-        return [SceneRow([scene], content.height, [1])]
+        frame = min(max(step - frames.first, 0), frames.count - 1)
+        if content.headline:
+            fields = fields | {"headline": content.headline.text}
+        return Scene(content.kind, title, ". ".join(parts), fields, frame, step, state.times, steps, shapes, is_sketch)
 
     def _remade(self) -> dict[str, Any]:
         settings = Settings(self._state, self._pins, waits=False)
@@ -137,7 +152,8 @@ class View(Pictured, Generic[R]):
         self._read, self._wanted = settings.read, settings.wanted
         self._state.send_shapes(content.shapes)
         options = [option.spec() for option in content.options]
-        return pack({**content.spec(), "options": options, "waiting": bool(settings.wanted)})
+        is_waiting = bool(settings.wanted) or content.opening_step is not None
+        return pack({**content.spec(), "options": options, "waiting": is_waiting})
 
     def _refresh(self) -> None:
         with self._state.lock:
@@ -169,6 +185,8 @@ class View(Pictured, Generic[R]):
         """Anything malformed is ignored."""
         match message:
             case {"type": "shown"}:
+                if self._state.chooses_step and (step := self._content.opening_step) is not None:
+                    after_cells(partial(self._state.open_at, step))
                 self._state.jobs.fill_in(self._wanted)
             case {"type": "control", "name": str(name), "value": raw}:
                 if option := next((each for each in self._content.options if each.name == name), None):

@@ -63,8 +63,7 @@ class Settings:
 
     @property
     def step(self) -> int:
-        self.read.add("time")
-        return self._state.step
+        return 0 if (time := self["time"]) is None else self.times.get_loc(time)
 
     @property
     def selected(self) -> Array:
@@ -105,10 +104,14 @@ class Settings:
 
     def later(self, key: Hashable, make: Callable[[], T]) -> T | None:
         """As `cached`, for slow work that can follow the first paint. None until it is done."""
-        if self._waits or self._state.has_cached(key):
+        if self.can_have(key):
             return self.cached(key, make)
         self.wanted[key] = make
         return None
+
+    def can_have(self, key: Hashable) -> bool:
+        """Whether `later` would give that work's result now."""
+        return self._waits or self._state.has_cached(key)
 
     def shapes(self, *, insets: bool = True) -> str:
         """The name under which the hub holds the shapes for a map."""

@@ -1,6 +1,7 @@
 """The pieces of content that views of all subjects share: classes, tooltips and notes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,12 @@ def map_content(
         more["shapes"] = settings.shapes(insets=insets)
         fields = settings.surroundings(more["shapes"]) | fields
     return Content(kind, title, fields, note=note, **more)
+
+
+def with_episodes_outlined(content: Content, numbers: Ints | None) -> Content:
+    """A map with the episodes of `numbers[step, unit]` on it. Its note does not wait for them, so no size changes."""
+    regions = {} if numbers is None else {"regions": content.frames.of(numbers), "outlinesRegions": True}
+    return replace(content, fields=content.fields | regions, note=sentences(content.note, "Episodes are outlined"))
 
 
 def track(settings: Settings, title: str, measure: str, values: Array, result: Any = None, **fields: Any) -> Content:

@@ -17,8 +17,10 @@ class PinnedControls:
     def __init__(self, state: SharedState, views: Sequence[View[Any]]) -> None:
         self._state, self._views = state, views
 
-    def setting(self, name: str, label: str, choices: Choices, *, folded: bool = False) -> Control:
-        option = Option(name, label, self._value(name), choices, folded=folded)
+    def setting(self, name: str, label: str, choices: Choices, *, folded: bool = False, usual: Any = None) -> Control:
+        """`usual` is what a value of None comes to."""
+        value = self._value(name)
+        option = Option(name, label, usual if value is None else value, choices, folded=folded)
         return Control(option, partial(self._change, name), name, self._views)
 
     def weights(self) -> list[Control]:

@@ -1,31 +1,70 @@
-"""The episodes' map and list, above their timeline."""
+"""The episodes' map and list, above their timeline, and the controls of the search."""
 
+from collections.abc import Callable
 from typing import Any
 
 from stwidgets.state.arrangement import Arrangement, Row
-from stwidgets.state.controls import Control, own_options
+from stwidgets.state.content import Content
+from stwidgets.state.controls import Choices, Control, own_options
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
-from stwidgets.views.hotspots.episodes import episode_list, episode_map, finding, timeline
+from stwidgets.state.view_settings import Settings
+from stwidgets.views.hotspots.episode_finder import Finder, finding
+from stwidgets.views.hotspots.episodes import episode_list, episode_map, timeline
 from stwidgets.views.pinned_controls import PinnedControls
+
+_WIDE = 2.0  # Width over height.
+_ALPHAS: Choices = [(f"α = {each}", each) for each in (0.1, 0.05, 0.01, 0.001)]
+_THRESHOLDS: Choices = [(f"Threshold {each}", each) for each in (0.001, 0.005, 0.01, 0.05)]
+_NULLS: Choices = [("Move whole series", "trajectory"), ("Shuffle each step", "independent")]
+_DIRECTIONS: Choices = [("High episodes", "high"), ("Low episodes", "low"), ("High and low", "both")]
+_BASELINES: Choices = [
+    ("Against the rest of the map", "step"),
+    ("Against each place's usual", "own"),
+    ("Against all places and times", "all"),
+]
 
 
 def episode_board(state: SharedState, variable: Any, pins: dict[str, Any]) -> Arrangement:
-    makes = (episode_map, episode_list, *([timeline] if len(state.times) > 1 else []))
+    makes: list[Callable[..., Content]] = [episode_map, episode_list, *([timeline] if len(state.times) > 1 else [])]
     views = [View[Any](state, make, pins, variable=variable) for make in makes]
-    pinned = PinnedControls(state, views)
+    pinned, pins = PinnedControls(state, views), views[0]._pins
 
     def controls() -> list[Control]:
-        thresholds = [(f"Threshold {each}", each) for each in (0.001, 0.005, 0.01, 0.05)]
-        nulls = [("Move whole series", "trajectory"), ("Shuffle each step", "independent")]
         return [
             *own_options(views[0])[:1],
-            pinned.setting("threshold", "Threshold", thresholds),
-            pinned.setting("null", "Null", nulls),
+            *search_controls(pinned, Settings(state, pins), variable, asked=True),
             *pinned.weights(),
-            pinned.setting("alpha", "Alpha", [(f"α = {each}", each) for each in (0.1, 0.05, 0.01, 0.001)], folded=True),
+            pinned.setting("alpha", "Alpha", _ALPHAS, folded=True),
         ]
 
-    state.add_finding("episode", finding(variable, views[0]._pins))
-    rows = [Row(views[:2], 380, (1.1, 1)), *([Row(views[2:], 220)] if views[2:] else [])]
-    return Arrangement(rows, views[0], controls)
+    state.add_finding("episode", finding(variable, pins, asked=True))
+    return Arrangement(finding_rows(state, views), views[0], controls)
+
+
+def finding_rows(state: SharedState, views: list[View[Any]]) -> list[Row]:
+    """For a map, the list and perhaps a timeline. The map stands beside the list, unless it is wide."""
+    across, down = state.shapes[Settings(state, views[0]._pins).shapes()]["size"]
+    if across > _WIDE * down:
+        return [Row(views[:1], 365), Row(views[1:], 195)]
+    if len(views) == 2:
+        return [Row(views, 480, (1.3, 1))]
+    return [Row(views[:2], 385, (1.1, 1)), Row(views[2:], 175)]
+
+
+def search_controls(pinned: PinnedControls, settings: Settings, variable: Any, *, asked: bool) -> list[Control]:
+    """Those of the model in use. Where nobody has `asked` for episodes, fewer of them are in sight."""
+    if variable is None and settings["variable"] is None:
+        return []
+    finder = Finder(settings, variable)
+    direction = pinned.setting("direction", "Direction", _DIRECTIONS, usual="high")
+    if finder.model == "counts":
+        counts = finder.variable.counts
+        usual = "own" if counts is None or counts.exposure is None or counts.is_change else "step"
+        baseline = pinned.setting("baseline", "Baseline", _BASELINES, folded=not asked, usual=usual)
+        return [direction, baseline] if finder.variable.timed or settings["baseline"] else [direction]
+    own = [
+        pinned.setting("threshold", "Threshold", _THRESHOLDS, usual=0.01),
+        pinned.setting("null", "Null", _NULLS, usual="trajectory"),
+    ]
+    return [*(own if asked else []), *([direction] if settings["direction"] else [])]

@@ -1,6 +1,6 @@
-"""Episodes as the timeline, the map and the list show them."""
+"""Episodes as the headline, the list, the timeline and the maps show them."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,19 +8,18 @@ import numpy as np
 
 from stwidgets.base import checks, colors
 from stwidgets.base.arrays import Ints
-from stwidgets.base.errors import InputError, plural
-from stwidgets.base.links import links_of
+from stwidgets.base.errors import plural
 from stwidgets.data.steps import step_labels
-from stwidgets.state.content import Content
+from stwidgets.state.content import Content, Headline
 from stwidgets.state.controls import Choices, Option
-from stwidgets.state.findings import Column, Finding
 from stwidgets.state.view_settings import Frames, Settings
+from stwidgets.stats import wording
 from stwidgets.stats.hotspots import episode_words
-from stwidgets.stats.hotspots.episode_search import EpisodeSearch
-from stwidgets.stats.hotspots.episodes import CAVEAT, EpisodesResult, episodes, search_of, shuffles_for
-from stwidgets.views.parts import classes, map_content, sentences, tip, tips, track
+from stwidgets.stats.panel import Panel
+from stwidgets.views.hotspots.episode_finder import Finder, Found
+from stwidgets.views.hotspots.episode_rows import COLORS, curves, is_of_counts, listed
+from stwidgets.views.parts import classes, map_content, sentences, tip, tips, track, with_episodes_outlined
 
-USUAL = {"threshold": 0.01, "null": "trajectory"}
 SHOWN: Choices = [
     ("Episodes at this step", "now"),
     ("First step, high", "first High"),
@@ -28,102 +27,79 @@ SHOWN: Choices = [
     ("Number of steps, high", "steps High"),
     ("Number of steps, low", "steps Low"),
 ]
-_COLORS = [colors.BY_LABEL["Hot spot"], colors.BY_LABEL["Cold spot"]]
 _RAMPS = {"High": ("#fdc9a8", "#f4623f", "#800a14"), "Low": ("#b5daf0", "#3f86d0", "#152a78")}
 _CHANCE = {
     "trajectory": "moving whole series between places",
     "independent": "shuffling each step",
 }
 _OTHER_NULL = "One place that stays high is enough under the null “Shuffle each step”"
-_SHUFFLES, _MOST_CLASSES = 999, 5
-_MOST_SUMS_UNASKED = 3e10  # About ten seconds.
+_MOST_CLASSES = 5
 
 
-def _search(settings: Settings, variable: Any) -> tuple[Hashable, Callable[[], EpisodesResult]]:
-    """Its key in the cache, and the work."""
-    shown, weights = settings.variable(variable), settings["weights"]
-    options = {name: settings[name] for name in ("threshold", "null", "seed", "alpha")}
-    options["permutations"] = max(_SHUFFLES, shuffles_for(options["alpha"]))
-    key = ("episodes", shown.key, links_of(weights), *options.items())
-    return key, lambda: episodes(shown.tested, weights, **options)
-
-
-def _found(settings: Settings, variable: Any) -> EpisodesResult:
-    return settings.cached(*_search(settings, variable))
-
-
-def _found_later(settings: Settings, variable: Any) -> EpisodesResult | None:
-    """None until the search has been done in the background."""
-    return settings.later(*_search(settings, variable))
-
-
-def finding(variable: Any, pins: dict[str, Any], *, unasked: bool = False) -> Finding:
-    def asked_column(settings: Settings) -> Column:
-        return Column(search_of(_found(settings.pinned(pins), variable)).labels)
-
-    def unasked_column(settings: Settings) -> Column | None:
-        if settings["variable"] is None or _is_too_large(settings):
-            return None
-        try:
-            result = _found_later(settings.pinned(pins), variable)
-        except InputError:
-            return None
-        return None if result is None else Column(search_of(result).labels)
-
-    def about(settings: Settings) -> dict[str, Any]:
-        return _found(settings.pinned(pins), variable).to_frame().attrs
-
-    return Finding(unasked_column if unasked else asked_column, about)
-
-
-def with_timeline(settings: Settings, scrubber: Content) -> Content:
-    """Nobody has asked for these episodes, so they come later, and never stand in the way of the scrubber."""
-    result, note = None, ""
-    if settings["variable"] is None or not settings.variable().timed:
-        return scrubber
-    if _is_too_large(settings):
-        note = "This much data is searched for episodes only by ex.episodes()"
-    else:
-        try:
-            result = _found_later(settings.pinned(USUAL), None)
-            note = _verdict(search_of(result)) if result else "Looking for episodes…"
-        except InputError as error:
-            note = f"No search for episodes: {error}"
-    listed = _listed(search_of(result)) if result else []
-    fields = scrubber.fields | {"episodes": listed, "colors": _COLORS, "verdict": note}
-    on_paper = {"title": f"Episodes of {settings.variable().label}"} if listed else {"note": note * bool(result)}
-    return replace(scrubber, fields=fields, for_figure=lambda _: on_paper)
+def episode_list(settings: Settings, variable: Any = None, *, asked: bool = True) -> Content:
+    """It gives its board the headline."""
+    finder = Finder(settings, variable)
+    found = finder.found(asked=asked)
+    search = found.search
+    title = "Episodes" if search is None else plural(search.count, "episode") if search.count else "No episode"
+    verdict = _verdict(found)
+    if asked and verdict and finder.variable.timed and search and search.settings.get("null") == "trajectory":
+        verdict = sentences(verdict, _OTHER_NULL)
+    return Content(
+        "episode_list",
+        title,
+        listed(search) | {"verdict": verdict},
+        note=sentences("Ratio: observed to expected" if finder.model == "counts" else "", "A p is for a whole episode"),
+        result=found.result,
+        headline=_headline(found),
+        stands_alone=search is not None,
+    )
 
 
 def timeline(settings: Settings, variable: Any) -> Content:
-    result = _found(settings, variable)
-    search = search_of(result)
-    inside = np.broadcast_to((search.labels > 0).sum(axis=1), len(settings.times))
-    fields = {"episodes": _listed(search), "colors": _COLORS, "verdict": _verdict(search), "hidesTrack": True}
-    return replace(track(settings, "Units in episodes", "Units", inside, result, **fields), kind="timeline", height=230)
+    finder = Finder(settings, variable)
+    found = finder.found(asked=True)
+    if finder.model == "counts" and finder.variable.timed:
+        return replace(_epidemic_curve(settings, finder, found), kind="timeline", result=found.result, height=230)
+    assert found.search is not None
+    inside = np.broadcast_to((found.search.labels > 0).sum(axis=1), len(settings.times))
+    fields = _along_time(found) | {"hidesTrack": True} if finder.variable.timed else {}
+    content = track(settings, "Units in episodes", "Units", inside, found.result, **fields)
+    return replace(content, kind="timeline", height=230, stands_alone=True)
 
 
-def episode_list(settings: Settings, variable: Any) -> Content:
-    result = _found(settings, variable)
-    search = search_of(result)
-    fields = {"episodes": _listed(search), "colors": _COLORS, "hasSteps": search.panel.steps is not None}
-    title = plural(search.count, "episode") if search.count else "No episode"
-    may_differ = not search.count and fields["hasSteps"] and search.settings["null"] == "trajectory"
-    note = CAVEAT if search.count else sentences(_verdict(search), _OTHER_NULL if may_differ else "")
-    return Content("episode_list", title, fields, note=note, result=result)
+def scrubber_with_episodes(settings: Settings, scrubber: Callable[[Settings], Content]) -> Content:
+    """The dashboard's timeline: the epidemic curve for counts, and otherwise the scrubber, with episodes on it."""
+    finder = Finder(settings)
+    if not finder.variable.timed:
+        return scrubber(settings)
+    found = finder.found(asked=False)
+    if finder.model == "counts":
+        return _epidemic_curve(settings, finder, found)
+    plain, has_episodes = scrubber(settings), found.search is not None and found.search.count > 0
+    on_paper = {"title": f"Episodes of {finder.variable.label}"} if has_episodes else {}
+    fields = plain.fields | _along_time(found)
+    return replace(plain, fields=fields, for_figure=lambda _: on_paper, stands_alone=found.search is not None)
+
+
+def outlined(settings: Settings, content: Content) -> Content:
+    """A map of the Explorer's variable, with its episodes outlined and numbered."""
+    search = Finder(settings).found(asked=False).search
+    return replace(with_episodes_outlined(content, None if search is None else search.labels), stands_alone=True)
 
 
 def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Content:
     checks.one_of("shown", shown, [value for _, value in SHOWN])
-    result, values = _found(settings, variable), settings.variable(variable)
-    search = search_of(result)
+    found, values = Finder(settings, variable).found(asked=True), settings.variable(variable)
+    search = found.search
+    assert search is not None
     sides = np.append(2, search.episodes["kind"] == "Low")[search.labels]
     if shown == "now":
         frames, what = settings.frames(values), "Episodes"
         names = [["High episode", "Low episode", "In none", "Missing"]]
         codes = frames.of(np.where(np.isnan(search.panel.values), 3, sides))
         fields = {
-            "classes": classes(codes, [*_COLORS, colors.QUIET, colors.MISSING], names, always=3),
+            "classes": classes(codes, [*COLORS, colors.QUIET, colors.MISSING], names, always=3),
             "regions": frames.of(search.labels),
             "tips": [*tips(frames, values), tip("Episode", np.where(search.labels, search.labels, np.nan), frames)],
         }
@@ -133,8 +109,47 @@ def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Conten
         what = f"{'First step' if measure == 'first' else 'Steps'} in a {kind.lower()} episode"
         fields = {"classes": _summary(settings, sides == int(kind == "Low"), measure, _RAMPS[kind])}
     options = [Option("shown", "Show", shown, SHOWN)] if values.timed else []
-    title, more = f"{what}: {values.label}", {"frames": frames, "result": result, "options": options}
-    return map_content(settings, "episode_map", title, fields, note=episode_words.describe(search), **more)  # type: ignore[arg-type]
+    more: dict[str, Any] = {"frames": frames, "result": found.result, "options": options, "stands_alone": True}
+    note = episode_words.describe(search)
+    return map_content(settings, "episode_map", f"{what}: {values.label}", fields, note=note, **more)
+
+
+def _headline(found: Found) -> Headline:
+    if (search := found.search) is None:
+        return Headline(found.why_not, awaits=found.awaits)
+    draws = f"From the first {search.settings['permutations']:,} draws" if found.is_provisional else ""
+    if not search.count:
+        return Headline(episode_words.headline(search), draws)
+    rank = f"The strongest of {search.count:,} episodes" if search.count > 1 else "The only episode"
+    peak = None if search.panel.steps is None else int(search.episodes["peak"].iloc[0])
+    return Headline(episode_words.headline(search), sentences(rank, draws), peak)
+
+
+def _epidemic_curve(settings: Settings, finder: Finder, found: Found) -> Content:
+    """The cases of each step. As in the search, those below zero or with no one at risk are left out."""
+    counts = finder.variable.counts
+    cases = finder.variable.values if counts is None else Panel.of(counts.cases).values
+    is_counted = cases >= 0
+    if counts is not None and counts.exposure is not None:
+        is_counted &= Panel.of(counts.exposure).values > 0
+    totals = np.where(is_counted.any(axis=1), cases.sum(axis=1, where=is_counted), np.nan)
+    noun = wording.noun_for(finder.variable.label if counts is None else counts.cases_name).capitalize()
+    content = track(settings, noun, noun, totals, ofCounts=True, **_along_time(found))
+    return replace(content, stands_alone=True)
+
+
+def _along_time(found: Found) -> dict[str, Any]:
+    search = found.search
+    return listed(search) | (curves(search) if search else {}) | {"verdict": _verdict(found)}
+
+
+def _verdict(found: Found) -> str:
+    """What stands in place of the episodes."""
+    search = found.search
+    if search is None or search.count:
+        return found.why_not
+    chance = "chance alone" if is_of_counts(search) else _CHANCE[search.settings["null"]]
+    return f"No episode: {chance} can give clusters as strong (α = {search.settings['alpha']:g})"
 
 
 def _summary(settings: Settings, inside: Ints, measure: str, ramp: tuple[str, ...]) -> dict[str, Any]:
@@ -151,30 +166,3 @@ def _summary(settings: Settings, inside: Ints, measure: str, ramp: tuple[str, ..
     shades = colors.ramp(ramp[::-1] if measure == "first" else ramp, len(runs)) if runs else []
     palette, dark = [*shades, colors.QUIET], [*shades[::-1], colors.QUIET]
     return classes(codes[None], palette, [[*labels, "Never"]], always=len(runs) + 1, ordered=len(runs), darkColors=dark)
-
-
-def _is_too_large(settings: Settings) -> bool:
-    links = links_of(settings["weights"]).matrix
-    return bool((links.nnz + links.shape[0]) * max(4, len(settings.times)) * _SHUFFLES > _MOST_SUMS_UNASKED)
-
-
-def _verdict(search: EpisodeSearch) -> str:
-    if search.count:
-        return ""
-    chance, alpha = _CHANCE[search.settings["null"]], search.settings["alpha"]
-    return f"No episode: {chance} can give clusters as strong (α = {alpha:g})"
-
-
-def _listed(search: EpisodeSearch) -> list[dict[str, Any]]:
-    cells = search.cells[search.cells["number"] <= search.count]
-    sizes = cells.groupby(["number", "step"]).size()
-    return [
-        {
-            "name": name,
-            "place": place,
-            "isHigh": row.kind == "High",
-            **{each: getattr(row, each) for each in ("start", "peak", "end", "units", "mass", "p")},
-            "sizes": sizes[row.Index].tolist(),
-        }
-        for row, (name, place) in zip(search.episodes.itertuples(), episode_words.places(search), strict=True)
-    ]

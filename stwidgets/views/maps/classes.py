@@ -14,7 +14,7 @@ from stwidgets.stats.classify import NAMES, Scheme, distinct_texts
 from stwidgets.views.maps.palettes import palette
 from stwidgets.views.parts import classes, is_plain
 
-_APART_COLORS = {"Below 0": "#8e7cc3", "0": colors.QUIET}
+_APART_COLORS = {"Below 0": "#4fa3a5", "0": colors.QUIET}
 SCHEME_NAMES = {
     "quantile": "Quantiles",
     "equal": "Equal intervals",

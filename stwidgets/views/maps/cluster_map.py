@@ -8,7 +8,7 @@ from stwidgets.state.controls import Option
 from stwidgets.state.view_settings import Settings
 from stwidgets.views.local import Local
 from stwidgets.views.maps.local_map import local_map
-from stwidgets.views.parts import variable_option
+from stwidgets.views.parts import variable_option, with_episodes_outlined
 
 
 def cluster_map(
@@ -18,8 +18,8 @@ def cluster_map(
     local = Local.of(settings, variable, lag_of)
     frames = settings.frames(*local.variables)
     fields: dict[str, Any] = {"classes": local.classes(frames), "link": link}
-    if episodes and (finding := settings.finding("episode")) and (numbers := finding.column(settings)):
-        fields |= {"regions": frames.of(numbers.values), "regionsName": "Episodes"}
     content = local_map(settings, "cluster_map", local, frames, "clusters", fields)
+    if episodes and (finding := settings.finding("episode")) and (numbers := finding.column(settings)):
+        content = with_episodes_outlined(content, numbers.values)
     outline = [] if episodes is None else [Option("episodes", "Outline episodes", episodes)]
     return replace(content, options=[variable_option(settings, variable), *outline])
