@@ -16,6 +16,9 @@ def test_demo_is_served(page, tmp_path):
         page.goto(url, timeout=240_000)
         drag(view(page, "map"), (0.3, 0.3), (0.6, 0.6))
         assert len(counts(page)) == 1 and counts(page) != {0}
+        expect(page.locator("[data-stw-headline]")).to_contain_text("times the expected")
+        control(page, "add-view").click()
+        page.get_by_role("button", name="Cluster map").click()
         control(page, "statistic").select_option(index=1)
         expect(view(page, "cluster_map")).to_contain_text("Gi* clusters: simulated")
 

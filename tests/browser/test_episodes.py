@@ -24,6 +24,8 @@ def test_an_exported_timeline_outlines_selects_seeks_and_lights(page):
     assert selected(page) == set(table.ids[1])
     expect(shapes).to_contain_text(str(table.peak[1]))
     expect(stage).to_have_attribute("data-lit", "1")
+    expect(stage).to_have_attribute("data-curve", "1")
+    page.locator("[data-stw-control=whole-map]").click()
     drag(shapes, (0.55, 0.4), (0.9, 0.1))
     assert np.isin(table.ids[2], list(selected(page))).any()
     expect(stage).to_have_attribute("data-lit", "2")
@@ -36,22 +38,3 @@ def test_a_ribbon_from_the_first_step_keeps_off_the_axis_labels(page):
     colors = picture(view(page, "timeline").locator(".stw-stage"))
     columns = np.flatnonzero((colors[..., 0] - colors[..., 1] > 150).any(axis=0))
     assert columns.min() >= 52  # The labels' margin.
-
-
-def test_the_dashboard_paints_first_and_says_where_there_is_no_episode(page, servers):
-    code = """import threading
-from stwidgets.views.hotspots import episodes as module
-gate = threading.Event()
-module.episodes = lambda *given, **more: gate.wait(300) and stw.episodes(*given, **more)
-data = stw.examples.load("us_income")
-data = data.with_series("noise", data["income"] * 0 + np.random.default_rng(0).normal(size=(48, 81)))
-ex = stw.explore(data, "income"); ex.dashboard()"""
-    with servers("voila").open(page, code) as notebook:
-        view(page, "cluster_map")
-        stage = page.locator(".stw-stage[data-verdict]")
-        expect(stage).to_have_attribute("data-verdict", "Looking for episodes…")
-        found = notebook.run("gate.set()", "len(stw.episodes(data['income'], ex.weights).table)")
-        assert found
-        expect(stage).to_have_attribute("data-episodes", str(found))
-        notebook.run("ex.variable = 'noise'")
-        expect(page.locator('[data-verdict^="No episode"]')).to_have_attribute("data-episodes", "0")

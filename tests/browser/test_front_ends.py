@@ -12,7 +12,7 @@ from tests.support import ROOT
 
 CELLS = (
     'data = stw.examples.load("mexico")\nex = stw.explore(data, "gdp")\nex',
-    'ex.moran_matrix(["gdp", ("gdp", 2000)])',
+    'W.HBox([ex.moran_scatter(), ex.moran_matrix(["gdp", ("gdp", 2000)])])',
     'other = stw.explore(stw.examples.load("columbus"), "CRIME")\nother.histogram()',
     "len(ex.selection.frame())",
 )

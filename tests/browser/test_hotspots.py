@@ -62,15 +62,18 @@ expected = stw.emerging_hotspots(sums, ex.weights, window=2)""")
         expect(history).to_contain_text(notebook.value("expected.explain('Alabama')"))
 
 
-def test_the_command_line_goes_from_events_to_patterns(page):
+def test_the_command_line_goes_from_events_to_findings(page):
     support.street_grid(4, crs=32631).to_file("streets.gpkg")
     rng = np.random.default_rng(0)
     days = pd.date_range("2020-01-01", "2020-06-30", periods=900)
-    pd.DataFrame({"x": rng.random(900) * 400, "y": rng.random(900) * 400, "at": days}).to_csv("e.csv")
+    events = pd.DataFrame({"x": rng.random(900) * 400, "y": rng.random(900) * 400, "at": days})
+    events.loc[500:560, ["x", "y"]] = 150, 200  # One street, in April.
+    events.to_csv("e.csv")
     options = "--events e.csv --time at --freq M --crs EPSG:32631 --html out.html"
     assert main(["explore", "streets.gpkg", *options.split()]) == 0
     page.goto(Path("out.html").resolve().as_uri())
-    expect(view(page, "hotspot_levels")).to_contain_text("events · 2020-01")
+    expect(view(page, "map")).to_contain_text("events · 2020-04")
+    expect(page.locator("[data-stw-headline]")).to_contain_text("in April 2020")
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_the_counties_fill_a_large_screen_in_voila(page, servers):
     support.real("covid_counties/counties.parquet")
     page.set_viewport_size({"width": 1920, "height": 1080})
     with servers("voila").open(page, 'stw.explore(support.covid(), "cases", permutations=99)'):
-        for name in ("map", "cluster_map", "scrubber", "moran_scatter"):
+        for name in ("map", "cluster_map", "scrubber", "episode_list"):
             view(page, name)
         assert_fills(page)
 

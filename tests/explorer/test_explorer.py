@@ -56,7 +56,7 @@ def test_the_matrix_has_variables_across_and_lags_down():
 def test_the_dashboard_waits_for_no_global_permutations(ex, monkeypatch):
     monkeypatch.setattr("stwidgets.stats.nulls.shuffles._evaluate", None)
     kinds = [view._kind for view in ex.dashboard().children]
-    assert kinds == ["map", "cluster_map", "scrubber", "moran_scatter"]
+    assert kinds == ["map", "cluster_map", "scrubber", "episode_list"]
 
 
 @pytest.mark.parametrize(

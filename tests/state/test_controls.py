@@ -93,7 +93,7 @@ def test_a_number_is_checked(raw):
 
 
 def test_views_are_stale_until_the_change_is_made(ex, slow):
-    values, clusters, _ = ex.dashboard().children
+    values, clusters, *_ = ex.dashboard().children
     assert (ex.statistic, values._busy, clusters._busy) == ("moran", "", "Updating…")
     assert clusters._hub.status["work"]["changes"]
     slow.finish()

@@ -14,11 +14,11 @@ from tests import support
 
 def test_no_panel_uses_a_lagged_variable_that_the_statistic_ignores():
     ex = stw.explore(stw.examples.load("columbus"), "CRIME", lag_of="INC")
-    _, clusters, scatter = ex.dashboard().children
+    _, clusters, scatter, _ = ex.dashboard().children
     assert "lag of INC" in repr(clusters) and scatter._content.fields["up"] == "Lag of INC"
     ex.statistic = "g"
     plain = stw.explore(ex.data, "CRIME", statistic="g")
-    assert [view._spec for view in (clusters, scatter)] == [view._spec for view in plain.dashboard().children[1:]]
+    assert [view._spec for view in (clusters, scatter)] == [view._spec for view in plain.dashboard().children[1:3]]
     assert "classes" not in scatter._content.fields
     assert ex.results().p.equals(plain.results().p)
 
