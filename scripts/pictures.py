@@ -69,9 +69,10 @@ def main() -> None:
                 page.mouse.move(*(spot(view(page, name), 0.6, 0.62) if name == "cartogram" else (0, 0)))
                 frames(page)
                 save(page.locator("[data-stw-board]"), name)
-            code = 'stw.explore(stw.examples.load("us_income"), time=1991)'
+            code = 'stw.explore(stw.examples.load("outbreaks"), "rate")'
             with front_end("voila", Path(folder)) as voila, voila.open(page, code):
-                page.wait_for_selector("[data-episodes]:not([data-episodes='0'])")
+                page.wait_for_selector("[data-stw-headline]:has-text('p ≤ 0.001')")
+                page.wait_for_selector("[data-stw-view=map] .stw-step:not(:has-text('1985-01-07'))")
                 page.mouse.move(0, 0)
                 page.evaluate("document.activeElement.blur()")
                 frames(page)

@@ -11,7 +11,7 @@ from ipywidgets import Box, DOMWidget
 from stwidgets.base.errors import InputError, collecting_warnings
 from stwidgets.explorer.additions import derived, offered_views
 from stwidgets.explorer.code import code_for
-from stwidgets.explorer.rows import opening_step, rearranged, row_spec
+from stwidgets.explorer.rows import headlining, opening_step, rearranged, row_spec
 from stwidgets.figures.scene import SceneRow
 from stwidgets.state.arrangement import Arrangement
 from stwidgets.state.controls import Change, Control
@@ -79,6 +79,12 @@ class Board(Pictured, Generic[R]):
 
     def __repr__(self) -> str:
         return f"<Board: {'; '.join(repr(child).strip('<>') for child in self.children if isinstance(child, View))}>"
+
+    def _bundle(self, text: str, options: dict[str, Any]) -> Any:
+        bundle = super()._bundle(text, options)
+        if (view := headlining(self.children)) and (awaited := view._awaited()):
+            self._state.jobs.start_early(*awaited)
+        return bundle
 
     def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
         rows, step = [], opening_step(self._state, self.children, is_sketch=is_sketch)

@@ -16,7 +16,7 @@ class Headline:
     text: str
     detail: str = ""
     step: int | None = None  # Where it is best seen. The board opens there, unless the user has chosen a step.
-    awaits: Hashable = None  # The key of the deferred work that will give it, if a still picture can wait for that.
+    awaits: Hashable = None  # The key of the deferred work that will give it, if that work is short.
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ class Jobs:
         self._lock = threading.RLock()
         self._running: dict[Hashable, _Job] = {}
         self._changes: dict[Hashable, Callable[[], Change]] = {}
+        self._head_starts: dict[Hashable, threading.Thread] = {}
         self._message: tuple[str, str] = ("status", "")
         self._serial = 0
         _all.add(self)
@@ -65,10 +66,25 @@ class Jobs:
             for key in wanted.keys() - self._running.keys():
                 self._start(key, "Searching", partial(work, key))
 
+    def start_early(self, key: Hashable, make: Callable[[], Any]) -> None:
+        """Begin short deferred work while the page loads. It only fills the cache, for no browser listens yet."""
+
+        def work() -> None:
+            # Whatever goes wrong will do so again in `finish`, where it is reported.
+            with suppress(Exception), watched(lambda *_: None), collecting_warnings():
+                self._state.cache_outcome(key, make)
+            del self._head_starts[key]
+
+        if kernel_shell() is not None and key not in self._head_starts:
+            thread = self._head_starts[key] = threading.Thread(target=work, name="stwidgets", daemon=True)
+            thread.start()
+
     def finish(self, key: Hashable, make: Callable[[], Any]) -> None:
         """Do one piece of deferred work, on this thread."""
+        if thread := self._head_starts.get(key):
+            thread.join()
         self._state.cache_outcome(key, make)
-        for view in self._state.views:
+        for view in sorted(self._state.views, key=lambda view: view._content.headline is None):  # Headlines first.
             if key in view._wanted:
                 view._refresh()
 

@@ -114,8 +114,15 @@ class View(Pictured, Generic[R]):
         if not is_sketch:
             self._made(Settings(self._state, self._pins))
             self._refresh()
-        elif (headline := self._content.headline) and (work := self._wanted.get(headline.awaits)):
-            self._state.jobs.finish(headline.awaits, work)
+        elif awaited := self._awaited():
+            self._state.jobs.finish(*awaited)
+
+    def _awaited(self) -> tuple[Hashable, Callable[[], Any]] | None:
+        """The key and the work that the headline waits for, if that is short."""
+        headline = self._content.headline
+        return (
+            (headline.awaits, self._wanted[headline.awaits]) if headline and headline.awaits in self._wanted else None
+        )
 
     def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
         return [SceneRow([self._scene(self._state.step, is_sketch=is_sketch)], self._content.height, [1])]

@@ -131,6 +131,18 @@ def test_first_findings_are_refined_without_moving_anything(ex, variable):
     assert first.candidates["ids"][1] == last.candidates["ids"][1] and said.step == headline(board).step
 
 
+def test_in_a_kernel_the_search_starts_at_display_and_is_done_once(ex, monkeypatch):
+    searches = []
+    monkeypatch.setattr(episode_finder, "episodes", lambda *a, **k: searches.append(a) or stw.episodes(*a, **k))
+    ex.stills = False
+    with monkeypatch.context() as kernel:
+        kernel.setattr(jobs, "kernel_shell", object)
+        ex._repr_mimebundle_()
+    assert (searches or ex._state.jobs._head_starts) and headline(ex.dashboard()).text == "Looking for episodes…"
+    paint(ex.dashboard())
+    assert len(searches) == 1 and "times the expected" in headline(ex.dashboard()).text
+
+
 def test_counts_have_their_own_panels_and_controls_and_still_a_local_result(ex):
     board = ex.dashboard()
     assert [each._kind for each in board.children] == ["map", "episode_list", "scrubber"]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from stwidgets.base import checks, colors
-from stwidgets.base.arrays import Ints
+from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.errors import plural
 from stwidgets.data.steps import step_labels
 from stwidgets.state.content import Content, Headline
@@ -49,7 +49,7 @@ def episode_list(settings: Settings, variable: Any = None, *, asked: bool = True
         "episode_list",
         title,
         listed(search) | {"verdict": verdict},
-        note=sentences("Ratio: observed to expected" if finder.model == "counts" else "", "A p is for a whole episode"),
+        note=_about_counts(finder) if finder.model == "counts" else episode_words.CAVEAT,
         result=found.result,
         headline=_headline(found),
         stands_alone=search is not None,
@@ -125,10 +125,21 @@ def _headline(found: Found) -> Headline:
     return Headline(episode_words.headline(search), sentences(rank, draws), peak)
 
 
+def _cases(finder: Finder) -> Floats:
+    counts = finder.variable.counts
+    return finder.variable.values if counts is None else Panel.of(counts.cases).values
+
+
+def _about_counts(finder: Finder) -> str:
+    """A search in the background cannot warn of what it leaves out, so that is said here."""
+    negative = int((_cases(finder) < 0).sum())
+    other = f"{plural(negative, 'negative count')} left out" if negative else "A p is for a whole episode"
+    return sentences("Ratio: observed to expected", other)
+
+
 def _epidemic_curve(settings: Settings, finder: Finder, found: Found) -> Content:
     """The cases of each step. As in the search, those below zero or with no one at risk are left out."""
-    counts = finder.variable.counts
-    cases = finder.variable.values if counts is None else Panel.of(counts.cases).values
+    counts, cases = finder.variable.counts, _cases(finder)
     is_counted = cases >= 0
     if counts is not None and counts.exposure is not None:
         is_counted &= Panel.of(counts.exposure).values > 0
