@@ -10,7 +10,7 @@ from stwidgets.base.errors import warn
 from stwidgets.stats.disease.placing import Null
 from stwidgets.stats.disease.scan_model import ScanModel
 from stwidgets.stats.disease.scanning import Search, Window
-from stwidgets.stats.nulls.dispersion import LEAST, MOST, Likelihood
+from stwidgets.stats.nulls.dispersion import Likelihood
 
 # Gains in log likelihood over Poisson, of one-sided tests at 1% and 20%. A warning should be rare, but to take counts
 # for Poisson just because there are too few to prove otherwise gives false clusters.
@@ -22,7 +22,7 @@ _DEALT_OVER = {"all": (1, 2), "step": (1,), "own": (2,)}
 def null_for(model: ScanModel, search: Search, dispersion: float | Literal["auto"]) -> Null:
     """The model's null, allowing for a dispersion that is given or fitted."""
     if dispersion != "auto":
-        return _overdispersed(model, dispersion, np.array([dispersion]), np.ones(1)) if dispersion else model.null
+        return _overdispersed(model, dispersion, np.array([dispersion])) if dispersion else model.null
     shares = model.null.observed.shares.T
     first, gain = Likelihood(model.cases.T, shares, model.baseline).best()
     if gain <= _SLIGHT_GAIN:
@@ -33,19 +33,10 @@ def null_for(model: ScanModel, search: Search, dispersion: float | Literal["auto
     best, gain = likelihood.best()
     if gain <= 0:
         return model.null
-    return _overdispersed(model, best, *_plausible(likelihood, best, model.cases.mean()))
+    return _overdispersed(model, best, likelihood.plausible(best, 100))
 
 
-def _plausible(likelihood: Likelihood, best: float, mean: float) -> tuple[Floats, Floats]:
-    """Dispersions, and the chance of each given the counts. The prior is flat in the log of a mean cell's variance."""
-    near = best * np.exp(0.05 * np.sinh(np.linspace(-4, 4, 33)))
-    dispersions = np.union1d(np.geomspace(LEAST, MOST, 43), near.clip(LEAST, MOST))
-    logs = np.array([likelihood(each) for each in dispersions])
-    chances = np.exp(logs - logs.max()) * np.gradient(np.log1p(mean * dispersions))
-    return dispersions, chances / chances.sum()
-
-
-def _overdispersed(model: ScanModel, dispersion: float, plausible: Floats, chances: Floats) -> Null:
+def _overdispersed(model: ScanModel, dispersion: float, plausible: Floats) -> Null:
     """Each cell's risk is times a gamma variate. Windows are scored by one dispersion, and each map draws its own.
 
     A fitted dispersion is uncertain, and to take it as known would make p too small, most of all on small maps.
@@ -55,7 +46,7 @@ def _overdispersed(model: ScanModel, dispersion: float, plausible: Floats, chanc
     totals = np.round(model.cases[None].sum(axis=axes)).astype(np.int64)
 
     def place(rng: np.random.Generator, sets: int) -> Ints:
-        drawn = rng.choice(plausible, (sets, 1, 1), p=chances)
+        drawn = rng.choice(plausible, (sets, 1, 1))
         # Under a great dispersion a variate can round to zero, and some cell must take the cases.
         risks = shares * np.maximum(rng.gamma(1 / drawn, drawn, (sets, *shares.shape)), 1e-200)
         parts = np.divide(risks, risks.sum(axis=axes, keepdims=True), out=np.zeros(risks.shape), where=risks > 0)

@@ -6,13 +6,13 @@ It depends on the expected cases, the dispersion and the windows alone, so it is
 import math
 import queue
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.cache import BoundedCache, fingerprint
-from stwidgets.base.compiled import compiled
+from stwidgets.base.compiled import compiled, inlined
 from stwidgets.base.work import run_all, spans, thread_count
 from stwidgets.stats.nulls.dealing import Dealer
 from stwidgets.stats.nulls.dispersion import window_score
@@ -26,7 +26,7 @@ _MOST_CELLS_AT_ONCE = 24_000_000  # Over all threads, at about 100 bytes a cell.
 # A window's score over its expected cases bounds how far its ratio is from 1. As in `variates`, the leading bits
 # of that quotient are its place in a table.
 _DROPPED_BITS = 23 - 4
-_QUOTIENTS = (np.arange((255 << 4) + 1, dtype=np.int32) << _DROPPED_BITS).view(np.float32).astype(float)
+_QUOTIENTS = (np.arange(1 << 32 - _DROPPED_BITS, dtype=np.uint32) << _DROPPED_BITS).view(np.float32)
 
 _simulated = BoundedCache(1 << 16)
 
@@ -41,6 +41,8 @@ class CountModel:
     direction: str
     windows: Windows
     runs: Ints
+    # A fitted dispersion is uncertain. Windows are scored by the likeliest, and the maps take these in turn.
+    plausible: tuple[float, ...] = ()
 
     @cached_property
     def weights(self) -> Floats:
@@ -59,7 +61,9 @@ class CountModel:
 
     def maxima(self, draws: int, seed: int) -> Floats:
         """More draws begin with the fewer."""
-        key = (fingerprint(self.expected, self.runs), self.windows.token, self.dispersion, self.baseline, self.sides)
+        dispersions = self.plausible or (self.dispersion,)
+        arrays = fingerprint(self.expected, self.runs), self.windows.token
+        key = (arrays, self.dispersion, dispersions, self.baseline, self.direction)
         moments = running_sums(self.weights * self.expected, self.weights**2 * self.expected)
         cells = np.ascontiguousarray(np.stack([self.expected.T, self.weights.T], axis=1))
         idle: queue.LifoQueue[_Scratch | None] = queue.LifoQueue()
@@ -71,16 +75,15 @@ class CountModel:
             try:
                 scratch = scratch or _Scratch(self, seed)
                 for lane in range(LANES):
-                    _keep_excess(scratch.dealer.deal(block * LANES + lane).T, cells, lane, scratch.sums)
+                    counts = scratch.dealer.deal(block * LANES + lane, dispersions[lane % len(dispersions)])
+                    _keep_excess(counts.T, cells, lane, scratch.sums)
                 _accumulate(scratch.sums)
                 return _greatest(scratch.sums, moments, *self.windows.arrays, self.runs, *self._bounds, self.total)
             finally:
                 idle.put(scratch)
 
         def run(blocks: tuple[int, int]) -> Floats:
-            return np.concatenate(
-                [_simulated.get((key, seed, at), lambda at=at: simulate(at)) for at in range(*blocks)]
-            )  # type: ignore[misc]
+            return np.concatenate([_simulated.get((key, seed, at), partial(simulate, at)) for at in range(*blocks)])
 
         tasks = spans(-(-draws // LANES), _CELLS_A_TASK // (LANES * self.expected.size))
         return np.concatenate(run_all(run, tasks, "Finding episodes"))[:draws]
@@ -95,7 +98,7 @@ class CountModel:
 class _Scratch:
     def __init__(self, model: CountModel, seed: int) -> None:
         steps, units = model.expected.shape
-        self.dealer = Dealer(model.expected, model.dispersion, model.baseline, seed)
+        self.dealer = Dealer(model.expected, model.baseline, seed)
         self.sums = np.empty((units, (steps + 1) * LANES), dtype=np.float32)
 
 
@@ -155,10 +158,10 @@ def _accumulate(sums: Floats) -> None:
             own[at] = turned[at]
 
 
-@compiled
-def add_to(total: Floats, more: Floats) -> None:
+@inlined
+def add_row(total: Floats, rows: Floats, row: int) -> None:
     for at in range(len(total)):
-        total[at] += more[at]
+        total[at] += rows[row, at]
 
 
 @compiled
@@ -178,36 +181,54 @@ def _greatest(
     excess, own = np.empty((steps + 1, LANES), np.float32), np.empty((2, steps + 1))
     flat_excess, flat_own, flat_moments = excess.reshape(-1), own.reshape(-1), moments.reshape(len(moments), -1)
     best, floor = np.zeros(LANES), 1e-9
+    bounds, passing = np.empty((2, len(runs)), np.float32), np.empty(len(runs), np.uint32)
     for center in range(len(starts) - 1):
         flat_excess[:], flat_own[:] = 0, 0
         for at in range(starts[center], starts[center + 1]):
-            add_to(flat_excess, sums[members[at]])
-            add_to(flat_own, flat_moments[members[at]])
+            add_row(flat_excess, sums, members[at])
+            add_row(flat_own, flat_moments, members[at])
             if not closes[at]:
                 continue
             needed = floor * _least_share(own[0, steps], floor, total)
-            for run in range(len(runs)):
+            count = _sift(excess, own, runs, needed, least_fall, least_rise, bounds, passing)
+            for run in passing[:count]:
                 first, end = runs[run, 0], runs[run, 1]
-                expected = own[0, end] - own[0, first]
-                if not expected > 0:
-                    continue
-                place = np.float32(needed / expected).view(np.uint32) >> _DROPPED_BITS
-                low, high = np.float32(expected * least_fall[place]), np.float32(expected * least_rise[place])
-                if any_outside(excess, first, end, low, high):
-                    c = (own[1, end] - own[1, first]) / expected
-                    if not c > 0:
-                        continue
-                    if expected < needed * c:  # Then even no case at all would not score enough.
-                        low = np.float32(-np.inf)
-                        if not any_outside(excess, first, end, low, high):
-                            continue
-                    for lane in range(LANES):
-                        more = excess[end, lane] - excess[first, lane]
-                        if more < low or more > high:
-                            score = window_score(expected + more, expected, c, total)
-                            best[lane] = max(best[lane], score)
-                    floor = max(floor, best.min())
+                expected, weighted = own[0, end] - own[0, first], own[1, end] - own[1, first]
+                for lane in range(LANES if expected > 0 and weighted > 0 else 0):
+                    more = excess[end, lane] - excess[first, lane]
+                    if more < bounds[0, run] or more > bounds[1, run]:
+                        best[lane] = max(
+                            best[lane], window_score(expected + more, expected, weighted / expected, total)
+                        )
+            if count:
+                floor = max(floor, best.min())
     return best
+
+
+@compiled
+def _sift(
+    excess: Floats,
+    own: Floats,
+    runs: Ints,
+    needed: float,
+    least_fall: Floats,
+    least_rise: Floats,
+    bounds: Floats,
+    passing: Ints,
+) -> int:
+    """List the runs that may score what is needed in some lane, with the bounds that an excess must pass."""
+    count = np.uint64(0)
+    for run in range(np.uint64(len(runs))):
+        first, end = runs[run, 0], runs[run, 1]
+        expected = np.float32(own[0, end] - own[0, first])
+        place = np.float32(np.float32(needed) / expected).view(np.uint32) >> np.uint32(_DROPPED_BITS)
+        low, high = expected * least_fall[place], expected * least_rise[place]
+        if any_outside(excess, first, end, low, high):
+            # Not even a window without any case scores more than E / c.
+            bounds[0, run] = low if expected**2 * 1.001 >= needed * (own[1, end] - own[1, first]) else -np.inf
+            bounds[1, run], passing[count] = high, run
+            count += np.uint64(any_outside(excess, first, end, bounds[0, run], high))
+    return np.int64(count)  # type: ignore[return-value]
 
 
 @compiled

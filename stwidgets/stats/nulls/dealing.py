@@ -11,7 +11,7 @@ from stwidgets.base.arrays import Floats
 from stwidgets.base.compiled import compiled, vectorized
 from stwidgets.stats.nulls.baselines import quotient
 from stwidgets.stats.nulls.draws import row_state, stream_of
-from stwidgets.stats.nulls.variates import from_table, gamma_table, multinomial, place_in, rounded, uniform
+from stwidgets.stats.nulls.variates import BATCH, from_table, gamma_table, multinomial, rounded, uniform
 
 _STREAM = (1 << 20) + 3
 _MOST_ROUNDS, _MOST_TRIES = 30, 30
@@ -20,26 +20,26 @@ _MOST_ROUNDS, _MOST_TRIES = 30, 30
 class Dealer:
     """For one thread. `expected` is `[step, unit]`. Inside, a row is the cells that share a total."""
 
-    def __init__(self, expected: Floats, dispersion: float, baseline: str, seed: int) -> None:
+    def __init__(self, expected: Floats, baseline: str, seed: int) -> None:
         self._shape, self._baseline, self._stream = expected.shape, baseline, stream_of(seed, _STREAM)
         rows = {"step": expected, "own": expected.T, "all": expected.reshape(1, -1)}[baseline]
         self._expected = np.ascontiguousarray(rows)
-        self._gamma = gamma_table(dispersion) if dispersion else None
         self._totals, self._counts = rows.sum(axis=1), np.empty(rows.shape)
-        self._weights = np.empty(rows.shape) if dispersion else self._expected
+        self._varied = np.empty(rows.shape)
         if baseline == "own":
             self._step_totals = rows.sum(axis=0)
             shares = rows * quotient(np.ones(1), self._step_totals)
             self._affinity = np.ascontiguousarray(shares * quotient(np.ones(1), shares.max(axis=1, keepdims=True)))
 
-    def deal(self, number: int) -> Floats:
+    def deal(self, number: int, dispersion: float) -> Floats:
         """`[step, unit]`: the seed's map of that number. The next call overwrites it."""
-        state = np.uint64(row_state(self._stream, number))
-        if self._gamma is not None:
-            state = np.uint64(_vary(state, self._expected.ravel(), self._gamma, self._weights.ravel()))
+        state, weights = np.uint64(row_state(self._stream, number)), self._expected
+        if dispersion:
+            weights = self._varied
+            state = np.uint64(_vary(state, self._expected.ravel(), gamma_table(dispersion), weights.ravel()))
             if self._baseline == "own":
-                _rake(self._weights, self._totals, self._step_totals)
-        state = np.uint64(_deal_rows(state, self._totals, self._weights, self._counts))
+                _rake(weights, self._totals, self._step_totals)
+        state = np.uint64(_deal_rows(state, self._totals, weights, self._counts))
         if self._baseline != "own":
             return self._counts.reshape(self._shape)
         _restore_steps(state, self._counts, self._step_totals, self._affinity)
@@ -56,10 +56,10 @@ def _vary(state: np.uint64, expected: Floats, gamma: Floats, weights: Floats) ->
 
 @compiled
 def _deal_rows(state: np.uint64, totals: Floats, weights: Floats, counts: Floats) -> np.uint64:
-    scratch = np.empty((2, weights.shape[1]))
+    rows, scratch = np.empty((2, weights.shape[1])), np.empty((6, BATCH))
     for row in range(len(totals)):
         state, cases = rounded(state, totals[row])
-        state = multinomial(state, cases, weights[row], counts[row], scratch)
+        state = multinomial(state, cases, weights[row], counts[row], rows, scratch)
     return state
 
 
@@ -133,6 +133,6 @@ def _pick(state: np.uint64, cumulative: Floats, left: Floats) -> tuple[np.uint64
     while True:
         state, chance = uniform(state)
         value = chance * cumulative[-1]
-        at = place_in(cumulative, value)
-        if cumulative[at] - value <= left[at]:
+        at = min(np.searchsorted(cumulative, value, side="right"), len(left) - 1)
+        if 0 < cumulative[at] - value <= left[at]:
             return state, at

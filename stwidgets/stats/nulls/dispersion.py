@@ -13,7 +13,6 @@ from stwidgets.base.errors import InputError, quote
 from stwidgets.stats.nulls.baselines import MARGINS, fit_expected, quotient
 
 LEAST, MOST = 1e-6, 1000.0
-_SIGNIFICANT_GAIN = 2.706 / 2  # In log likelihood: a one-sided test at 5%.
 
 
 def checked_dispersion(value: Any) -> float | Literal["auto"]:
@@ -46,21 +45,13 @@ def window_score(observed: float, expected: float, c: float, total: float = math
     return inside + (total - observed) * math.log1p((expected - observed) / (total - expected))
 
 
-def fit_dispersion(observed: Floats, expected: Floats, baseline: str = "all") -> float:
-    """φ by negative binomial likelihood, or 0 unless that is significantly better than Poisson's.
-
-    Both are `[step, unit]`, or flat. A cell is left out if either is NaN, or nothing is expected. The totals that
-    `baseline` takes as given are fitted anew, so `expected` need only be in proportion.
-    """
-    likelihood = Likelihood(np.atleast_2d(observed), np.atleast_2d(expected), baseline)
-    dispersion, gain = likelihood.best()
-    return dispersion if gain > _SIGNIFICANT_GAIN else 0.0
-
-
 class Likelihood:
     """The log likelihood of φ, with Cox and Reid's (1987) allowance for the totals that were fitted.
 
     Without it, a level fitted to each unit's few steps would soak up their variation, and φ would be too small.
+
+    The arrays are `[step, unit]`. A cell is left out if it is NaN, or nothing is expected. The totals that `baseline`
+    takes as given are fitted anew, so `expected` need only be in proportion.
     """
 
     def __init__(self, observed: Floats, expected: Floats, baseline: str) -> None:
@@ -78,6 +69,21 @@ class Likelihood:
         bounds = math.log(LEAST), math.log(MOST)
         found = optimize.minimize_scalar(lambda x: -self(math.exp(x)), bounds=bounds, options={"xatol": 0.005})
         return math.exp(found.x), -found.fun - self(0.0)
+
+    def plausible(self, best: float, count: int) -> Floats:
+        """Evenly spaced quantiles of φ, given the counts. The prior is flat in the log of a mean cell's variance."""
+        logs = {best: self(best)}
+        for direction in (-1, 1):
+            dispersion, stride = best, 0.01
+            while LEAST < dispersion < MOST and logs[dispersion] > logs[best] - 7:
+                dispersion = min(max(dispersion * math.exp(direction * stride), LEAST), MOST)
+                logs[dispersion], stride = self(dispersion), min(1.6 * stride, 1)
+        dispersions, values = np.array(sorted(logs.items())).T
+        mean = self._counts.sum() / np.count_nonzero(self._expected)
+        places = np.log1p(mean * dispersions)
+        fine = np.interp(np.linspace(0, len(places) - 1, 400), np.arange(len(places)), places)
+        chances = np.cumsum(np.exp(np.interp(fine, places, values - values.max())) * np.gradient(fine))
+        return np.expm1(np.interp((np.arange(count) + 0.5) / count, chances / chances[-1], fine)) / mean
 
     def __call__(self, dispersion: float) -> float:
         means = self._means(dispersion)

@@ -12,11 +12,12 @@ from stwidgets.base.compiled import compiled
 from stwidgets.base.links import Links
 from stwidgets.base.work import progress, spans
 
-# Finer sizes found no more planted outbreaks: what they gain in fit they lose by raising the bar.
-SIZES = np.array([1, 2, 3, 4, 6, 8, 11, 16, 22, 32, 45, 64, 90, 128])
+# Finer sizes found no more planted outbreaks: what they gain in fit they lose by raising the bar. On a lattice, 9, 13,
+# 21, 29 and 45 units are discs.
+SIZES = np.array([1, 2, 3, 4, 6, 9, 13, 21, 29, 45, 64, 90, 128])
 _WHOLE_RINGS = 2
-# Large windows around neighbors are nearly the same. So a unit is no center if it lies in the inner eighth of one.
-_CORE = 8
+# Large windows around neighbors are nearly the same. So a unit is no center if it lies in the core of one.
+_CORES = np.where(SIZES > 30, SIZES // 8, 1)
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,18 @@ def windows_of(links: Links) -> Windows:
     return links.derived["windows"]
 
 
+def rows_of(starts: Ints, rows: Ints) -> Ints:
+    """The positions of some rows' entries, row after row, in an array that `starts` cuts into rows."""
+    sizes = starts[rows + 1] - starts[rows]
+    return np.repeat(starts[rows] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+
+
 def runs_of(steps: int) -> Ints:
     """`[run, 2]`: the first step and the end. They are 1, 2, 3, 4, 6, 8, 12... steps long, and long ones are spaced."""
     lengths = {steps} | {factor << power for factor in (1, 3) for power in range(steps.bit_length())}
     runs = []
     for length in sorted(each for each in lengths if each <= steps):
-        firsts = np.union1d(np.arange(0, steps - length, max(1, length // 6)), [steps - length])
+        firsts = np.union1d(np.arange(0, steps - length, max(1, length // 4)), [steps - length])
         runs.append(np.column_stack([firsts, firsts + length]))
     return np.concatenate(runs).astype(np.uint32)
 
@@ -87,20 +94,20 @@ def _grow_all(starts: Ints, neighbors: Ints, first: int, last: int, covered: Mas
     """The windows of some centers: how many members each has, the members, and which of them close a window."""
     sizes = np.empty(last - first, np.int64)
     members, closes = np.empty((last - first) * SIZES[-1], np.int32), np.zeros((last - first) * SIZES[-1], np.bool_)
-    votes, met = np.zeros(len(starts) - 1, np.int32), np.empty(len(starts) - 1, np.int32)
+    nearness, met = np.zeros((len(starts) - 1, 3)), np.empty(len(starts) - 1, np.int32)
     done = 0
     for center in range(first, last):
         most = 1
         for at in range(len(SIZES)):
             if not covered[center, at]:
                 most = SIZES[at]
-        size = _grow(starts, neighbors, center, most, votes, met, closes[done:])
+        size = _grow(starts, neighbors, center, most, nearness, met, closes[done:])
         for at in range(size):
             members[done + at] = met[at]
         for at in range(len(SIZES)):
             if not covered[center, at]:
                 closes[done + min(SIZES[at], size) - 1] = True
-                for inner in range(min(SIZES[at] // _CORE, size)):
+                for inner in range(min(_CORES[at], size)):
                     covered[met[inner], at] = True
         sizes[center - first] = size
         done += size
@@ -108,28 +115,33 @@ def _grow_all(starts: Ints, neighbors: Ints, first: int, last: int, covered: Mas
 
 
 @compiled
-def _grow(starts: Ints, neighbors: Ints, center: int, most: int, votes: Ints, met: Ints, closes: Mask) -> int:
+def _grow(starts: Ints, neighbors: Ints, center: int, most: int, nearness: Floats, met: Ints, closes: Mask) -> int:
     """Put the units nearest the center first in `met`, and return how many.
 
-    They come ring by ring. Within a ring the one with most links into the window is next, which keeps it compact.
+    They come ring by ring. Within a ring, those that most shortest paths lead to come first, which makes a window
+    round; and among equals those with most links into the window, which keeps it compact.
     """
-    met[0], votes[center] = center, 1
+    rings, paths, links = nearness[:, 0], nearness[:, 1], nearness[:, 2]
+    met[0], paths[center] = center, 1
     size, ring, ring_end, reached = 0, 0, 1, 1
     while size < reached and (size < most or (ring <= _WHOLE_RINGS and ring_end <= SIZES[-1] // 4)):
         best = size
         for at in range(size + 1, ring_end):
-            if votes[met[at]] > votes[met[best]]:
+            if (paths[met[at]], links[met[at]]) > (paths[met[best]], links[met[best]]):
                 best = at
-        met[size], met[best] = met[best], met[size]
-        for link in range(starts[met[size]], starts[met[size] + 1]):
-            if votes[neighbors[link]] == 0:
-                met[reached] = neighbors[link]
+        unit = met[best]
+        met[size], met[best] = unit, met[size]
+        for neighbor in neighbors[starts[unit] : starts[unit + 1]]:
+            if paths[neighbor] == 0:
+                met[reached], rings[neighbor], links[neighbor] = neighbor, ring + 1, 0
                 reached += 1
-            votes[neighbors[link]] += 1
+            if rings[neighbor] == ring + 1:
+                paths[neighbor] += paths[unit]
+            links[neighbor] += 1
         size += 1
         if size == ring_end:
             closes[size - 1] = ring <= _WHOLE_RINGS
             ring, ring_end = ring + 1, reached
-    for at in range(reached):
-        votes[met[at]] = 0
+    for unit in met[:reached]:
+        rings[unit], paths[unit] = 0, 0
     return size
