@@ -1,5 +1,7 @@
 """Episodes of counts: the strongest windows against what was expected, each grown into an outline."""
 
+import itertools
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -12,16 +14,22 @@ from stwidgets.base.errors import InputError, quote
 from stwidgets.base.links import Links
 from stwidgets.base.work import progress
 from stwidgets.stats.hotspots.counts import Counts
+from stwidgets.stats.hotspots.echoes import Echoes
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch, outlines
 from stwidgets.stats.hotspots.growth import Growth
 from stwidgets.stats.hotspots.seeds import Seeds
+from stwidgets.stats.hotspots.waves import Wave, Waves
 from stwidgets.stats.nulls.baselines import fit_expected
 from stwidgets.stats.nulls.count_null import CountModel
-from stwidgets.stats.nulls.dispersion import fit_dispersion
+from stwidgets.stats.nulls.dispersion import Likelihood
+from stwidgets.stats.nulls.lanes import LANES
 from stwidgets.stats.nulls.windows import neighbors_of, runs_of, windows_of
 
 _TIE = 1e-4  # The null's sums are of single precision.
-_SECONDS_A_CELL = 2e-8
+_SECONDS_A_CELL = 2.5e-8
+# The gain in log likelihood at which counts are taken as overdispersed: a one-sided test at 10%. A stricter test lets
+# noise pass for episodes on small maps, and a looser one takes the rest of a winding outbreak for noise.
+_LEAST_GAIN = 1.642 / 2
 
 
 def cost(links: Links, steps: int, permutations: int) -> float:
@@ -44,40 +52,62 @@ class CountSearch(EpisodeSearch):
         windows = windows.with_whole_map() if baseline == "all" else windows
         model = CountModel(self.expected, 0.0, baseline, settings["direction"], windows, runs_of(len(self._cases)))
         dispersion = settings["dispersion"]
-        self.model = replace(model, dispersion=self._fitted_dispersion(model) if dispersion == "auto" else dispersion)
+        self.model = (
+            self._with_fitted_dispersion(model) if dispersion == "auto" else replace(model, dispersion=dispersion)
+        )
         self.settings = settings | {"baseline": baseline, "dispersion": self.model.dispersion}
         self.maxima = self.model.maxima(settings["permutations"], settings["seed"])
-        self._find()
+        waves = self._waves()
+        self.cells = self._cells_of(waves)
+        self.components = self._table(np.array([wave.mass for wave in waves]))
 
-    def _fitted_dispersion(self, model: CountModel) -> float:
-        """Fitted again without the strongest window, or an outbreak would pass for noise and hide itself."""
+    def _with_fitted_dispersion(self, model: CountModel) -> CountModel:
+        """It is fitted again without the strongest episode, or an outbreak would pass for noise and hide itself."""
         margins = "own" if model.baseline == "own" else "step"
-        if not (dispersion := fit_dispersion(self._cases, self.expected, margins)):
-            return 0.0
-        if (seed := Seeds(self._cases, replace(model, dispersion=dispersion)).strongest()) is None:
-            return dispersion
+        dispersion, gain = Likelihood(self._cases, self.expected, margins).best()
+        if gain <= _LEAST_GAIN:
+            return model
         rest = self.expected.copy()
-        rest[seed.cells] = 0
-        return fit_dispersion(self._cases, rest, margins)
+        seeds, neighbors = Seeds(self._cases, replace(model, dispersion=dispersion)), neighbors_of(self.links)
+        if seed := seeds.strongest():
+            growth = Growth(self._cases, self.expected, dispersion, neighbors)
+            rest[seed.cells] = rest[growth.outline(seed, seeds.support(seed, neighbors))] = 0
+        likelihood = Likelihood(self._cases, rest, margins)
+        dispersion, gain = likelihood.best()
+        if gain <= _LEAST_GAIN:
+            return model
+        # Rounded, so that maps share their tables of gamma variates.
+        plausible = np.exp(np.round(np.log(likelihood.plausible(dispersion, LANES)) / 0.04) * 0.04)
+        return replace(model, dispersion=dispersion, plausible=tuple(plausible.tolist()))
 
-    def _find(self) -> None:
-        seeds = Seeds(self._cases, self.model)
-        growth = Growth(self._cases, self.expected, self.model.dispersion, neighbors_of(self.links))
-        found: list[tuple[Any, ...]] = []
-        masses: list[float] = []
+    def _waves(self) -> list[Wave]:
+        """Every candidate that beats some simulated map, or else the strongest. None depends on the draws."""
+        model, neighbors = self.model, neighbors_of(self.links)
+        seeds, growth = Seeds(self._cases, model), Growth(self._cases, self.expected, model.dispersion, neighbors)
+        # About the score that the strongest window of noise has.
+        ordinary = math.log(model.windows.closes.sum() * len(model.runs)) - 2
+        waves, floor = Waves(self._cases - self.expected, neighbors, ordinary), min(ordinary, self.maxima.min())
+        echoes = Echoes(self._cases, model)
         with progress("Outlining episodes", None) as report:
-            while (seed := seeds.strongest()) and (not found or seed.score > self.maxima.min()):
-                steps, units = growth.outline(seed)
-                growth.is_taken[steps, units] = True
-                seeds.take(steps, units)
-                found.append((np.full(len(steps), len(found) + 1), units, steps))
-                masses.append(seed.score)
-                report(len(found))
-        number, unit, step = np.concatenate([np.zeros((3, 0), dtype=int), *found], axis=1)
+            for done in itertools.count():
+                if (seed := seeds.strongest()) is None or (done and seed.score <= floor):
+                    break
+                mass = echoes.own_score(seed)
+                cells = growth.outline(seed, seeds.support(seed, neighbors))
+                seeds.take(*cells)
+                if not done or mass > floor:
+                    waves.add(mass, seed.is_high, cells)
+                if mass >= ordinary:
+                    echoes.add(seed.is_high, cells)
+                report(done + 1)
+        return waves.strongest_first()
+
+    def _cells_of(self, waves: list[Wave]) -> pd.DataFrame:
+        parts = [[np.full(len(wave.steps), number), wave.units, wave.steps] for number, wave in enumerate(waves, 1)]
+        number, unit, step = np.concatenate([np.zeros((3, 0), dtype=int), *parts], axis=1)
         observed, expected = self._cases[step, unit], self.expected[step, unit]
-        columns = {"number": number, "unit": unit, "step": step, "observed": observed, "expected": expected}
-        self.cells = pd.DataFrame(columns | {"score": observed - expected})
-        self.components = self._table(np.array(masses))
+        columns = {"number": number, "unit": unit, "step": step, "score": observed - expected}
+        return pd.DataFrame(columns | {"observed": observed, "expected": expected})
 
     def _table(self, masses: Floats) -> pd.DataFrame:
         beaten = len(self.maxima) - np.searchsorted(np.sort(self.maxima), masses * (1 - _TIE))

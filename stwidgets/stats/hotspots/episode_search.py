@@ -45,18 +45,19 @@ class EpisodeSearch:
 
 def outlines(cells: pd.DataFrame) -> pd.DataFrame:
     """Each candidate's kind, dates, units and size. Its peak is the step, and its center the unit, of most score."""
-    cells = cells.assign(weight=cells["score"].abs())
     groups = cells.groupby("number")
+    is_high = groups["score"].sum() > 0
 
     def heaviest(name: str) -> Ints:
-        sums = cells.groupby(["number", name], as_index=False)["weight"].sum().round(9)
+        sums = cells.groupby(["number", name], as_index=False)["score"].sum().round(9)
+        sums["weight"] = np.where(is_high[sums["number"]], sums["score"], -sums["score"])
         return sums.loc[sums.groupby("number")["weight"].idxmax(), name].to_numpy()
 
     sizes = groups.size()
     members = cells[["number", "unit"]].drop_duplicates().sort_values(["number", "unit"])
     units = np.split(members["unit"].to_numpy(), np.cumsum(members.groupby("number").size()))[:-1]
     columns = {
-        "kind": np.where(groups["score"].sum() > 0, "High", "Low"),
+        "kind": np.where(is_high, "High", "Low"),
         "start": groups["step"].min(),
         "peak": heaviest("step"),
         "end": groups["step"].max(),

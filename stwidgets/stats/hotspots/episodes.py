@@ -33,7 +33,6 @@ from stwidgets.stats.provenance import provenance
 from stwidgets.stats.summary import Summary
 
 NULLS = ("trajectory", "independent")
-CAVEAT = "Each p is for an episode as a whole, not for its edge"
 
 
 class EpisodesResult:

@@ -1,67 +1,113 @@
 """An episode's outline, grown from its seed.
 
-A cell belongs if its own evidence for the seed's ratio, plus the votes of the seed and of its neighbors in space and
-in time, is positive. Cells belong in part until the end, so that weak evidence along a valley can add up.
+A cell belongs if its own evidence for the seed's ratio, plus the votes of its neighbors, is positive. Cells belong in
+part until the end (a mean field), so that weak evidence along a valley can add up.
+
+With few cases a single cell says little. So whole units are chosen first, on their evidence over the episode's steps,
+and then the steps. The outline may differ from step to step only where that explains the counts clearly better.
+
+The weights were set on planted outbreaks, which `benchmarks/power.py` measures.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from stwidgets.base.arrays import Floats, Ints, Mask
-from stwidgets.base.compiled import compiled, inlined
+from stwidgets.base.compiled import compiled
 from stwidgets.stats.hotspots.seeds import Seed
 
-TUNING = np.array([1.0, 1.0, 1.0, 1.0, 0.0])
-_MOST_SWEEPS = 60
+Cells = tuple[Ints, Ints]  # Steps and units.
+
+_SHRINKAGE = 0.9  # Of the seed's log ratio, which is too great for having been picked as the greatest.
+_REACH = 0.25  # A cell that belongs so much brings its neighbors into play.
+_GAIN_A_CELL, _LEAST_GAIN = 0.75, 4.0
+_MOST_SWEEPS = 50
+
+
+class _Weights(NamedTuple):
+    evidence: float
+    space: float  # The vote if all neighbors belong. If none does it is the opposite.
+    time: float  # Likewise, of the step before and of the step after, each.
+    base: float
 
 
 class Growth:
-    """`cases` and `expected` are `[step, unit]`. A cell that `is_taken` joins no later outline."""
+    """`cases` and `expected` are `[step, unit]`, and zero in the cells that are left out."""
 
     def __init__(self, cases: Floats, expected: Floats, dispersion: float, neighbors: tuple[Ints, Ints]) -> None:
         self._cases, self._expected, self._dispersion, self._neighbors = cases, expected, dispersion, neighbors
-        self.is_taken = np.zeros(cases.shape, dtype=bool)
-        self._belonging, self._prior = np.zeros(cases.shape), np.zeros(cases.shape)
-        self._is_met, self._met = np.zeros(cases.shape, dtype=bool), np.empty((cases.size, 2), dtype=np.int32)
+        self._is_taken = np.zeros(cases.shape, dtype=bool)
+        self._votes, self._slots = np.zeros(cases.shape), np.full(cases.shape, -1, dtype=np.int32)
 
-    def outline(self, seed: Seed) -> tuple[Ints, Ints]:
-        """The steps and units of its cells."""
-        steps, units = (each.ravel() for each in np.meshgrid(np.arange(seed.first, seed.end), seed.units))
-        free = ~self.is_taken[steps, units]
-        steps, units = steps[free], units[free]
-        ratio = max(seed.observed / seed.expected, 0.5 / (1 + seed.expected))
-        self._prior[steps, units] = 1
-        self._met[: len(steps)] = np.column_stack([steps, units])
-        count = _grow(
-            self._cases,
-            self._expected,
-            self._dispersion,
-            ratio,
-            *self._neighbors,
-            self.is_taken,
-            self._prior,
-            self._belonging,
-            self._is_met,
-            self._met,
-            len(steps),
-            TUNING,
-        )
-        met = tuple(self._met[:count].T)
-        inside = (self._belonging[met] > 0.5) & (self._expected[met] > 0)
-        self._belonging[met], self._prior[met], self._is_met[met] = 0, 0, False
-        if inside.any():
-            return met[0][inside], met[1][inside]
-        kept = self._expected[steps, units] > 0
-        return steps[kept], units[kept]
+    def outline(self, seed: Seed, support: tuple[Ints, Floats]) -> Cells:
+        """Its cells, which join no later outline. `support` is from `Seeds.support`."""
+        ratio = (seed.observed / seed.expected if seed.observed else 0.5 / (1 + seed.expected)) ** _SHRINKAGE
+        steps, units = np.arange(seed.first, seed.end), seed.units
+        for _ in range(2 if len(self._cases) > 1 else 1):
+            units = self._best_units(ratio, steps, seed.units, support)
+            steps = self._best_steps(ratio, self._block(np.arange(len(self._cases)), units))
+        cells = self._block(steps, units)
+        if len(self._cases) > 1:
+            cells = self._reshaped(ratio, cells)
+        excess = (self._cases[cells] - self._expected[cells]).sum()
+        if not (excess > 0 if seed.is_high else excess < 0):
+            cells = self._block(np.arange(seed.first, seed.end), seed.units)
+        self._is_taken[cells] = True
+        return cells
+
+    def _best_units(self, ratio: float, steps: Ints, start: Ints, support: tuple[Ints, Floats]) -> Ints:
+        # Where the strong windows agree on the edge they are trusted, and where they do not, the cells are.
+        units, shares = support
+        trust = 0.5 + 2.5 * ((shares**2).sum() / shares.sum()) ** 4
+        self._votes[0, units] = 2 * trust * shares
+        layers, weights = np.array([[steps[0], steps[-1] + 1]]), _Weights(1.25, 1.5, 0.0, 0.25 - trust)
+        _, found = self._grown(ratio, layers, (np.zeros_like(start), start), weights)
+        self._votes[0, units] = 0
+        return found if len(found) else start
+
+    def _best_steps(self, ratio: float, cells: Cells) -> Ints:
+        """The shortest run with the most evidence, so that an episode's dates are those of its excess."""
+        sums = np.append(0, np.cumsum(np.bincount(cells[0], self._evidence(ratio, cells), len(self._cases))))
+        end = int(np.argmax(sums[1:] - np.minimum.accumulate(sums[:-1]))) + 1
+        first = end - 1 - int(np.argmin(sums[:end][::-1]))
+        return np.arange(first, end)
+
+    def _reshaped(self, ratio: float, block: Cells) -> Cells:
+        """The outline that is free to move from step to step, if it is clearly better than the block."""
+        self._votes[block] = 1
+        layers = np.arange(len(self._cases))[:, None] + np.array([0, 1])
+        steps, units = self._grown(ratio, layers, block, _Weights(1.0, 1.25, 0.5, 0.0))
+        kept = np.isin(steps, self._best_steps(ratio, (steps, units))) & (self._expected[steps, units] > 0)
+        free = steps[kept], units[kept]
+        changed = len(free[0]) + len(block[0]) - 2 * self._votes[free].sum()
+        self._votes[block] = 0
+        gain = self._evidence(ratio, free).sum() - self._evidence(ratio, block).sum()
+        return free if gain > _GAIN_A_CELL * changed + _LEAST_GAIN else block
+
+    def _block(self, steps: Ints, units: Ints) -> Cells:
+        """Those units at those steps, but for cells that are left out or taken."""
+        cells = np.repeat(steps, len(units)), np.tile(units, len(steps))
+        is_open = (self._expected[cells] > 0) & ~self._is_taken[cells]
+        return cells[0][is_open], cells[1][is_open]
+
+    def _evidence(self, ratio: float, cells: Cells) -> Floats:
+        return _evidence.py_func(self._cases[cells], self._expected[cells], ratio, self._dispersion)  # type: ignore[attr-defined]
+
+    def _grown(self, ratio: float, layers: Ints, start: Cells, weights: _Weights) -> Cells:
+        data = (self._cases, self._expected, self._is_taken, self._dispersion, ratio)
+        first = np.column_stack(start).astype(np.int64)
+        found = _grow(*data, layers, *self._neighbors, first, weights, self._votes, self._slots)
+        return found[:, 0], found[:, 1]
 
 
-@inlined
-def evidence(cases: float, expected: float, ratio: float, dispersion: float) -> float:
-    """The log likelihood of a risk `ratio` times the expected, over that of the expected."""
+@compiled
+def _evidence(cases: float, expected: float, ratio: float, dispersion: float) -> float:
+    """The log likelihood of `ratio` times the expected cases, over that of the expected."""
     if dispersion == 0:
         return cases * math.log(ratio) - expected * (ratio - 1)
-    spread = math.log1p(dispersion * expected * (ratio - 1) / (1 + dispersion * expected))
+    spread = np.log1p(dispersion * expected * (ratio - 1) / (1 + dispersion * expected))
     return cases * math.log(ratio) - (cases + 1 / dispersion) * spread
 
 
@@ -69,42 +115,90 @@ def evidence(cases: float, expected: float, ratio: float, dispersion: float) -> 
 def _grow(
     cases: Floats,
     expected: Floats,
+    is_taken: Mask,
     dispersion: float,
     ratio: float,
+    layers: Ints,
     starts: Ints,
     neighbors: Ints,
-    is_taken: Mask,
-    prior: Floats,
-    belonging: Floats,
-    is_met: Mask,
-    met: Ints,
-    count: int,
-    tuning: Floats,
-) -> int:
-    steps = len(cases)
-    for at in range(count):
-        belonging[met[at, 0], met[at, 1]], is_met[met[at, 0], met[at, 1]] = 1, True
+    first: Ints,
+    weights: _Weights,
+    votes: Floats,
+    slots: Ints,
+) -> Ints:
+    """The cells that belong and are joined to a `first` one, each as its layer and unit. A layer is a run of steps.
+
+    Cells are listed as they come into play, so the work is that of the outline and not of the map. `slots` has each
+    one's place in the list, and is -1 throughout before and after.
+    """
+    cells = np.empty((len(layers) * cases.shape[1], 2), np.int64)
+    own, belonging = np.empty(len(cells)), np.empty(len(cells))
+    count = weighed = 0
+    for layer, unit in first:
+        cells[count, 0], cells[count, 1], slots[layer, unit], belonging[count] = layer, unit, count, 1.0
+        count += 1
+    around = np.empty((np.diff(starts).max() + 2, 2), np.int64)
+
     for _ in range(_MOST_SWEEPS):
-        change, at = 0.0, 0
+        at, change = 0, 0.0
         while at < count:
-            step, unit = met[at, 0], met[at, 1]
+            layer, unit = cells[at, 0], cells[at, 1]
+            # Weigh a cell's own evidence when it is first met. One that is wholly taken cannot belong.
+            if at == weighed:
+                total, is_open = 0.0, False
+                for step in range(layers[layer, 0], layers[layer, 1]):
+                    if not is_taken[step, unit]:
+                        total += _evidence(cases[step, unit], expected[step, unit], ratio, dispersion)
+                        is_open = True
+                own[at] = weights.evidence * total + weights.base + votes[layer, unit] if is_open else -np.inf
+                weighed += 1
+            # Add its neighbors' votes.
+            size, logit = _list_around(layer, unit, len(layers), starts, neighbors, around), own[at]
+            for each in range(size):
+                slot = slots[around[each, 0], around[each, 1]]
+                weight = weights.space / (starts[unit + 1] - starts[unit]) if around[each, 0] == layer else weights.time
+                logit += weight * (2 * belonging[slot] - 1 if slot >= 0 else -1.0)
+            now = 1 / (1 + math.exp(min(-logit, 50.0)))
+            change, belonging[at] = max(change, abs(now - belonging[at])), now
+            # Bring them into play.
+            for each in range(size if now > _REACH else 0):
+                if slots[around[each, 0], around[each, 1]] < 0:
+                    cells[count, 0], cells[count, 1], belonging[count] = around[each, 0], around[each, 1], 0.0
+                    slots[around[each, 0], around[each, 1]] = count
+                    count += 1
             at += 1
-            logit = tuning[0] * evidence(cases[step, unit], expected[step, unit], ratio, dispersion) + tuning[4]
-            logit += tuning[3] * (2 * prior[step, unit] - 1)
-            near = neighbors[starts[unit] : starts[unit + 1]]
-            for other in near:
-                logit += tuning[1] * (2 * belonging[step, other] - 1) / len(near)
-            for other in (step - 1, step + 1):
-                if 0 <= other < steps:
-                    logit += tuning[2] * (2 * belonging[other, unit] - 1) / 2
-            now = 1 / (1 + math.exp(-logit))
-            change, belonging[step, unit] = max(change, abs(now - belonging[step, unit])), now
-            if now > 0.5:
-                for link in range(len(near) + 2):
-                    when, where = (step, near[link]) if link < len(near) else (step + 2 * (link - len(near)) - 1, unit)
-                    if 0 <= when < steps and not is_met[when, where] and not is_taken[when, where]:
-                        is_met[when, where], met[count, 0], met[count, 1] = True, when, where
-                        count += 1
-        if change < 0.01:
+        if change < 0.02:
             break
-    return count
+
+    # Walk from the first cells through those that belong.
+    found, done = [at for at in range(len(first)) if belonging[at] > 0.5], 0
+    belonging[: len(first)] = 0
+    while done < len(found):
+        for each in range(
+            _list_around(cells[found[done], 0], cells[found[done], 1], len(layers), starts, neighbors, around)
+        ):
+            slot = slots[around[each, 0], around[each, 1]]
+            if slot >= 0 and belonging[slot] > 0.5:
+                belonging[slot] = 0
+                found.append(slot)
+        done += 1
+    for at in range(count):
+        slots[cells[at, 0], cells[at, 1]] = -1
+    outline = np.empty((len(found), 2), np.int64)
+    for at in range(len(found)):
+        outline[at, 0], outline[at, 1] = cells[found[at], 0], cells[found[at], 1]
+    return outline
+
+
+@compiled
+def _list_around(layer: int, unit: int, layers: int, starts: Ints, neighbors: Ints, around: Ints) -> int:
+    """Put a cell's neighbors in space and in time into `around`, and return how many."""
+    size = 0
+    for link in range(starts[unit], starts[unit + 1]):
+        around[size, 0], around[size, 1] = layer, neighbors[link]
+        size += 1
+    for other in (layer - 1, layer + 1):
+        if 0 <= other < layers:
+            around[size, 0], around[size, 1] = other, unit
+            size += 1
+    return size

@@ -1,6 +1,7 @@
 """The strongest windows of the observed counts, one after another."""
 
 import heapq
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,15 +9,18 @@ import numpy as np
 from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.compiled import compiled
 from stwidgets.base.work import run_all, spans
-from stwidgets.stats.nulls.count_null import CountModel, add_to, running_sums
+from stwidgets.stats.nulls.count_null import CountModel, add_row, running_sums
 from stwidgets.stats.nulls.dispersion import window_score
+from stwidgets.stats.nulls.windows import rows_of
 
 _STEPS_A_TASK = 1 << 18
+_TEMPER = 0.6  # Windows are crude shapes, so their likelihoods are not taken at face value.
 
 
 @dataclass(frozen=True)
 class Seed:
     score: float
+    center: int
     units: Ints
     first: int
     end: int
@@ -57,8 +61,19 @@ class Seeds:
                 windows = self.model.windows
                 units = windows.members[windows.starts[center] :][:size]
                 observed, expected, _ = self._terms[:, first:end, units].sum(axis=(1, 2))
-                return Seed(-before, units, int(first), int(end), observed, expected)
+                return Seed(-before, center, units, int(first), int(end), observed, expected)
         return None
+
+    def support(self, seed: Seed, neighbors: tuple[Ints, Ints]) -> tuple[Ints, Floats]:
+        """Units, and the share of the windows around the seed that hold each, weighted by their likelihood."""
+        starts, beside = neighbors
+        centers = np.append(np.union1d(seed.units, beside[rows_of(starts, seed.units)]), seed.center)
+        shares = np.zeros(len(self.sums))
+        windows = self.model.windows.arrays
+        run = (seed.first, seed.end, seed.is_high)
+        _add_support(self.sums, *windows, np.unique(centers), *run, self.model.total, shares)
+        units = np.flatnonzero(shares)
+        return units, shares[units]
 
     def take(self, steps: Ints, units: Ints) -> None:
         self._terms[:, steps, units] = 0
@@ -90,7 +105,7 @@ def _best_windows(
     for center in range(first_center, last_center):
         flat_own[:], best = 0, 0.0
         for at in range(starts[center], starts[center + 1]):
-            add_to(flat_own, flat_sums[members[at]])
+            add_row(flat_own, flat_sums, members[at])
             for run in range(len(runs) if closes[at] else 0):
                 first, end = runs[run, 0], runs[run, 1]
                 observed, expected = own[0, end] - own[0, first], own[1, end] - own[1, first]
@@ -106,3 +121,40 @@ def _best_windows(
                     row[0], row[1], row[2] = at + 1 - starts[center], first, end
         scores[center - first_center] = best
     return scores, found
+
+
+@compiled
+def _add_support(
+    sums: Floats,
+    starts: Ints,
+    members: Ints,
+    closes: Mask,
+    centers: Ints,
+    first: int,
+    end: int,
+    is_high: bool,
+    total: float,
+    shares: Floats,
+) -> None:
+    scores, done = np.full((starts[centers + 1] - starts[centers]).sum(), -np.inf), 0
+    for center in centers:
+        observed = expected = weighted = 0.0
+        for at in range(starts[center], starts[center + 1]):
+            unit = members[at]
+            observed += sums[unit, 0, end] - sums[unit, 0, first]
+            expected += sums[unit, 1, end] - sums[unit, 1, first]
+            weighted += sums[unit, 2, end] - sums[unit, 2, first]
+            if closes[at] and expected > 0 and weighted > 0 and (observed > expected) == is_high:
+                scores[done] = window_score(observed, expected, weighted / expected, total)
+            done += 1
+    # A member is in its own window and in every later one of its center, so go backward.
+    best, everything = scores.max(), 0.0
+    for center in centers[::-1]:
+        later = 0.0
+        for at in range(starts[center + 1] - 1, starts[center] - 1, -1):
+            done -= 1
+            later += math.exp(_TEMPER * (scores[done] - best))
+            shares[members[at]] += later
+        everything += later
+    for unit in range(len(shares)):
+        shares[unit] /= everything
