@@ -18,9 +18,13 @@ from stwidgets.base.errors import InputError, collecting_warnings, plural, quote
 from stwidgets.base.files import PathLike, as_path
 from stwidgets.base.links import Links, links_of
 from stwidgets.base.work import progress
+from stwidgets.data.meaning import count_parts
 from stwidgets.data.writers import save_frame
 from stwidgets.stats import plots
 from stwidgets.stats.at_risk import to_test
+from stwidgets.stats.hotspots.count_search import CountSearch
+from stwidgets.stats.hotspots.counts import Counts
+from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.hotspots.levels import Levels
 from stwidgets.stats.hotspots.patterns import CATEGORIES, KINDS, LEAST_STEPS, History, count_or_share
 from stwidgets.stats.hotspots.trend import trends
@@ -31,15 +35,20 @@ from stwidgets.stats.panel import Panel
 from stwidgets.stats.provenance import provenance
 from stwidgets.stats.sections import flaw_of
 
-_CONFIRMING = {"threshold": 0.05, "null": "independent", "direction": "both", "permutations": 999, "alpha": 0.05}
+_BY_VALUES = {"threshold": 0.05, "null": "independent", "direction": "both", "permutations": 999, "alpha": 0.05}
+# Only whether p passes 5% is asked, and each map of counts costs several of values.
+_BY_COUNTS = {"direction": "both", "dispersion": "auto", "permutations": 319, "alpha": 0.05}
 DRIFT = "A series that drifts slowly can pass for Intensifying or Diminishing"
 
 
 class Analysis:
-    """The levels, trends and patterns of one cube, as bare arrays in the user's order."""
+    """The levels, trends and patterns of one cube, as bare arrays in the user's order.
 
-    def __init__(self, panel: Panel, links: Links, settings: dict[str, Any]) -> None:
-        self.panel, self.links, self._settings = panel, links, settings
+    `cases` are the counts behind the values, where they have an exposure. Then it is they that confirm a spot.
+    """
+
+    def __init__(self, panel: Panel, links: Links, settings: dict[str, Any], cases: Counts | None = None) -> None:
+        self.panel, self.links, self._settings, self.cases = panel, links, settings, cases
         inference = Inference.of(settings["permutations"], settings["seed"], correction=settings["correction"], least=0)
         self.tests = Levels(panel, links, settings["window"], settings["baseline"], inference)
         self.history = History.of(self.tests.levels, ~np.isnan(self.tests.p))
@@ -78,9 +87,7 @@ class Analysis:
         """The hot and cold spots whose unit is in an episode of its own sign."""
         inside = np.zeros((3, len(self.codes)), dtype=bool)  # Hot, cold and neither, as the patterns are ordered.
         if not all(flaw_of(row[~np.isnan(row)]) for row in self.panel.values):
-            with collecting_warnings():
-                search = ValueSearch(self.panel, self.links, {**_CONFIRMING, "seed": self._settings["seed"]})
-            for episode in search.episodes.itertuples():
+            for episode in self._search().episodes.itertuples():
                 inside[int(episode.kind == "Low"), episode.units] = True
         return self.panel.ordered(inside)[self.codes // len(KINDS), np.arange(len(self.codes))]
 
@@ -93,6 +100,14 @@ class Analysis:
         if self.codes[unit] >= 2 * len(KINDS):
             return reason
         return f"{reason} {'Confirmed by an episode' if self.confirmed[unit] else 'No episode confirms it'}."
+
+    def _search(self) -> EpisodeSearch:
+        seed = {"seed": self._settings["seed"]}
+        with collecting_warnings():
+            if self.cases is None:
+                return ValueSearch(self.panel, self.links, _BY_VALUES | seed)
+            baseline = "own" if self.cases.is_change else self._settings["baseline"]
+            return CountSearch(self.cases, self.links, _BY_COUNTS | seed | {"baseline": baseline})
 
     def _series_for_trend(self, inference: Inference) -> Floats:
         """Without the window, for windows that overlap drift together even where nothing changes."""
@@ -135,7 +150,7 @@ class HotspotResult:
 
     @property
     def confirmed(self) -> pd.Series:
-        """Whether a spot lies in an episode of its own sign, at threshold 0.05 with the independent null."""
+        """Whether a spot lies in an episode of its own sign: of counts if there is an exposure, and else of values."""
         return pd.Series(self._analysis.confirmed, self._panel.ids, name="confirmed", copy=True)
 
     def summary(self) -> pd.DataFrame:
@@ -263,7 +278,15 @@ def emerging_hotspots(
             "needed. Use shorter steps."
         )
     panel.require_time_order()
-    return HotspotResult(Analysis(panel, links, settings))
+    return HotspotResult(Analysis(panel, links, settings, _cases_behind(y, links, population)))
+
+
+def _cases_behind(y: Values, links: Links, population: Values | None) -> Counts | None:
+    parts = count_parts(y)
+    if population is None and (parts is None or parts.exposure is None):
+        return None
+    with collecting_warnings():  # The patterns leave out the same cells, and have said so.
+        return Counts.of(y, parts, links, population, None)
 
 
 def analysis_of(result: HotspotResult) -> Analysis:

@@ -9,6 +9,8 @@ from stwidgets.base import checks
 from stwidgets.base.arrays import Array, Ints
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.links import links_of
+from stwidgets.data.kinds import rate_of
+from stwidgets.data.meaning import with_meaning
 from stwidgets.data.steps import step_labels
 from stwidgets.state.content import Content, index_in
 from stwidgets.state.packing import compact
@@ -61,11 +63,15 @@ class Emerging:
             return values
 
         def analyze() -> HotspotResult:
-            if shown.rate is None:
-                # The mean suits counts and averages alike: Gi* is the same for it as for the sum.
-                return emerging_hotspots(sliced(shown.data), weights, **options)
-            cases = sliced(shown.rate.cases) * size
-            return emerging_hotspots(cases, weights, **options, population=sliced(shown.rate.population))
+            # The mean suits counts and averages alike: Gi* is the same for it as for the sum. But cases add up.
+            meaning = shown.meaning and shown.meaning.changed(
+                lambda part: part if part.ndim == 1 else sliced(part) * size
+            )
+            rate = rate_of(shown.meaning)
+            population = None if rate is None else sliced(rate.population)
+            return emerging_hotspots(
+                with_meaning(sliced(shown.data), meaning), weights, **options, population=population
+            )
 
         result = settings.cached(
             ("hotspots", shown.key, links_of(weights), size, first, end, *options.items()), analyze
@@ -76,7 +82,7 @@ class Emerging:
         note += f" (the first {plural(spare, 'step')} left out)" * bool(spare)
         if end - first < len(settings.times):
             note += ", {} to {}".format(*(step_labels(settings.times)[at] for at in (first, end - 1)))
-        note += ". Rates are tested in standardized form" * (shown.rate is not None)
+        note += ". Rates are tested in standardized form" * shown.is_standardized
         return cls(shown, result, slice_of, note)
 
     @property
