@@ -29,6 +29,7 @@ from stwidgets.figures.style import (
 )
 
 _ROW, _GAP, _LEAST_FOR_A_PLACE = 10.5, 6, 40  # Points.
+_HINTING = 1.08  # Fitted to the pixels of a small picture, text grows this much wider.
 
 
 def draw_history(ax: Axes, scene: Scene) -> list[Entry]:
@@ -142,7 +143,7 @@ def _table(ax: Axes, headings: list[str], rows: list[list[str]]) -> list[Entry]:
 
 def _width(text: str) -> float:
     """In points. A count of letters would not do: capitals are a third wider."""
-    return text_to_path.get_text_width_height_descent(text, FontProperties(size=SMALL), ismath=False)[0]
+    return _HINTING * text_to_path.get_text_width_height_descent(text, FontProperties(size=SMALL), ismath=False)[0]
 
 
 def _within(text: str, width: float) -> str:

@@ -84,7 +84,9 @@ def _draw_epidemic_curve(ax: Axes, scene: Scene) -> list[Entry]:
     ax.locator_params("y", integer=True)
     ax.axvline(scene.step, color=INK, linewidth=0.6)
     step_axis(ax, scene, int(size_of(ax)[0] / 40))
-    _name(ax, [each | {"isHigh": True} for each in episodes], middles, totals[None])  # Every name goes above.
+    # A line to one step would give a date to an episode that lasts throughout.
+    passing = {at: middle for at, middle in middles.items() if len(middle) < len(totals)}
+    _name(ax, [each | {"isHigh": True} for each in episodes], passing, totals[None])  # Every name goes above.
     sides = sorted({int(not each["isHigh"]) for each in episodes})
     names = ("In high episodes", "In low episodes")
     return [Entry("All", QUIET_MARK), *(Entry(names[side], scene["colors"][side]) for side in sides)]
@@ -96,6 +98,8 @@ def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], 
     line = _LINE * (top - bottom) / height
     names, leaders = list[Bbox](), list[Bbox]()
     for at, episode in enumerate(episodes[:_MOST_NAMES]):
+        if at not in middles:
+            continue
         text = f"{at + 1}: {shortened(episode['name'], _MOST_LETTERS)}"
         half, side = (len(text) + 1) * _LETTER / 2 * count / width, int(not episode["isHigh"])
         for lines, after in ((lines, after) for lines in (0.8, 1.9, 3) for after in np.argsort(episode["sizes"])[::-1]):

@@ -92,7 +92,9 @@ def map_content(
 def with_episodes_outlined(content: Content, numbers: Ints | None) -> Content:
     """A map with the episodes of `numbers[step, unit]` on it. Its note does not wait for them, so no size changes."""
     regions = {} if numbers is None else {"regions": content.frames.of(numbers), "outlinesRegions": True}
-    return replace(content, fields=content.fields | regions, note=sentences(content.note, "Episodes are outlined"))
+    return replace(
+        content, fields=content.fields | regions, note=sentences(content.note, "Episodes are outlined in purple")
+    )
 
 
 def track(settings: Settings, title: str, measure: str, values: Array, result: Any = None, **fields: Any) -> Content:

@@ -234,13 +234,14 @@ def test_a_place_is_named_whole_or_seen_to_be_cut(repeats, is_whole):
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
+@pytest.mark.parametrize("dpi", [90, 100])
 @pytest.mark.parametrize("width", [4, 5.5, 8])
-def test_the_columns_of_a_list_keep_apart_with_capitals_and_dates(width):
+def test_the_columns_of_a_list_keep_apart_with_capitals_and_dates(width, dpi):
     data = stw.examples.load("us_income")
     frame = data.frame()[["geometry"]].assign(name=[f"WEST BROMWICH AND {each}".upper() for each in data.ids])
     days = data["income"].set_axis(pd.date_range("2020-01-01", periods=81), axis=1).reset_index(drop=True)
     data = stw.Dataset(frame.reset_index(drop=True), label="name").with_series("v", days)
-    figure = Figure((width, 5))
+    figure = Figure((width, 5), dpi)
     stw.explore(data, "v").episodes().figure(figure.add_axes((0, 0, 1, 1)))
     figure.savefig(io.BytesIO())
     cells = next(ax for ax in figure.findobj(Axes) if any(each.get_text() == "Place" for each in ax.texts)).texts

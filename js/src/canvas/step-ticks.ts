@@ -1,13 +1,15 @@
 import type { Tick } from "./axes";
 
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+/** In pixels. An axis that is shorter has no room for two whole dates. */
+const NARROW = 180;
 
 type Ruler = { measureText(text: string): { width: number } };
 
 /** Ticks for an axis of steps: at months or years if they are dates, and otherwise as many labels as fit. */
 export function stepTicks(ruler: Ruler, steps: string[], width: number): Tick[] {
   const dated = dateTicks(steps.map(timeOf), width);
-  if (dated.length > 1) return dated;
+  if (dated.length > (width < NARROW ? 0 : 1)) return dated;
   const room = Math.max(...[steps[0], steps.at(-1) ?? ""].map((text) => ruler.measureText(text).width)) + 26;
   const least = Math.ceil((steps.length * room) / Math.max(width, 1));
   const every = [1, 2, 3, 5, 10, 20, 25, 50].find((each) => each >= least) ?? least;

@@ -10,7 +10,7 @@ import { Change, type Mount } from "../ui/view";
 import { Drawing } from "./drawing";
 import { LeafletHost } from "./leaflet";
 import { type Navigation, PanZoom } from "./navigation";
-import { borderRegions, markRegions, outlineRegions, ringIfSmall, stressedRegion, underlayRegions } from "./regions";
+import { borderRegions, edgeLines, markRegions, outlineRegions, ringIfSmall, stressedRegion } from "./regions";
 import { type Shapes, shapesOf, unproject } from "./shapes";
 import { Surroundings, type SurroundingsSpec, scaleBar } from "./surroundings";
 import { attribute } from "./tiles";
@@ -108,9 +108,9 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
       return;
     }
     const { regions, outlinesRegions } = this.spec;
-    if (regions && outlinesRegions && drawing?.kind === "line")
-      underlayRegions(layer, drawing, this.now(regions), theme.found);
     drawing?.paint(layer, this.palette, this.shown);
+    if (regions && outlinesRegions && drawing?.kind === "line")
+      edgeLines(layer, drawing, this.now(regions), theme.found, this.palette, this.shown);
   }
 
   protected override annotate(layer: Layer): Entry[] {

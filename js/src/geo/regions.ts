@@ -1,6 +1,6 @@
-import { toPixel } from "../canvas/classes";
+import { type Palette, toPixel } from "../canvas/classes";
 import { inBox, type Layer, label, stroke } from "../canvas/layer";
-import { type Mask, unitsOf } from "../hub/mask";
+import { type Mask, maskWhere, unitsOf } from "../hub/mask";
 import type { Theme } from "../ui/theme";
 import type { Drawing } from "./drawing";
 
@@ -48,13 +48,22 @@ export function outlineRegions(layer: Layer, drawing: Drawing, regions: Regions,
   }
 }
 
-/** A glow beneath the regions' lines, which keep their own colors. */
-export function underlayRegions({ context }: Layer, drawing: Drawing, regions: Regions, color: string): void {
-  context.globalAlpha = 0.6;
-  stroke(context, color, drawing.lineWidth + 4, () => {
+/** An edge along the regions' lines, which keep their own colors. From afar, quiet ones would only wash it out. */
+export function edgeLines(
+  layer: Layer,
+  drawing: Drawing,
+  regions: Regions,
+  color: string,
+  palette: Palette,
+  shown?: Mask,
+): void {
+  const { context } = layer;
+  stroke(context, color, drawing.lineWidth + 3, () => {
     for (let unit = 0; unit < regions.length; unit++) if (regions[unit]) drawing.trace(context, unit);
   });
-  context.globalAlpha = 1;
+  const isDrawn = (unit: number) =>
+    regions[unit] > 0 && shown?.[unit] !== 0 && (drawing.lineWidth > 1 || !palette.beneath[palette.codes[unit]]);
+  drawing.paint(layer, palette, maskWhere(regions.length, isDrawn));
 }
 
 /** The region to stress: the strongest of those that are wholly selected, or else the strongest of all. */

@@ -73,6 +73,8 @@ export function placeNames(
       const box = bottom - top >= LINE - 2 && take(middle, level, half);
       if (box) return { text, at, x: middle, y: level, box };
     }
+    // On an epidemic curve, a line to one step would give a date to an episode that lasts throughout.
+    if (sizes.length === ground.length) return undefined;
     const away = isUp ? -1 : 1;
     for (const lines of [0.7, 1.7, 2.7]) {
       for (const after of thickest) {

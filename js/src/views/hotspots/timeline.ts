@@ -144,7 +144,8 @@ export default class Timeline extends Scrubber<Spec> {
         context.fillRect(box.left, box.top, box.right - box.left, box.bottom - box.top);
       }
       const color = leader ? (isDim ? theme.muted : theme.ink) : isDim ? theme.ink : "#fff";
-      label(context, text, x, y, { color });
+      const fill = isDim ? theme.quietMark : spec.colors[Number(!this.episodes[at].isHigh)];
+      label(context, text, x, y, { color, halo: leader ? undefined : fill });
     }
   }
 
