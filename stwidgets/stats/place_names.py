@@ -84,7 +84,7 @@ class PlaceNames:
         if not main:
             return Place(name, f"around {exact}")
         regions = joined([*main, f"{others:,} more"] if others else main)
-        return Place(", ".join(main), f"parts of {regions}, around {exact}")
+        return Place(", ".join(main) + (f" +{others:,}" if others else ""), f"parts of {regions}, around {exact}")
 
     def _by_position(self, units: Ints) -> Place:
         center = int(units[0])
