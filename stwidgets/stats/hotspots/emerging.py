@@ -18,7 +18,7 @@ from stwidgets.base.errors import InputError, collecting_warnings, plural, quote
 from stwidgets.base.files import PathLike, as_path
 from stwidgets.base.links import Links, links_of
 from stwidgets.base.work import progress
-from stwidgets.data.meaning import count_parts
+from stwidgets.data.meaning import count_parts, rate_in
 from stwidgets.data.writers import save_frame
 from stwidgets.stats import plots
 from stwidgets.stats.at_risk import to_test
@@ -83,11 +83,23 @@ class Analysis:
         return np.mean(counts, axis=0)
 
     @cached_property
+    def search(self) -> EpisodeSearch | None:
+        """For the episodes that confirm spots. None if no step can be tested."""
+        if all(flaw_of(row[~np.isnan(row)]) for row in self.panel.values):
+            return None
+        seed = {"seed": self._settings["seed"]}
+        with collecting_warnings():
+            if self.cases is None:
+                return ValueSearch(self.panel, self.links, _BY_VALUES | seed)
+            baseline = "own" if self.cases.is_change else self._settings["baseline"]
+            return CountSearch(self.cases, self.links, _BY_COUNTS | seed | {"baseline": baseline})
+
+    @cached_property
     def confirmed(self) -> Mask:
         """The hot and cold spots whose unit is in an episode of its own sign."""
         inside = np.zeros((3, len(self.codes)), dtype=bool)  # Hot, cold and neither, as the patterns are ordered.
-        if not all(flaw_of(row[~np.isnan(row)]) for row in self.panel.values):
-            for episode in self._search().episodes.itertuples():
+        if self.search is not None:
+            for episode in self.search.episodes.itertuples():
                 inside[int(episode.kind == "Low"), episode.units] = True
         return self.panel.ordered(inside)[self.codes // len(KINDS), np.arange(len(self.codes))]
 
@@ -100,14 +112,6 @@ class Analysis:
         if self.codes[unit] >= 2 * len(KINDS):
             return reason
         return f"{reason} {'Confirmed by an episode' if self.confirmed[unit] else 'No episode confirms it'}."
-
-    def _search(self) -> EpisodeSearch:
-        seed = {"seed": self._settings["seed"]}
-        with collecting_warnings():
-            if self.cases is None:
-                return ValueSearch(self.panel, self.links, _BY_VALUES | seed)
-            baseline = "own" if self.cases.is_change else self._settings["baseline"]
-            return CountSearch(self.cases, self.links, _BY_COUNTS | seed | {"baseline": baseline})
 
     def _series_for_trend(self, inference: Inference) -> Floats:
         """Without the window, for windows that overlap drift together even where nothing changes."""
@@ -284,6 +288,8 @@ def emerging_hotspots(
 def _cases_behind(y: Values, links: Links, population: Values | None) -> Counts | None:
     parts = count_parts(y)
     if population is None and (parts is None or parts.exposure is None):
+        return None
+    if parts is None and rate_in(y):  # A mean or a maximum of rates has no cases to count.
         return None
     with collecting_warnings():  # The patterns leave out the same cells, and have said so.
         return Counts.of(y, parts, links, population, None)

@@ -90,6 +90,11 @@ def describe(search: EpisodeSearch) -> str:
     return f"Expected {expected}; {model}; {settings['permutations']:,} simulations; α = {settings['alpha']:g}"
 
 
+def comparison(search: EpisodeSearch) -> str:
+    """What a test of counts compares, in a few words."""
+    return f"{_noun(search)} against the expected{_basis(search)}"
+
+
 def method(search: EpisodeSearch) -> str:
     """Two sentences: what was compared with what, and where p comes from."""
     settings = search.settings

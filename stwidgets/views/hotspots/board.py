@@ -49,7 +49,7 @@ def hotspot_board(state: SharedState, variable: Any, pins: dict[str, Any]) -> Ar
 
     for name in ("pattern", "confirmed"):
         state.add_finding(name, _finding(name, variable, pins))
-    return Arrangement([Row(maps, 400), Row([slider, history], 200, (4, 7))], maps[0], controls)
+    return Arrangement([Row(maps, 360), Row([slider, history], 200, (4, 7))], maps[0], controls)
 
 
 def _finding(name: str, variable: Any, pins: dict[str, Any]) -> Finding:

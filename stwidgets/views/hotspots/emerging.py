@@ -62,16 +62,15 @@ class Emerging:
             values.attrs["name"] = shown.label
             return values
 
+        def summed(part: Any) -> Any:
+            return part if part.ndim == 1 else sliced(part) * size
+
         def analyze() -> HotspotResult:
             # The mean suits counts and averages alike: Gi* is the same for it as for the sum. But cases add up.
-            meaning = shown.meaning and shown.meaning.changed(
-                lambda part: part if part.ndim == 1 else sliced(part) * size
-            )
+            values = with_meaning(sliced(shown.data), shown.meaning and shown.meaning.changed(summed))
             rate = rate_of(shown.meaning)
             population = None if rate is None else sliced(rate.population)
-            return emerging_hotspots(
-                with_meaning(sliced(shown.data), meaning), weights, **options, population=population
-            )
+            return emerging_hotspots(values, weights, **options, population=population)
 
         result = settings.cached(
             ("hotspots", shown.key, links_of(weights), size, first, end, *options.items()), analyze

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from stwidgets.base import checks, colors
-from stwidgets.base.arrays import Floats, Ints
+from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.errors import plural
+from stwidgets.base.geometry import kind_of
 from stwidgets.data.steps import step_labels
 from stwidgets.state.content import Content, Headline
 from stwidgets.state.controls import Choices, Option
@@ -33,6 +34,7 @@ _CHANCE = {
     "independent": "shuffling each step",
 }
 _OTHER_NULL = "One place that stays high is enough under the null “Shuffle each step”"
+_UNSOUGHT = {"high": 1, "low": 0}  # For a direction, the class of the other.
 _MOST_CLASSES = 5
 
 
@@ -98,9 +100,13 @@ def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Conten
         frames, what = settings.frames(values), "Episodes"
         names = [["High episode", "Low episode", "In none", "Missing"]]
         codes = frames.of(np.where(np.isnan(search.panel.values), 3, sides))
+        legend = classes(codes, [*COLORS, colors.QUIET, colors.MISSING], names, always=3)
+        # A count of zero would say that they were looked for.
+        legend["listed"] = [code for code in legend["listed"] if code != _UNSOUGHT.get(search.settings["direction"])]
         fields = {
-            "classes": classes(codes, [*COLORS, colors.QUIET, colors.MISSING], names, always=3),
+            "classes": legend,
             "regions": frames.of(search.labels),
+            "outlinesRegions": kind_of(settings.data.geometry) == "polygon",  # An edge would hide a line's color.
             "tips": [*tips(frames, values), tip("Episode", np.where(search.labels, search.labels, np.nan), frames)],
         }
     else:
@@ -108,10 +114,15 @@ def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Conten
         frames = Frames()
         what = f"{'First step' if measure == 'first' else 'Steps'} in a {kind.lower()} episode"
         fields = {"classes": _summary(settings, sides == int(kind == "Low"), measure, _RAMPS[kind])}
-    options = [Option("shown", "Show", shown, SHOWN)] if values.timed else []
+    choices = [each for each in SHOWN if each[1] == shown or _is_sought(each[1], search.settings["direction"])]
+    options = [Option("shown", "Show", shown, choices)] if values.timed else []
     more: dict[str, Any] = {"frames": frames, "result": found.result, "options": options, "stands_alone": True}
     note = episode_words.describe(search)
     return map_content(settings, "episode_map", f"{what}: {values.label}", fields, note=note, **more)
+
+
+def _is_sought(shown: str, direction: str) -> bool:
+    return shown == "now" or direction == "both" or shown.lower().endswith(direction)
 
 
 def _headline(found: Found) -> Headline:
@@ -130,19 +141,27 @@ def _cases(finder: Finder) -> Floats:
     return finder.variable.values if counts is None else Panel.of(counts.cases).values
 
 
+def _is_exposed(finder: Finder) -> Mask:
+    counts = finder.variable.counts
+    if counts is None or counts.exposure is None:
+        return np.ones(finder.variable.values.shape, dtype=bool)
+    return Panel.of(counts.exposure).values > 0
+
+
 def _about_counts(finder: Finder) -> str:
     """A search in the background cannot warn of what it leaves out, so that is said here."""
-    negative = int((_cases(finder) < 0).sum())
-    other = f"{plural(negative, 'negative count')} left out" if negative else "A p is for a whole episode"
+    cases = _cases(finder)
+    negative, unexposed = int((cases < 0).sum()), int(((cases > 0) & ~_is_exposed(finder)).sum())
+    left_out = [plural(negative, "negative count")] if negative else []
+    left_out += [f"{plural(unexposed, 'count')} with no one at risk"] if unexposed else []
+    other = f"{wording.joined(left_out)} left out" if left_out else "A p is for a whole episode"
     return sentences("Ratio: observed to expected", other)
 
 
 def _epidemic_curve(settings: Settings, finder: Finder, found: Found) -> Content:
     """The cases of each step. As in the search, those below zero or with no one at risk are left out."""
     counts, cases = finder.variable.counts, _cases(finder)
-    is_counted = cases >= 0
-    if counts is not None and counts.exposure is not None:
-        is_counted &= Panel.of(counts.exposure).values > 0
+    is_counted = (cases >= 0) & _is_exposed(finder)
     totals = np.where(is_counted.any(axis=1), cases.sum(axis=1, where=is_counted), np.nan)
     noun = wording.noun_for(finder.variable.label if counts is None else counts.cases_name).capitalize()
     content = track(settings, noun, noun, totals, ofCounts=True, **_along_time(found))

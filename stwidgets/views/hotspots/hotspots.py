@@ -6,10 +6,12 @@ import numpy as np
 
 from stwidgets.base import checks
 from stwidgets.base.colors import MISSING, QUIET, ramp
-from stwidgets.state.content import Content
+from stwidgets.base.errors import plural
+from stwidgets.state.content import Content, Headline
 from stwidgets.state.controls import Option
 from stwidgets.state.view_settings import Frames, Settings
-from stwidgets.stats.hotspots.emerging import DRIFT
+from stwidgets.stats.hotspots import episode_words
+from stwidgets.stats.hotspots.emerging import DRIFT, Analysis
 from stwidgets.stats.hotspots.patterns import CATEGORIES, KINDS, PATTERNS
 from stwidgets.views.hotspots.emerging import LEVEL_COLORS, LEVEL_COLORS_ON_DARK, LEVEL_LABELS, Emerging
 from stwidgets.views.parts import classes, map_content, sentences, tip, tips
@@ -46,7 +48,7 @@ def hotspots(settings: Settings, variable: Any, link: str, confirmed: bool = Tru
     more: dict[str, Any] = {"textures": [*TEXTURES, 0, 0], "darkColors": [*_COLORS_ON_DARK, *_RECEDING_ON_DARK]}
     if checks.flag("confirmed", confirmed):
         codes = np.where((codes < spots) & ~analysis.confirmed, len(CATEGORIES) + codes // len(KINDS), codes)
-        listed, note = np.unique(codes), "Confirmed: in an episode of its sign (threshold 0.05, each step shuffled)"
+        listed, note = np.unique(codes), f"Confirmed: in an episode of its sign ({_confirming_test(analysis)})"
     else:
         more["remarks"] = [f" vs {each:,.{int(each < 10)}f}" for each in analysis.expected[:-1]] + [""] * 3
         listed = np.flatnonzero((analysis.counts > 0) | (analysis.expected >= 0.5))
@@ -64,6 +66,7 @@ def hotspots(settings: Settings, variable: Any, link: str, confirmed: bool = Tru
         note=sentences(note, DRIFT * analysis.has_trends),
         result=found.result,
         options=[Option("confirmed", "Confirmed", confirmed, hint="Let the patterns that no episode confirms recede")],
+        headline=_headline(analysis),
     )
 
 
@@ -89,6 +92,30 @@ def hotspot_levels(settings: Settings, variable: Any, link: str) -> Content:
     fields = {"classes": legend, "link": link, "tips": [*tips(frames, found.variable), *scores]}
     title = f"Gi* levels: {found.variable.label}"
     return map_content(settings, "hotspot_levels", title, fields, frames=frames, note=found.note, result=found.result)
+
+
+def _confirming_test(analysis: Analysis) -> str:
+    if analysis.cases is None or analysis.search is None:
+        return "threshold 0.05, each step shuffled"
+    return episode_words.comparison(analysis.search)
+
+
+def _headline(analysis: Analysis) -> Headline:
+    """What is confirmed, for that holds up better than the names of the patterns."""
+    sides = analysis.codes // len(KINDS)
+    shares, details = [], []
+    for side, (name, kind) in enumerate((("hot spot", "High"), ("cold spot", "Low"))):
+        is_spot = sides == side
+        is_confirmed = is_spot & analysis.confirmed
+        if is_spot.any():
+            count = f"{is_confirmed.sum():,}" if is_confirmed.any() else "none"
+            shares.append(f"{count} of {plural(int(is_spot.sum()), name)}")
+        if is_confirmed.any() and (search := analysis.search):
+            ((_, place),) = episode_words.places(search, search.episodes[search.episodes["kind"] == kind][:1])
+            details.append(f"Strongest {kind.lower()} episode: {place}")
+    if not shares:
+        return Headline(f"No hot or cold spot among {plural(len(sides), 'unit')}")
+    return Headline(f"Confirmed by an episode: {' and '.join(shares)}", details[0] if details else "")
 
 
 def _with_cutoffs(cutoffs: Any) -> list[str]:

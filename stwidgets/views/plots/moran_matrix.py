@@ -45,7 +45,7 @@ def moran_matrix(settings: Settings, variables: list[Any]) -> Content:
     absent = left_out(*(lag for _, lag in cells[:: len(shown) + 1]), why="without a value or neighbors")
     note = sentences(
         "Standardized variables across, their spatial lags up",
-        "Rates are standardized first" * any(each.rate is not None for each in shown),
+        "Rates are standardized first" * any(each.is_standardized for each in shown),
         absent,
     )
     return Content(
