@@ -186,9 +186,29 @@ def dashboard() -> Iterator[Row]:
         step = _script_time(page, [lambda: page.keyboard.press("ArrowRight")] * 30)
         yield under("The same: script time of a time step", step, 33.3, "ms")
         notebook.run("stage.children = []; data = prepare(200_000)")
-        opening = _timed(notebook, "stage.children = [stw.explore(data).dashboard()]", ready(3))
+        opening = _timed(notebook, "stage.children = [stw.explore(data).dashboard()]", ready(4))
         yield "Dashboard of 200,000 simulated polygons: test and first paint", duration(opening), "", "", ""
         yield under("The same: script time of a brush move", _brush_time(page), 16.7, "ms")
+
+
+@benchmark
+def headline() -> Iterator[Row]:
+    """Without the head start that a notebook's still picture gives. Each turn has its own seed, so draws anew."""
+    support.real("covid_counties")
+    with _notebook(_SETUP) as notebook:
+        notebook.run("data = support.covid().with_rate('rate', 'cases', 'population'); data.weights")
+        notebook.run("stw.explore(stw.examples.load('outbreaks'), 'rate').summary()")  # Compiles, if need be.
+        page, waits = notebook.page, []
+        for seed in range(3):
+            page.evaluate(_WATCH, "all('[data-stw-view=map][data-ready]').length")
+            page.evaluate("void (window.painted = window.finished)")
+            page.evaluate(_WATCH, "all('[data-stw-headline]')[0]?.textContent.includes('expected')")
+            notebook.run(f"ex = stw.explore(data, 'rate', seed={seed}); stage.children = [ex.dashboard()]")
+            waits.append(page.evaluate("async () => (await window.finished) - (await window.painted)") / 1000)
+            page.wait_for_selector("[data-stw-headline]:has-text('p ≤ 0.001')")
+            notebook.run("stage.children = []; ex.close()")
+            page.wait_for_function("!document.querySelector('[data-stw-board]')")
+        yield under("Dashboard of the counties' rate: first paint to the headline", min(waits), 2, "s")
 
 
 @benchmark

@@ -26,6 +26,7 @@ for _ in range(3):
     assert "image/png" in board._repr_mimebundle_()
     print(time.perf_counter() - started)
 """
+_PAINTED = "document.querySelector('[data-ready]') && !document.querySelector('[data-stw-view]:not([data-ready])')"
 _DONE = "; import os; os._exit(0)"  # The clock stops at the result, not after the interpreter's clean-up.
 
 
@@ -66,7 +67,7 @@ def demo() -> Iterator[Row]:
             started = time.perf_counter()
             with serving(command, port, Path(folder)) as url:
                 page.goto(url)
-                page.wait_for_function("document.querySelectorAll('[data-ready]').length === 4", timeout=90_000)
+                page.wait_for_function(_PAINTED, timeout=90_000)
                 return time.perf_counter() - started
 
     with open_browser() as browser:

@@ -1,5 +1,6 @@
 """Timing, and the rows of the table."""
 
+import functools
 import itertools
 import os
 import re
@@ -24,6 +25,12 @@ _seeds = itertools.count(1)
 def benchmark(function: Benchmark) -> Benchmark:
     REGISTERED[f"{function.__module__.rpartition('.')[2]}.{function.__name__}"] = function
     return function
+
+
+def simulation(function: Benchmark) -> Benchmark:
+    """A benchmark that is seeded and not timed, so that one run stands for all."""
+    rows = functools.cache(lambda: list(function()))
+    return benchmark(functools.wraps(function)(lambda: iter(rows())))
 
 
 def race(*sides: Callable[[int], Any], turns: int = 4, seconds_a_side: float = 20) -> list[float]:
