@@ -10,6 +10,7 @@ import stwidgets as stw
 from stwidgets.base.errors import collecting_warnings
 from tests import support
 from tests.stats.disease import calibration_disease
+from tests.stats.hotspots import calibration_counts
 
 SIDE, STEPS = 30, 24
 WITHOUT_P = {
@@ -208,6 +209,16 @@ def test_noise_is_flagged_at_most_alpha(name):
     assert shares[1] <= 0.001 + 4 * errors[1] + 0.0005
     if ", normal" in name:
         assert shares[0] > 0.03
+
+
+@pytest.mark.parametrize("baseline", calibration_counts.BASELINES)
+def test_counts_give_any_episode_in_at_most_7_percent_of_maps(baseline):
+    """Not 5%, for the dispersion is fitted. Each kind of noise, and then all together, which is the sharper test."""
+    by_noise = {noise: calibration_counts.any_episode(baseline, noise) for noise in calibration_counts.NOISE}
+    for noise, p in (by_noise | {"all": np.concatenate(list(by_noise.values()))}).items():
+        ((share,), (error,)) = flagged(lambda _, p=p: p, [0.05])
+        assert share <= 0.07 + 3 * error, noise
+    assert share > 0.01
 
 
 @pytest.mark.parametrize("name", LIBERAL)

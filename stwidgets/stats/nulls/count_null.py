@@ -21,6 +21,7 @@ from stwidgets.stats.nulls.windows import Windows
 
 DIRECTIONS = ("high", "low", "both")
 _CELLS_A_TASK = 1 << 17
+_STRIDE = 13  # Through the plausible dispersions, so that the first few maps do not take only the least.
 _MOST_CELLS_AT_ONCE = 24_000_000  # Over all threads, at about 100 bytes a cell.
 
 # A window's score over its expected cases bounds how far its ratio is from 1. As in `variates`, the leading bits
@@ -75,7 +76,7 @@ class CountModel:
             try:
                 scratch = scratch or _Scratch(self, seed)
                 for lane in range(LANES):
-                    counts = scratch.dealer.deal(block * LANES + lane, dispersions[lane % len(dispersions)])
+                    counts = scratch.dealer.deal(block * LANES + lane, dispersions[lane * _STRIDE % len(dispersions)])
                     _keep_excess(counts.T, cells, lane, scratch.sums)
                 _accumulate(scratch.sums)
                 return _greatest(scratch.sums, moments, *self.windows.arrays, self.runs, *self._bounds, self.total)
@@ -86,7 +87,8 @@ class CountModel:
             return np.concatenate([_simulated.get((key, seed, at), partial(simulate, at)) for at in range(*blocks)])
 
         tasks = spans(-(-draws // LANES), _CELLS_A_TASK // (LANES * self.expected.size))
-        return np.concatenate(run_all(run, tasks, "Finding episodes"))[:draws]
+        # Rounded, so that scores which differ only in the order of their sums are equal.
+        return np.concatenate(run_all(run, tasks, "Finding episodes"))[:draws].round(9)
 
     @cached_property
     def _bounds(self) -> tuple[Floats, Floats]:
