@@ -15,7 +15,7 @@ import stwidgets as stw
 from tests.browser.harness import frames, front_end, open_browser, open_page, show, spot, view
 from tests.support import ROOT
 
-WIDTH = 1100
+WIDTH, HEIGHT = 1100, 760
 
 
 def row(*views: Any) -> HBox:
@@ -33,7 +33,11 @@ def exported() -> Iterator[tuple[str, Any, list[Any]]]:
     yield "plots", ex, [row(ex.histogram(), ex.box_plot(), ex.scatter("RDAC90", "HR8893")), row(lines, table)]
     ex = stw.explore(stw.examples.load("us_income"), time=1991)
     yield "time", ex, [ex.scrubber(), ex.strip(), ex.trajectories()]
+    ex = stw.explore(stw.examples.load("us_income"))
+    yield "dashboard-values", ex, [ex.dashboard()]
     yield "episodes", ex, [ex.episodes()]
+    ex = stw.explore(stw.examples.load("outbreaks"), "rate")
+    yield "episodes-counts", ex, [ex.episodes()]
     ex = stw.explore(stw.examples.load("sids"))
     yield "cartogram", ex, [ex.cartogram("SID74", "BIR74")]
     ex = stw.explore(stw.simulate_spread(seed=1))
@@ -63,12 +67,16 @@ def main() -> None:
         shown.savefig(ROOT / f"docs/pictures/figure-{name}.png", dpi=130)
     with tempfile.TemporaryDirectory() as folder, open_browser() as browser:
         os.chdir(folder)
-        with open_page(browser, WIDTH, 760, device_scale_factor=1.5) as page:
+        with open_page(browser, WIDTH, HEIGHT, device_scale_factor=1.5) as page:
             for name, explorer, views in exported():
+                page.set_viewport_size({"width": WIDTH, "height": 920 if name == "hotspots" else HEIGHT})
                 show(page, explorer, *views)
+                if name == "episodes-counts":
+                    page.locator(".stw-listing tbody tr").nth(1).click()
                 page.mouse.move(*(spot(view(page, name), 0.6, 0.62) if name == "cartogram" else (0, 0)))
                 frames(page)
                 save(page.locator("[data-stw-board]"), name)
+            page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
             code = 'stw.explore(stw.examples.load("outbreaks"), "rate")'
             with front_end("voila", Path(folder)) as voila, voila.open(page, code):
                 page.wait_for_selector("[data-stw-headline]:has-text('p ≤ 0.001')")

@@ -1,6 +1,8 @@
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -49,6 +51,19 @@ def test_mistakes_are_one_line_in_the_terminal(files, more, cause, capsys):
     assert main([*files, *more]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line and not Path("out.html").exists()
+
+
+def test_events_open_on_their_episode_of_counts(page):
+    rng = np.random.default_rng(0)
+    support.street_grid(10, crs=32631).to_parquet("streets.parquet")
+    crimes = support.points(np.vstack([rng.random((600, 2)) * 900, np.tile([250, 600], (40, 1))]), 32631)
+    crimes["time"] = [*rng.choice(pd.date_range("2020-01-01", "2020-06-30"), 600), *[np.datetime64("2020-04-15")] * 40]
+    crimes.to_parquet("crimes.parquet")
+    events = ["--events", "crimes.parquet", "--time", "time", "--freq", "M"]
+    assert main(["explore", "streets.parquet", *events, "--html", "out.html"]) == 0
+    page.goto(Path("out.html").resolve().as_uri())
+    expect(view(page, "map")).to_contain_text("events · 2020-04")
+    expect(page.locator("[data-stw-headline]")).to_contain_text("times the expected for its length of street")
 
 
 def test_a_page_starts_at_a_step_worth_seeing(page):
