@@ -104,8 +104,8 @@ def deliver(widget, content, *buffers):
     widget._handle_msg({"content": {"data": {"method": "custom", "content": content}}, "buffers": list(buffers)})
 
 
-def told(work):
-    """The result, and all that was told along the way."""
+def with_warnings(work):
+    """The result, and the warnings that it gave."""
     with collecting_warnings() as messages:
         return work(), " ".join(messages)
 

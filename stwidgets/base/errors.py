@@ -20,7 +20,7 @@ class DataWarning(UserWarning):
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
-_told: ContextVar[set[str] | None] = ContextVar("told", default=None)
+_warned: ContextVar[set[str] | None] = ContextVar("warned", default=None)
 _rewordings: ContextVar[tuple[Callable[[str], str], ...]] = ContextVar("rewordings", default=())
 
 # A keyword as advice names it: `layer=`, or `decimal=','`. Quoted text is matched too, so that it can be passed over.
@@ -37,10 +37,10 @@ def warn(message: str) -> None:
         if message not in collected:
             collected.append(message)
         return
-    if (told := _told.get()) is not None:
-        if message in told:
+    if (warned := _warned.get()) is not None:
+        if message in warned:
             return
-        told.add(message)
+        warned.add(message)
     frame, level = currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith(("stwidgets.", "traitlets", "functools", "typing")):
         frame, level = frame.f_back, level + 1
@@ -59,13 +59,13 @@ def collecting_warnings() -> Iterator[list[str]]:
 
 
 @contextmanager
-def warning_once(told: set[str]) -> Iterator[None]:
-    """Keep quiet about the messages in `told`, and add new ones to it."""
-    token = _told.set(told)
+def warning_once(warned: set[str]) -> Iterator[None]:
+    """Keep quiet about the messages in `warned`, and add new ones to it."""
+    token = _warned.set(warned)
     try:
         yield
     finally:
-        _told.reset(token)
+        _warned.reset(token)
 
 
 @contextmanager

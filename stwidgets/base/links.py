@@ -60,8 +60,8 @@ def links_of(w: Any) -> Links:
     index = adjacency.index
     ends = [ids.get_indexer(level)[codes] for level, codes in zip(index.levels, index.codes, strict=True)]
     if (ends[1] < 0).any():
-        strangers = index.get_level_values(1)[ends[1] < 0].unique()
-        raise InputError(f"The weights name neighbors that are not among their units: {listing(strangers)}.")
+        unknown_ids = index.get_level_values(1)[ends[1] < 0].unique()
+        raise InputError(f"The weights name neighbors that are not among their units: {listing(unknown_ids)}.")
     matrix = sparse.coo_array((adjacency.to_numpy(dtype=float), tuple(ends)), shape=(len(ids), len(ids)))
     return _remember(w, _checked(matrix, ids))
 

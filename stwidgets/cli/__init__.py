@@ -14,7 +14,7 @@ from stwidgets.cli.serving import serve
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
-        with collecting_warnings() as told:
+        with collecting_warnings() as warnings:
             try:
                 check(arguments)
                 if arguments.command == "demo" and arguments.save is None and not arguments.html:
@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 if arguments.html:
                     explorer.to_html(arguments.html, widget)
             finally:
-                sys.stderr.writelines(f"warning: {in_flags(message)}\n" for message in told)
+                sys.stderr.writelines(f"warning: {in_flags(message)}\n" for message in warnings)
     except (stw.InputError, OSError) as error:
         print(f"stwidgets: error: {in_flags(str(error))}", file=sys.stderr)
         return 2

@@ -140,7 +140,7 @@ class Board(Pictured, Generic[R]):
     def _menu_spec(self) -> dict[str, Any]:
         state = self._state
         variables = [str(name) for name in state.numeric_names]
-        with collecting_warnings():  # What is odd in a column is told when it is used.
+        with collecting_warnings():  # What is odd in a column gives a warning when it is used.
             series = [str(name) for name in state.numeric_names if state.data[name].ndim == 2]
         return {"views": list(offered_views(state)), "variables": variables, "series": series}
 
@@ -196,7 +196,7 @@ class Board(Pictured, Generic[R]):
     def _inspect(self, source: View[Any]) -> None:
         """Open an inspector of the test that a map shows, unless there is one."""
         if not any(getattr(child, "_kind", "") == "inspector" for child in self.children):
-            given = {name: source._options.get(name) for name in ("variable", "lag_of")} | source._pins
+            given = {name: source._options.get(name) for name in ("variable", "lag_of")} | source._overrides
             make = partial(self._state.settings.inspector, **given)
             self._state.jobs.change((self, "add", "Inspector"), partial(self._addition, make), [])
 

@@ -12,12 +12,12 @@ from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.local import LocalResult
 from stwidgets.views.hotspots.episode_board import finding_rows, search_controls
-from stwidgets.views.hotspots.episode_finder import USUAL, Finder, finding
+from stwidgets.views.hotspots.episode_finder import USUAL, Finder, episode_column
 from stwidgets.views.hotspots.episodes import episode_list, outlined, scrubber_with_episodes
 from stwidgets.views.local import Local
 from stwidgets.views.maps.cluster_map import cluster_map
 from stwidgets.views.maps.map import choropleth
-from stwidgets.views.pinned_controls import PinnedControls
+from stwidgets.views.override_controls import OverrideControls
 from stwidgets.views.plots.moran_scatter import moran_scatter
 from stwidgets.views.time.scrubber import scrubber
 
@@ -37,23 +37,23 @@ def dashboard(state: SharedState) -> Arrangement:
     """Its panels suit the variable that it opens on, and stay when that changes."""
     is_timed, is_of_counts = len(state.times) > 1, shows_counts(state, state.setting("variable"))
     values = View[Any](state, _map_with_episodes, USUAL, link="linked")
-    findings = View[Any](state, episode_list, USUAL, asked=False)
+    listing = View[Any](state, episode_list, USUAL, asked=False)
     slider = [View[Any](state, _timeline, USUAL)] if is_timed else []
-    if is_timed and "episode" not in state.findings:
-        state.add_finding("episode", finding(None, findings._pins, asked=False))
-    pinned = PinnedControls(state, [findings, values, *slider])
+    if is_timed and "episode" not in state.result_columns:
+        state.add_result_column("episode", episode_column(None, listing._overrides, asked=False))
+    overriding = OverrideControls(state, [listing, values, *slider])
 
     def controls() -> list[Control]:
         variable, *others = setting_controls(state)
         if is_of_counts:
-            others = [replace(each, option=replace(each.option, folded=True)) for each in others]
-        return [variable, *search_controls(pinned, Settings(state, findings._pins), None, asked=False), *others]
+            others = [replace(each, option=replace(each.option, advanced=True)) for each in others]
+        return [variable, *search_controls(overriding, Settings(state, listing._overrides), None, asked=False), *others]
 
     if is_of_counts:
-        return Arrangement(finding_rows(state, [values, findings, *slider]), _LocalTest(state), controls)
+        return Arrangement(finding_rows(state, [values, listing, *slider]), _LocalTest(state), controls)
     clusters = View[Any](state, cluster_map, link="linked", episodes=False if is_timed else None)
     plot = slider[0] if is_timed else View[Any](state, moran_scatter, colored=False)
-    return Arrangement([Row([values, clusters], 385), Row([plot, findings], 175)], clusters, controls)
+    return Arrangement([Row([values, clusters], 385), Row([plot, listing], 175)], clusters, controls)
 
 
 def shows_counts(state: SharedState, variable: Any) -> bool:

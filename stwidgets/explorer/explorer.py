@@ -28,7 +28,7 @@ from stwidgets.state.view_settings import Settings
 from stwidgets.stats.nulls.inference import Inference
 from stwidgets.stats.provenance import provenance
 from stwidgets.views.hotspots.episode_finder import USUAL, Finder
-from stwidgets.views.local import FINDINGS, Local
+from stwidgets.views.local import LOCAL_COLUMNS, Local
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,7 +71,7 @@ class Explorer(ViewMethods, traitlets.HasTraits):
     """Linked views of one Dataset, with one selection and one set of settings.
 
     The settings are traits: they can be set and observed, and every view follows them unless one of its
-    arguments pins them. A variable is a name, or `(name, step)` for one fixed step; None follows `variable`.
+    arguments overrides them. A variable is a name, or `(name, step)` for one fixed step; None follows `variable`.
     Views of a test take `weights`, `window`, `null`, `own_past`, `permutations`, `seed`, `alternative`,
     `alpha` and `correction` as keywords, and have their analysis as `.result`.
 
@@ -125,7 +125,7 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         super().__init__()
         data = as_dataset(source)
         self._state = SharedState(data, self)
-        self._state.findings |= FINDINGS
+        self._state.result_columns |= LOCAL_COLUMNS
         first = {
             "variable": first_variable(data) if variable is None else variable,
             "time": next(iter(data.times), None),
@@ -191,7 +191,7 @@ class Explorer(ViewMethods, traitlets.HasTraits):
             {name: getattr(self, name) for name in SETTINGS if name not in ("weights", "stills", *MAPPING)},
         )
         added: dict[str, Any] = {} if self.time is None else {"time": self.time}
-        for name, finding in state.findings.items():
+        for name, finding in state.result_columns.items():
             if (column := finding.column(now)) is not None:
                 added[name] = column.at(state.step, frame.index)
                 about |= {name: finding.about(now)} if finding.about else {}
@@ -212,7 +212,7 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         """
         board = self.__dict__.get("_dashboard")
         listing = None if board is None else headlining(board._first_children)
-        return Finder(Settings(self._state, USUAL if listing is None else listing._pins)).result().summary()
+        return Finder(Settings(self._state, USUAL if listing is None else listing._overrides)).result().summary()
 
     def code(self) -> str:
         """Python that rebuilds the settings, the selection and the dashboard, given a Dataset named `data`."""

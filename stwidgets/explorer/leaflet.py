@@ -26,21 +26,21 @@ def add_layer(state: SharedState, host: Any, **options: Any) -> ipyleaflet.Widge
     return control
 
 
-def _add_control(state: SharedState, host: Any, pins: Any = None, **options: Any) -> ipyleaflet.WidgetControl:
-    view = View[None](state, choropleth, pins, host=host.model_id, **options)
+def _add_control(state: SharedState, host: Any, overrides: Any = None, **options: Any) -> ipyleaflet.WidgetControl:
+    view = View[None](state, choropleth, overrides, host=host.model_id, **options)
     control = ipyleaflet.WidgetControl(widget=view, position="topright", transparent_bg=True)
     host.add(control)
     return control
 
 
-def over_basemap(state: SharedState, basemap: Any, pins: dict[str, Any], **options: Any) -> ipyleaflet.Map:
+def over_basemap(state: SharedState, basemap: Any, overrides: dict[str, Any], **options: Any) -> ipyleaflet.Map:
     """The browser, which knows the map's width, fits it to the data unless the zoom has been set by then."""
     shapes = state.shapes["mercator"]
     (left, top, side), (across, down) = shapes["frame"], shapes["size"]
     lon, lat = lonlat_of(left + side * across / 2, top - side * down / 2)
     looks = {"center": (lat, lon), "zoom": _UNFITTED, "zoom_snap": 0.25, "scroll_wheel_zoom": True}
     host = ipyleaflet.Map(layers=[_tiles(basemap)], layout={"height": f"{_HEIGHT}px"}, **looks)
-    _add_control(state, host, pins, **options)
+    _add_control(state, host, overrides, **options)
     return host
 
 

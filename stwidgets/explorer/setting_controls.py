@@ -42,11 +42,11 @@ def setting_controls(state: SharedState) -> list[Control]:
     read = [
         control("alpha", "Alpha", [(f"α = {alpha}", alpha) for alpha in (0.1, 0.05, 0.01, 0.001)]),
         control("correction", "Correction", CORRECTIONS),
-        control("lag_of", "Lagged variable", [("Same", None), *variables], shown=label_of("lag_of"), folded=True),
-        *([control("window", "Window", labeled(*windows), folded=True)] if len(windows) > 1 else []),
-        *([control("decay", "Decay", labeled(1, 0.75, 0.5, 0.25), folded=True)] if len(windows) > 1 else []),
-        control("quantile", "Class", fifths, folded=True),
-        control("permutations", "Permutations", draws, folded=True),
+        control("lag_of", "Lagged variable", [("Same", None), *variables], shown=label_of("lag_of"), advanced=True),
+        *([control("window", "Window", labeled(*windows), advanced=True)] if len(windows) > 1 else []),
+        *([control("decay", "Decay", labeled(1, 0.75, 0.5, 0.25), advanced=True)] if len(windows) > 1 else []),
+        control("quantile", "Class", fifths, advanced=True),
+        control("permutations", "Permutations", draws, advanced=True),
     ]
     return [*always, *(each for each in read if each.option.name in test.reads), *map_controls(state)]
 
@@ -73,14 +73,14 @@ def map_controls(state: SharedState) -> list[Control]:
             "Outlines",
             _GIVEN if is_layer else outlines,
             groups,
-            folded=True,
+            advanced=True,
             shown="Given" * is_layer or None,
         )
     ]
     if state.data.geometry.crs is not None:
-        options.append(Option("basemap", "Basemap", state.setting("basemap"), _BASEMAPS, folded=True, shown="Given"))
+        options.append(Option("basemap", "Basemap", state.setting("basemap"), _BASEMAPS, advanced=True, shown="Given"))
     if state.shapes.has_insets:
-        options.append(Option("insets", "Insets", state.setting("insets"), folded=True))
+        options.append(Option("insets", "Insets", state.setting("insets"), advanced=True))
     return [Control(each, partial(_unless_given, each.name), each.name) for each in options]
 
 

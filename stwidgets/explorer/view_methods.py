@@ -29,7 +29,7 @@ from stwidgets.views.hotspots.board import hotspot_board
 from stwidgets.views.hotspots.calendar import calendar
 from stwidgets.views.hotspots.emerging import FOLLOWED, WHOLE_PERIOD
 from stwidgets.views.hotspots.episode_board import episode_board
-from stwidgets.views.hotspots.episode_finder import search_pins
+from stwidgets.views.hotspots.episode_finder import search_overrides
 from stwidgets.views.maps.cluster_map import cluster_map
 from stwidgets.views.maps.conditional_map import conditional_map
 from stwidgets.views.maps.map import choropleth
@@ -123,13 +123,13 @@ class ViewMethods:
             "opacity": opacity,
         }
         given = {"outlines": outlines, "insets": insets, "basemap": False if basemap is False else None}
-        pins = self._pins({name: value for name, value in given.items() if value is not None})
+        overrides = self._overrides({name: value for name, value in given.items() if value is not None})
         if basemap is None or basemap is False:
-            return View(self._state, choropleth, pins, **options)
+            return View(self._state, choropleth, overrides, **options)
         from stwidgets.explorer.leaflet import over_basemap
 
         with self._state.making():
-            return over_basemap(self._state, basemap, pins, **options)
+            return over_basemap(self._state, basemap, overrides, **options)
 
     @recorded
     def cluster_map(
@@ -142,8 +142,8 @@ class ViewMethods:
         **settings: Unpack[TestSettings],
     ) -> View[LocalResult]:
         """The significant clusters of a local statistic, named as the Explorer's `statistic` is. None follows that."""
-        pins = self._pins(settings, statistic)
-        return View(self._state, cluster_map, pins, variable=variable, lag_of=lag_of, link=_link(linked))
+        overrides = self._overrides(settings, statistic)
+        return View(self._state, cluster_map, overrides, variable=variable, lag_of=lag_of, link=_link(linked))
 
     @recorded
     def significance_map(
@@ -156,8 +156,8 @@ class ViewMethods:
         **settings: Unpack[TestSettings],
     ) -> View[LocalResult]:
         """The significant units of the cluster map, by p-value."""
-        pins = self._pins(settings, statistic)
-        return View(self._state, significance_map, pins, variable=variable, lag_of=lag_of, link=_link(linked))
+        overrides = self._overrides(settings, statistic)
+        return View(self._state, significance_map, overrides, variable=variable, lag_of=lag_of, link=_link(linked))
 
     @recorded
     def moran_scatter(
@@ -173,7 +173,12 @@ class ViewMethods:
         `paths` draws the selected units' ways through time.
         """
         return View(
-            self._state, moran_scatter, self._pins(settings, "moran"), variable=variable, lag_of=lag_of, paths=paths
+            self._state,
+            moran_scatter,
+            self._overrides(settings, "moran"),
+            variable=variable,
+            lag_of=lag_of,
+            paths=paths,
         )
 
     @recorded
@@ -181,9 +186,9 @@ class ViewMethods:
         self, variables: Sequence[VariableName], *, weights: Weights | str | None = None
     ) -> View[pd.DataFrame]:
         """Moran scatterplots of each variable against the lag of each. Its result is the table of Moran's I."""
-        pins = self._pins({} if weights is None else {"weights": weights})
+        overrides = self._overrides({} if weights is None else {"weights": weights})
         shown = _several(variables, 1, moran_matrix.MOST_VARIABLES)
-        return View(self._state, moran_matrix.moran_matrix, pins, variables=shown)
+        return View(self._state, moran_matrix.moran_matrix, overrides, variables=shown)
 
     @recorded
     def lisa(
@@ -191,9 +196,9 @@ class ViewMethods:
     ) -> Board[LocalMoranResult]:
         """The cluster map, significance map, Moran scatterplot and box plot of one local Moran analysis."""
         make = partial(View[Any], self._state, variable=variable, lag_of=lag_of)
-        pins, link = self._pins(settings, "moran"), uuid.uuid4().hex
-        maps = [make(each, pins, link=link) for each in (cluster_map, significance_map)]
-        plots = [make(each, pins) for each in (moran_scatter, local_box_plot)]
+        overrides, link = self._overrides(settings, "moran"), uuid.uuid4().hex
+        maps = [make(each, overrides, link=link) for each in (cluster_map, significance_map)]
+        plots = [make(each, overrides) for each in (moran_scatter, local_box_plot)]
         return Board(self._state, Arrangement([Row(maps, 350), Row(plots, 250)], maps[0]))
 
     @recorded
@@ -209,7 +214,7 @@ class ViewMethods:
 
         `steps` is a list, or a slice such as `slice("2009-09", "2009-11")`; by default 12, evenly spaced.
         """
-        return View(self._state, strip, self._pins(settings, "moran"), variable=variable, steps=steps)
+        return View(self._state, strip, self._overrides(settings, "moran"), variable=variable, steps=steps)
 
     @recorded
     def movie(
@@ -219,7 +224,7 @@ class ViewMethods:
         return View(
             self._state,
             movie,
-            self._pins(settings, allowed=()),
+            self._overrides(settings, allowed=()),
             variable=variable,
             cumulative=checks.flag("cumulative", cumulative),
         )
@@ -275,15 +280,15 @@ class ViewMethods:
         weights: Weights | str | None = None,
     ) -> View[MarkovResult]:
         """The table of `stw.lisa_markov`, for all steps or the current one. A click selects the units of a move."""
-        pins = self._pins({} if weights is None else {"weights": weights})
-        return View(self._state, transitions, pins, variable=variable, steps=steps)
+        overrides = self._overrides({} if weights is None else {"weights": weights})
+        return View(self._state, transitions, overrides, variable=variable, steps=steps)
 
     @recorded
     def conditional_map(
         self, variable: VariableName, x: VariableName, y: VariableName, **settings: Unpack[MapSettings]
     ) -> View[None]:
         """Nine small maps of a variable: one for each third of `x` across, and of `y` up."""
-        return View(self._state, conditional_map, self._pins(settings, allowed=()), variable=variable, x=x, y=y)
+        return View(self._state, conditional_map, self._overrides(settings, allowed=()), variable=variable, x=x, y=y)
 
     @recorded
     def inspector(
@@ -294,7 +299,7 @@ class ViewMethods:
         **settings: Unpack[TestSettings],
     ) -> View[None]:
         """One selected unit's values, series, neighbors and reference distribution; or many against the rest."""
-        return View(self._state, inspector, self._pins(settings, statistic), variable=variable, lag_of=lag_of)
+        return View(self._state, inspector, self._overrides(settings, statistic), variable=variable, lag_of=lag_of)
 
     @recorded
     def weights_view(self) -> Board[None]:
@@ -319,11 +324,13 @@ class ViewMethods:
 
         The arguments are those of `stw.episodes`; `seed`, `alpha` and by default `weights` follow the Explorer.
         """
-        pins = self._pins(settings, allowed=()) | self._pins({} if weights is None else {"weights": weights})
-        pins |= search_pins(
+        overrides = self._overrides(settings, allowed=()) | self._overrides(
+            {} if weights is None else {"weights": weights}
+        )
+        overrides |= search_overrides(
             model=model, threshold=threshold, null=null, baseline=baseline, direction=direction, dispersion=dispersion
         )
-        return self._analysis("episodes", episode_board(self._state, variable, pins))
+        return self._analysis("episodes", episode_board(self._state, variable, overrides))
 
     @recorded
     def hotspots(
@@ -343,8 +350,8 @@ class ViewMethods:
         `emerging_hotspots`; `weights`, `window`, `correction`, `permutations` and `seed` follow the Explorer.
         """
         own = {"baseline": baseline, "min_run": min_run, "min_switches": min_switches, "trend_on": trend_on}
-        pins = {**self._pins(settings, allowed=FOLLOWED), **own, **WHOLE_PERIOD, "slice_size": slice_size}
-        return self._analysis("hotspots", hotspot_board(self._state, variable, pins))
+        overrides = {**self._overrides(settings, allowed=FOLLOWED), **own, **WHOLE_PERIOD, "slice_size": slice_size}
+        return self._analysis("hotspots", hotspot_board(self._state, variable, overrides))
 
     @recorded
     def calendar(
@@ -356,8 +363,8 @@ class ViewMethods:
     ) -> View[HotspotResult]:
         """The Gi* levels of the hovered or selected unit: hours by days, weekdays by weeks, or months by years."""
         rules = {"slice_size": 1, "min_run": 2, "min_switches": 1, "trend_on": "z"}
-        pins = {**self._pins(settings, allowed=FOLLOWED), **rules, **WHOLE_PERIOD, "baseline": baseline}
-        return View(self._state, calendar, pins, variable=variable)
+        overrides = {**self._overrides(settings, allowed=FOLLOWED), **rules, **WHOLE_PERIOD, "baseline": baseline}
+        return View(self._state, calendar, overrides, variable=variable)
 
     @recorded
     def cartogram(
@@ -426,7 +433,7 @@ class ViewMethods:
         board = self._state.analyses[name] = Board[Any](self._state, arrangement)
         return board
 
-    def _pins(
+    def _overrides(
         self, settings: Mapping[str, Any], statistic: str | None = None, allowed: tuple[str, ...] = TESTING
     ) -> dict[str, Any]:
         """The settings that a view holds fixed, checked. A statistic of None follows the Explorer."""

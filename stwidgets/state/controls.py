@@ -28,7 +28,7 @@ class Option:
     choices: Choices | None = None
     bounds: tuple[float, float] | None = None
     whole: bool = False
-    folded: bool = False
+    advanced: bool = False
     hint: str = ""
     shown: str | None = None  # The name of a value that is not among the choices.
 
@@ -38,7 +38,7 @@ class Option:
         )
         named = self._named()
         value = next(name for name, each in named.items() if _same(each, self.value)) if named else self.value
-        about = {"name": self.name, "label": self.label, "folded": self.folded, "hint": self.hint}
+        about = {"name": self.name, "label": self.label, "advanced": self.advanced, "hint": self.hint}
         return {
             **about,
             "kind": kind,
@@ -78,11 +78,11 @@ class Option:
 
 @dataclass
 class Change:
-    """New values for the Explorer's settings, and for some views' own arguments and pins."""
+    """New values for the Explorer's settings, and for some views' own arguments and overrides."""
 
     settings: dict[str, Any] = field(default_factory=dict)
     options: dict["View[Any]", dict[str, Any]] = field(default_factory=dict)
-    pins: dict["View[Any]", dict[str, Any]] = field(default_factory=dict)
+    overrides: dict["View[Any]", dict[str, Any]] = field(default_factory=dict)
     strict: list["View[Any]"] = field(default_factory=list)  # It is refused if one of these cannot be shown with it.
     actions: list[Callable[[], Any]] = field(default_factory=list)  # Done last.
 
@@ -90,7 +90,7 @@ class Change:
         self.settings |= other.settings
         self.strict += other.strict
         self.actions += other.actions
-        for mine, theirs in ((self.options, other.options), (self.pins, other.pins)):
+        for mine, theirs in ((self.options, other.options), (self.overrides, other.overrides)):
             for view, values in theirs.items():
                 mine[view] = mine.get(view, {}) | values
 

@@ -1,7 +1,7 @@
 """Work that the browser starts. It runs beside the kernel's own thread, so that it can be watched and stopped.
 
-A change is first rehearsed: each view is made with the new values, which fills the cache and alters nothing. Only then
-are the values set. So a change that is stopped, or overtaken by a newer one, leaves no trace.
+A change is first precomputed: each view is made with the new values, which fills the cache and alters nothing. Then
+the values are set. So a change that is stopped, or overtaken by a newer one, leaves no trace.
 """
 
 import threading
@@ -56,14 +56,14 @@ class Jobs:
             self.say("status", "")
             self._start(_CHANGE, "Updating", lambda job: self._apply(job, changes))
 
-    def fill_in(self, wanted: dict[Hashable, Callable[[], Any]]) -> None:
+    def run_deferred(self, deferred: dict[Hashable, Callable[[], Any]]) -> None:
         """Do what views have left for later, and then make those views again."""
 
         def work(key: Hashable, _: _Job) -> None:
-            self.finish(key, wanted[key])
+            self.finish(key, deferred[key])
 
         with self._lock:
-            for key in wanted.keys() - self._running.keys():
+            for key in deferred.keys() - self._running.keys():
                 self._start(key, "Searching", partial(work, key))
 
     def start_early(self, key: Hashable, make: Callable[[], Any]) -> None:
@@ -85,13 +85,13 @@ class Jobs:
             thread.join()
         self._state.cache_outcome(key, make)
         for view in sorted(self._state.views, key=lambda view: view._content.headline is None):  # Headlines first.
-            if key in view._wanted:
+            if key in view._deferred:
                 view._refresh()
 
-    def drop_unwanted(self) -> None:
+    def drop_unneeded(self) -> None:
         with self._lock:
-            wanted = {key for view in self._state.views for key in view._wanted}
-            for key in self._running.keys() - wanted - {_CHANGE}:
+            deferred = {key for view in self._state.views for key in view._deferred}
+            for key in self._running.keys() - deferred - {_CHANGE}:
                 self._end(key, self._running[key])
 
     def stop(self) -> None:
@@ -102,7 +102,7 @@ class Jobs:
             for key, job in stopped.items():
                 self._end(key, job)
             for view in self._state.views:
-                if view._wanted.keys() & stopped.keys() and not view._content.stands_alone:
+                if view._deferred.keys() & stopped.keys() and not view._content.stands_alone:
                     view._busy = "Stopped"
 
     def wait(self) -> None:
@@ -143,9 +143,9 @@ class Jobs:
 
         message = None
         try:
-            with watched(watch), collecting_warnings() as told:
+            with watched(watch), collecting_warnings() as warnings:
                 work(job)
-            message = ("status", " ".join(told)) if told and key == _CHANGE else None
+            message = ("status", " ".join(warnings)) if warnings and key == _CHANGE else None
         except CancelledError:
             pass
         except Exception as error:  # Nobody sees the traceback of a thread, least of all in Voila.
@@ -162,9 +162,9 @@ class Jobs:
             change.add(make())
         change.settings = {name: state.checked(name, value) for name, value in change.settings.items()}
         for view in state.views:
-            if view in change.options or view in change.pins or view._read & change.settings.keys():
+            if view in change.options or view in change.overrides or view._read & change.settings.keys():
                 with suppress(*([] if view in change.strict else [InputError])):
-                    view._rehearse(change)
+                    view._precompute(change)
         with self._lock:
             if not job.stopped.is_set():
                 self._changes.clear()

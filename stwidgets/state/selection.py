@@ -13,8 +13,8 @@ from stwidgets.base.errors import InputError, listing, plural, quote
 from stwidgets.base.ids import mask_of
 from stwidgets.base.links import links_of
 from stwidgets.data import query
-from stwidgets.state.finding_units import matching
 from stwidgets.state.history import History
+from stwidgets.state.name_search import matching
 from stwidgets.state.variables import unit_names
 
 if TYPE_CHECKING:

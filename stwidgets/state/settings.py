@@ -25,8 +25,8 @@ TESTING = (
     "decay",
     "quantile",
     *INFERENCE,
-)  # What a view of a local test may pin.
-MAPPING = ("insets", "basemap", "outlines")  # What any map may pin.
+)  # What a view of a local test may override.
+MAPPING = ("insets", "basemap", "outlines")  # What any map may override.
 SETTINGS = ("variable", "lag_of", "statistic", "time", *TESTING, *MAPPING, "stills")
 
 _MOST_OUTLINES = 5000

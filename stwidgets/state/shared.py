@@ -22,11 +22,11 @@ from stwidgets.data.query import Columns
 from stwidgets.data.steps import step_labels
 from stwidgets.data.writers import unused_name
 from stwidgets.state.controls import Change
-from stwidgets.state.findings import Finding
 from stwidgets.state.hub import Hub, Origin, echo
 from stwidgets.state.jobs import Jobs
 from stwidgets.state.lifetime import gathering, in_this_cell
 from stwidgets.state.packing import pack
+from stwidgets.state.result_columns import ResultColumn
 from stwidgets.state.selection import Selection
 from stwidgets.state.settings import checked
 from stwidgets.state.shapes import Shapes
@@ -53,7 +53,7 @@ class SharedState:
         self.data, self.settings, self.times = data, settings, data.times
         self.selection, self.jobs, self.shapes = Selection(self), Jobs(self), Shapes(data.geometry)
         self.followers: weakref.WeakSet[Follower] = weakref.WeakSet()
-        self.findings: dict[str, Finding] = {}
+        self.result_columns: dict[str, ResultColumn] = {}
         self.derived: list[tuple[str, tuple[Any, ...]]] = []
         self.analyses: dict[str, Any] = {}  # The boards that the findings came from.
         self.chooses_permutations = True
@@ -66,7 +66,7 @@ class SharedState:
         self._this_thread = threading.local()
         self._made: weakref.WeakSet[Widget] = weakref.WeakSet()
         self._shapes_needed: set[str] = set()
-        self._told: set[str] = set()
+        self._warned: set[str] = set()
         self._cache = BoundedCache(min(40, max(6, _CACHED_CELLS // (len(data) * max(1, len(data.times))))))
         self.selection.observe(self._selection_changed, "mask")
         settings.observe(self._setting_changed)
@@ -88,14 +88,14 @@ class SharedState:
             return bare_weights(self.data)
         return None if name == "permutations" and self.chooses_permutations else getattr(self.settings, name)
 
-    def add_finding(self, name: str, finding: Finding) -> None:
-        self.findings[name] = finding
-        self.announce("findings")
+    def add_result_column(self, name: str, finding: ResultColumn) -> None:
+        self.result_columns[name] = finding
+        self.announce("result columns")
 
-    def named_findings(self) -> dict[str, Finding]:
+    def named_result_columns(self) -> dict[str, ResultColumn]:
         """One whose name the data has already gets an underscore."""
         taken = [*self.data.variables, *self.data.ids.names]
-        return {str(unused_name(name, taken)): finding for name, finding in self.findings.items()}
+        return {str(unused_name(name, taken)): finding for name, finding in self.result_columns.items()}
 
     @property
     def step(self) -> int:
@@ -125,7 +125,7 @@ class SharedState:
         self.announce("data")
 
     def warning_once(self) -> AbstractContextManager[None]:
-        return warning_once(self._told)
+        return warning_once(self._warned)
 
     @contextmanager
     def making(self) -> Iterator[None]:
@@ -189,10 +189,10 @@ class SharedState:
         """Set all of it, and then make each view again at most once."""
         self._this_thread.held = names = set[str]()
         try:
-            for view in {*change.options, *change.pins}:
-                view._revise(change.options.get(view, {}), change.pins.get(view, {}))
+            for view in {*change.options, *change.overrides}:
+                view._revise(change.options.get(view, {}), change.overrides.get(view, {}))
                 view._read.add(own := f"view {id(view)}")
-                names |= {own, "findings"}
+                names |= {own, "result columns"}
             for name, value in change.settings.items():
                 self.settings.set_trait(name, value)
         finally:
@@ -221,13 +221,13 @@ class SharedState:
     def columns(self) -> Columns:
         """What a query may name. Each is fetched only if it does."""
 
-        def found(name: str, finding: Finding) -> pd.Series:
+        def found(name: str, finding: ResultColumn) -> pd.Series:
             if (column := finding.column(Settings(self))) is None:
                 raise InputError(f"With the current settings there is no {name!r}.")
             return column.at(self.step, self.data.ids)
 
         columns = dict(query_columns(self.data, self.column))
-        columns.update((name, partial(found, name, each)) for name, each in self.named_findings().items())
+        columns.update((name, partial(found, name, each)) for name, each in self.named_result_columns().items())
         return columns
 
     def announce(self, *names: str) -> None:
@@ -244,7 +244,7 @@ class SharedState:
             for follower in waiting:  # Or they would go on showing the results of the old setting.
                 follower._interrupted(set(names))
         if not {"time", "selection", "controls"} >= set(names):
-            self.jobs.drop_unwanted()
+            self.jobs.drop_unneeded()
 
     def close(self) -> None:
         self.jobs.stop()
@@ -254,7 +254,7 @@ class SharedState:
             widget.close()
         self.closed = True
         self.followers.clear()
-        self.findings.clear()
+        self.result_columns.clear()
         self.analyses.clear()
         self._cache.clear()
         self.selection.unobserve_all()

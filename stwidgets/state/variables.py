@@ -86,7 +86,7 @@ def numeric_names(data: Dataset) -> list[Hashable]:
     def is_numeric(values: Any) -> bool:
         return values.ndim == 2 or (pd.api.types.is_numeric_dtype(values) and values.notna().any())
 
-    with collecting_warnings():  # What is odd in a column is told when it is used.
+    with collecting_warnings():  # What is odd in a column gives a warning when it is used.
         return [name for name in data.variables if is_numeric(data[name])]
 
 

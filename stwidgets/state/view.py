@@ -34,12 +34,17 @@ class View(Pictured, Generic[R]):
     _busy = traitlets.Unicode().tag(sync=True)  # Why it is stale.
 
     def __init__(
-        self, state: SharedState, make: Callable[..., Content], pins: Mapping[str, Any] | None = None, /, **options: Any
+        self,
+        state: SharedState,
+        make: Callable[..., Content],
+        overrides: Mapping[str, Any] | None = None,
+        /,
+        **options: Any,
     ) -> None:
-        self._state, self._make, self._pins, self._options = state, make, dict(pins or {}), options
+        self._state, self._make, self._overrides, self._options = state, make, dict(overrides or {}), options
         self._revised: dict[str, Any] = {}  # What has been changed since it was made.
         self._read: set[str] = set()
-        self._wanted: dict[Hashable, Callable[[], Any]] = {}
+        self._deferred: dict[Hashable, Callable[[], Any]] = {}
         with state.making():
             spec = self._remade()  # First, so that bad arguments raise before any model is opened.
             super().__init__(state.hub, _kind=self._content.kind, _spec=spec, _dom_classes=["stw-slot"])
@@ -58,12 +63,14 @@ class View(Pictured, Generic[R]):
         `hide` lists the classes to leave undrawn, by their place from 0. docs/views.md has each view's options.
         """
         offered = [each.name for each in self._content.options] + ["hide"] * ("classes" in self._content.fields)
-        allowed = [*offered, *self._pins, *(["variables"] if self._content.revise else [])]
-        if strangers := [name for name in options if name not in allowed]:
-            raise unknown("option", strangers[0], allowed)
-        pins = {name: self._checked_pin(name, options.pop(name)) for name in self._pins if name in options}
-        change = Change(options={self: options}, pins={self: pins})
-        self._rehearse(change)
+        allowed = [*offered, *self._overrides, *(["variables"] if self._content.revise else [])]
+        if unknown_names := [name for name in options if name not in allowed]:
+            raise unknown("option", unknown_names[0], allowed)
+        overrides = {
+            name: self._checked_override(name, options.pop(name)) for name in self._overrides if name in options
+        }
+        change = Change(options={self: options}, overrides={self: overrides})
+        self._precompute(change)
         self._state.commit(change)
         return self
 
@@ -78,7 +85,7 @@ class View(Pictured, Generic[R]):
     def __repr__(self) -> str:
         return f"<{self._kind} view: {self._content.title}>"
 
-    def _checked_pin(self, name: str, value: Any) -> Any:
+    def _checked_override(self, name: str, value: Any) -> Any:
         if name in SETTINGS:
             return self._state.checked(name, value)
         if not isinstance(value, Hashable):  # The analysis checks the rest, after it has looked in the cache.
@@ -96,23 +103,23 @@ class View(Pictured, Generic[R]):
         hidden = [checks.whole("hide", code, 0) for code in hide]
         return replace(content, fields=content.fields | {"classes": classes | {"hidden": hidden}})
 
-    def _revise(self, options: dict[str, Any], pins: dict[str, Any]) -> None:
+    def _revise(self, options: dict[str, Any], overrides: dict[str, Any]) -> None:
         if "hide" not in options and self._options.get("hide") and options.keys() & {"scheme", "k"}:
             options = options | {"hide": []}  # They are other classes now.
         self._options |= options
-        self._pins |= pins
-        self._revised |= options | pins
+        self._overrides |= overrides
+        self._revised |= options | overrides
 
     def _whole(self, **options: Any) -> Content:
         """With every step, and nothing left for later."""
-        return self._made(Settings(self._state, self._pins, whole=True), **options)
+        return self._made(Settings(self._state, self._overrides, whole=True), **options)
 
     def _finish(self, *, is_sketch: bool = False) -> None:
         """Do the deferred work now. A sketch waits only for a headline that is quick to come."""
-        if not self._wanted or self.comm is None:
+        if not self._deferred or self.comm is None:
             return
         if not is_sketch:
-            self._made(Settings(self._state, self._pins))
+            self._made(Settings(self._state, self._overrides))
             self._refresh()
         elif awaited := self._awaited():
             self._state.jobs.finish(*awaited)
@@ -121,7 +128,9 @@ class View(Pictured, Generic[R]):
         """The key and the work that the headline waits for, if that is short."""
         headline = self._content.headline
         return (
-            (headline.awaits, self._wanted[headline.awaits]) if headline and headline.awaits in self._wanted else None
+            (headline.awaits, self._deferred[headline.awaits])
+            if headline and headline.awaits in self._deferred
+            else None
         )
 
     def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
@@ -129,8 +138,8 @@ class View(Pictured, Generic[R]):
 
     def _scene(self, step: int, *, is_sketch: bool) -> Scene:
         state = self._state
-        pins = self._pins if step == state.step else self._pins | {"time": state.times[step]}
-        settings = Settings(state, pins, waits=not is_sketch, one_step=True)
+        overrides = self._overrides if step == state.step else self._overrides | {"time": state.times[step]}
+        settings = Settings(state, overrides, waits=not is_sketch, one_step=True)
         has_step = step == state.step or "time" not in self._read
         content = self._content if is_sketch and has_step else self._made(settings)
         steps, frames, title = step_labels(state.times), content.frames, content.title
@@ -141,7 +150,7 @@ class View(Pictured, Generic[R]):
             more = content.for_figure(state.selection.mask)
             fields, title, note = fields | more, more.get("title", title), more.get("note", note)
         parts = [note] if note else []
-        if content.shapes and "weights" in {*self._read, *self._pins} and content.kind != "weights_map":
+        if content.shapes and "weights" in {*self._read, *self._overrides} and content.kind != "weights_map":
             parts.append(links_of(settings["weights"]).describe())
         shapes = None if content.shapes is None else state.shapes[content.shapes]
         frame = min(max(step - frames.first, 0), frames.count - 1)
@@ -150,16 +159,16 @@ class View(Pictured, Generic[R]):
         return Scene(content.kind, title, ". ".join(parts), fields, frame, step, state.times, steps, shapes, is_sketch)
 
     def _remade(self) -> dict[str, Any]:
-        settings = Settings(self._state, self._pins, waits=False)
+        settings = Settings(self._state, self._overrides, waits=False)
         try:
             self._content = content = self._made(settings)
         except BaseException:
             self._read |= settings.read
             raise
-        self._read, self._wanted = settings.read, settings.wanted
+        self._read, self._deferred = settings.read, settings.deferred
         self._state.send_shapes(content.shapes)
         options = [option.spec() for option in content.options]
-        is_waiting = bool(settings.wanted) or content.opening_step is not None
+        is_waiting = bool(settings.deferred) or content.opening_step is not None
         return pack({**content.spec(), "options": options, "waiting": is_waiting})
 
     def _refresh(self) -> None:
@@ -167,15 +176,15 @@ class View(Pictured, Generic[R]):
             try:
                 spec = self._remade()
             except InputError as error:
-                self._error, self._wanted = str(error), {}
+                self._error, self._deferred = str(error), {}
             else:
                 with self.hold_sync():
                     self._spec, self._error = spec, ""
                     self._busy = self._busy.replace("Stopped", "")
 
-    def _rehearse(self, change: Change) -> None:
-        pins = change.settings | self._pins | change.pins.get(self, {})
-        self._made(Settings(self._state, pins, waits=False), **change.options.get(self, {}))
+    def _precompute(self, change: Change) -> None:
+        overrides = change.settings | self._overrides | change.overrides.get(self, {})
+        self._made(Settings(self._state, overrides, waits=False), **change.options.get(self, {}))
 
     def _option_change(self, name: str, value: Any) -> Change:
         return Change(options={self: {name: value}}, strict=[self])
@@ -194,7 +203,7 @@ class View(Pictured, Generic[R]):
             case {"type": "shown"}:
                 if self._state.chooses_step and (step := self._content.opening_step) is not None:
                     after_cells(partial(self._state.open_at, step))
-                self._state.jobs.fill_in(self._wanted)
+                self._state.jobs.run_deferred(self._deferred)
             case {"type": "control", "name": str(name), "value": raw}:
                 if option := next((each for each in self._content.options if each.name == name), None):
                     self._state.jobs.change((self, name), lambda: self._option_change(name, option.parse(raw)), [self])

@@ -10,7 +10,7 @@ from stwidgets.state.tiles import tile_source
 from stwidgets.state.variables import Variable
 
 if TYPE_CHECKING:
-    from stwidgets.state.findings import Finding
+    from stwidgets.state.result_columns import ResultColumn
     from stwidgets.state.shared import SharedState
 
 T = TypeVar("T")
@@ -33,7 +33,7 @@ class Frames:
 
 
 class Settings:
-    """The Explorer's settings, but for those that the view has pinned.
+    """The Explorer's settings, but for those that the view overrides.
 
     It notes what is read, so that the view is made again only when one of those things changes. With `whole` it is
     for a page, which cannot come back for more, and has every step. A figure has `one_step`. Unless it `waits`, slow
@@ -43,7 +43,7 @@ class Settings:
     def __init__(
         self,
         state: "SharedState",
-        pins: Mapping[str, Any] | None = None,
+        overrides: Mapping[str, Any] | None = None,
         *,
         whole: bool = False,
         waits: bool = True,
@@ -51,13 +51,13 @@ class Settings:
     ) -> None:
         self.data, self.times, self.cached = state.data, state.times, state.cached
         self.read: set[str] = set()
-        self.wanted: dict[Hashable, Callable[[], Any]] = {}
-        self._state, self._pins, self._whole, self._waits = state, pins or {}, whole, waits
+        self.deferred: dict[Hashable, Callable[[], Any]] = {}
+        self._state, self._overrides, self._whole, self._waits = state, overrides or {}, whole, waits
         self._one_step = one_step
 
     def __getitem__(self, name: str) -> Any:
-        if name in self._pins:
-            return self._pins[name]
+        if name in self._overrides:
+            return self._overrides[name]
         self.read.add(name)
         return self._state.setting(name)
 
@@ -70,12 +70,12 @@ class Settings:
         self.read.add("selection")
         return self._state.selection.mask
 
-    def pinned(self, pins: Mapping[str, Any]) -> "Settings":
-        """With further pins. What it reads or wants counts for this one."""
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "Settings":
+        """With further overrides. What it reads or wants counts for this one."""
         other = Settings(
-            self._state, {**self._pins, **pins}, whole=self._whole, waits=self._waits, one_step=self._one_step
+            self._state, {**self._overrides, **overrides}, whole=self._whole, waits=self._waits, one_step=self._one_step
         )
-        other.read, other.wanted = self.read, self.wanted
+        other.read, other.deferred = self.read, self.deferred
         return other
 
     def variable(self, name: Any = None) -> Variable:
@@ -94,29 +94,29 @@ class Settings:
         self.read |= {"data", "selection", "time"}
         return self._state.selection.summary()
 
-    def findings(self) -> dict[str, "Finding"]:
-        self.read.add("findings")
-        return self._state.named_findings()
+    def result_columns(self) -> dict[str, "ResultColumn"]:
+        self.read.add("result columns")
+        return self._state.named_result_columns()
 
-    def finding(self, name: str) -> "Finding | None":
-        self.read.add("findings")
-        return self._state.findings.get(name)
+    def result_column(self, name: str) -> "ResultColumn | None":
+        self.read.add("result columns")
+        return self._state.result_columns.get(name)
 
-    def later(self, key: Hashable, make: Callable[[], T]) -> T | None:
+    def defer(self, key: Hashable, make: Callable[[], T]) -> T | None:
         """As `cached`, for slow work that can follow the first paint. None until it is done."""
         if self.can_have(key):
             return self.cached(key, make)
-        self.wanted[key] = make
+        self.deferred[key] = make
         return None
 
     def can_have(self, key: Hashable) -> bool:
-        """Whether `later` would give that work's result now."""
+        """Whether `defer` would give that work's result now."""
         return self._waits or self._state.has_cached(key)
 
     def shapes(self, *, insets: bool = True) -> str:
         """The name under which the hub holds the shapes for a map."""
-        is_wanted = insets and self["insets"] and self["basemap"] is None
-        return "insets" if is_wanted and self._state.shapes.has_insets else "geometry"
+        is_deferred = insets and self["insets"] and self["basemap"] is None
+        return "insets" if is_deferred and self._state.shapes.has_insets else "geometry"
 
     def surroundings(self, shapes: str) -> dict[str, Any]:
         """A map's basemap and outlines, on the plane of those shapes."""

@@ -36,8 +36,8 @@ def to_test(y: Any, population: Any, links: Links | None, *, pooled: bool = Fals
     if isinstance(meaning, Rate):
         counts = replace(counts, values=counts.beside(meaning.cases, "cases")[1].values)
     reasons = {"with negative cases": counts.values < 0, "without people": people.values == 0}
-    if told := [f"{plural(int(bad.sum()), 'value')} {why}" for why, bad in reasons.items() if bad.any()]:
-        warn(f"The rate of {quote(counts.name)} is not tested for {' and '.join(told)}.")
+    if notes := [f"{plural(int(bad.sum()), 'value')} {why}" for why, bad in reasons.items() if bad.any()]:
+        warn(f"The rate of {quote(counts.name)} is not tested for {' and '.join(notes)}.")
     valid = (counts.values >= 0) & (people.values > 0)
     scores = _scores(_with_tied_zeros, counts.values, people.values, valid, pooled)
     return replace(counts, values=scores, name=f"{counts.name} (standardized rate)")

@@ -53,9 +53,9 @@ def warn_if_far_from_normal(panel: Panel, links: Links) -> None:
 
 
 def _step(sections: Sections, star: bool, conditional: bool, at: int) -> LocalStep | None:
-    if (in_play := sections.in_play(at)) is None:
+    if (units := sections.valid_units(at)) is None:
         return None
-    valid, topology = in_play
+    valid, topology = units
     z = sections.z[0, at, valid]
     if not star:
         return LocalStep(valid, NeighborSum(topology, z[None, None]), *_without_self(topology, z))

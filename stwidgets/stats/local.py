@@ -24,7 +24,7 @@ OUTLIER = "Outlier"
 
 @dataclass(frozen=True)
 class LocalStep:
-    """One step's statistic, `scale * sum + shift`, for the units in play."""
+    """One step's statistic, `scale * sum + shift`, for the valid units."""
 
     valid: Mask | slice
     sum: NeighborSum

@@ -98,7 +98,7 @@ class Sections:
     def _with_lag(cls, panel: Panel, lag_of: Any, links: Links) -> "Sections":
         return cls([panel] if lag_of is None else list(panel.beside(lag_of, "lag_of")), links)
 
-    def in_play(self, step: int, window: int = 1) -> tuple[Mask | slice, Topology] | None:
+    def valid_units(self, step: int, window: int = 1) -> tuple[Mask | slice, Topology] | None:
         """The units with values throughout the window that ends at `step`, and their neighborhoods."""
         valid = np.logical_and.reduce(self.present[max(0, step - window + 1) : step + 1])
         if not self.testable[step] or np.count_nonzero(valid) < LEAST_UNITS:

@@ -12,7 +12,7 @@ from stwidgets.base.colors import BY_LABEL
 from stwidgets.base.errors import InputError
 from stwidgets.base.links import links_of
 from stwidgets.state.content import index_in
-from stwidgets.state.findings import Column, Finding
+from stwidgets.state.result_columns import Column, ResultColumn
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.autocorrelation.global_tests import GlobalResult, moran
@@ -143,4 +143,4 @@ def _column(name: str, settings: Settings) -> Column | None:
     return Column(table.arrays[name]) if name in table.arrays else None
 
 
-FINDINGS = {name: Finding(partial(_column, name)) for name in ("statistic", "lag", "p", "cluster")}
+LOCAL_COLUMNS = {name: ResultColumn(partial(_column, name)) for name in ("statistic", "lag", "p", "cluster")}

@@ -53,4 +53,4 @@ def weights_controls(
     elif builder in ("band", "network"):
         unit, zero = "" if data.geometry.crs is None else " in m", "no islands" if builder == "band" else "shared ends"
         controls.append(parameter("distance", f"Distance{unit} (0: {zero})", 0, (0, _FARTHEST)))
-    return [*controls, Control(Option("neighbors", "Weights", about, folded=True), lambda _: Change())]
+    return [*controls, Control(Option("neighbors", "Weights", about, advanced=True), lambda _: Change())]

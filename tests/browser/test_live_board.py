@@ -14,14 +14,14 @@ box = W.VBox(); box"""
 GATED = """import threading
 from stwidgets.base.work import progress
 from stwidgets.state.view import View
-gate, rehearse = threading.Event(), View._rehearse
+gate, precompute = threading.Event(), View._precompute
 def gated(self, change):
     if change.settings.get("permutations") == 9999:
         with progress("Permuting", 2) as report:
             while not gate.wait(0.02):
                 report(1)
-    rehearse(self, change)
-View._rehearse = gated
+    precompute(self, change)
+View._precompute = gated
 def open_later(cell):
     if cell.raw_cell.endswith("# next"):
         threading.Timer(0.5, gate.set).start()
@@ -109,13 +109,13 @@ def test_the_reference_distribution_follows_the_step_and_the_test(voila):
     target = view(page, "cluster_map")
     page.mouse.dblclick(*spot(target, 0.5, 0.5))
     until(lambda: len(voila.selected()), 1)
-    inspector, told = view(page, "inspector"), set()
+    inspector, warned = view(page, "inspector"), set()
     for change, heading in [("", "1929"), ("ex.time = 2009", "2009"), ("ex.permutations = 99", "2009")]:
         p = voila.run(change, "float(ex.results().p[ex.selection.ids[0]])")
         expect(inspector).to_contain_text(f"At {heading}")
         expect(inspector).to_contain_text(f"p = {p:.4g}")
-        told.add(p)
-    assert len(told) == 3
+        warned.add(p)
+    assert len(warned) == 3
     control(page, "statistic").select_option(index=1)
     expect(inspector).to_contain_text("Gi*: ")
 

@@ -12,7 +12,7 @@ import pytest
 import stwidgets as stw
 from stwidgets.data import cells
 from tests import support
-from tests.support import FIPS, counties, saved, told
+from tests.support import FIPS, counties, saved, with_warnings
 
 NAN = np.nan
 
@@ -20,7 +20,7 @@ NAN = np.nan
 def read(*values, delimiter=",", beside=None, **options):
     rows = [f'u{at}{delimiter}"{value}"{delimiter}"{(beside or [""] * 99)[at]}"' for at, value in enumerate(values)]
     file = saved("\n".join([delimiter.join(["id", "v", "beside"]), *rows]))
-    return told(lambda: stw.read_table(file, **options).v.tolist())
+    return with_warnings(lambda: stw.read_table(file, **options).v.tolist())
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_frames_layers_and_wide_tables_are_read_alike():
         lambda: counties(v=column)["v"],
     ]
     for way in ways:
-        values, message = told(way)
+        values, message = with_warnings(way)
         np.testing.assert_array_equal(values, [12, NAN, NAN, 7])
         assert "'geheim'" in message and "-666666666" in message
 
@@ -167,7 +167,7 @@ def test_a_second_header_is_left_out(second):
 
 
 def test_a_first_row_that_is_withheld_is_kept():
-    table, _ = told(lambda: stw.read_table(saved("id,a,b\nx0,geheim,geheim\nx1,1,2\nx2,3,4\n")))
+    table, _ = with_warnings(lambda: stw.read_table(saved("id,a,b\nx0,geheim,geheim\nx1,1,2\nx2,3,4\n")))
     assert table.id.tolist() == ["x0", "x1", "x2"]
 
 

@@ -101,13 +101,15 @@ def test_a_cluster_of_two_workers_gives_the_counts_in_memory(streets, events):
     table = as_table(events)
     table.loc[::100, "lon"] = 0
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with collecting_warnings() as told:
+    with collecting_warnings() as warned:
         expected = streets.with_events(table, "time", "W")
         with LocalCluster(n_workers=2, **local) as cluster, Client(cluster) as client:
             found = streets.with_events(dd.from_pandas(table, npartitions=10), "time", "W")
             assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 10
     pd.testing.assert_frame_equal(found["events"], expected["events"])
-    assert found.left_out().index.equals(expected.left_out().index) and sum("Left out 30" in each for each in told) == 1
+    assert (
+        found.left_out().index.equals(expected.left_out().index) and sum("Left out 30" in each for each in warned) == 1
+    )
 
 
 @pytest.mark.parametrize("freq", ["D", "3D", "W", "W-WED", "MS", "2MS", "QS", "YS", "6h", "h", "15min", "B", "SMS"])

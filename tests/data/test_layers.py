@@ -14,7 +14,7 @@ import shapely
 import stwidgets as stw
 from stwidgets.state.variables import unit_names
 from tests import support
-from tests.support import FIPS, counties, saved, told
+from tests.support import FIPS, counties, saved, with_warnings
 
 
 @pytest.fixture
@@ -51,10 +51,10 @@ def test_a_table_with_coordinates():
 )
 def test_a_table_with_shapes_as_text(frame, write, needs_crs):
     table = pd.DataFrame({"lon": 0.5, "lat": 0.5, "the_geom": list(map(write, frame.geometry))})
-    data, message = told(lambda: stw.Dataset(saved(table.to_csv(index=False))))
+    data, message = with_warnings(lambda: stw.Dataset(saved(table.to_csv(index=False))))
     assert data.geometry.tolist() == frame.geometry.tolist() and ("crs=4326" in message) == needs_crs
     points = pd.DataFrame({"where": [*map(write, frame.geometry.iloc[:2].representative_point()), None]})
-    assert told(lambda: counties().with_events(points, crs=4326))[0]["events"].tolist() == [1, 1, 0, 0]
+    assert with_warnings(lambda: counties().with_events(points, crs=4326))[0]["events"].tolist() == [1, 1, 0, 0]
 
 
 def test_crs_overrides_and_moves_nothing(frame):
@@ -69,7 +69,7 @@ def test_repeated_field_names_keep_their_own_values(frame):
     frame.to_file("t.shp")
     Path("t.dbf").write_bytes(Path("t.dbf").read_bytes().replace(b"jobs2", b"jobs1"))
     for read in (lambda: stw.Dataset("t.shp"), lambda: stw.read_table("t.dbf")):
-        data, message = told(read)
+        data, message = with_warnings(read)
         assert (data["jobs1"].tolist(), data["jobs1 (2)"].tolist()) == ([1, 2, 3, 4], [5, 6, 7, 8])
         assert "Several columns" in message
 
@@ -88,7 +88,7 @@ def test_feature_ids(frame):
 
 def test_broken_shapes_spoil_only_themselves():
     rings = [[[0, 0], [1, 0], [1, 1], [0, 1]], [[5, 5]], [[1, 0], [2, 0], [2, 1], [1, 1], [1, 0]]]
-    data, message = told(
+    data, message = with_warnings(
         lambda: stw.Dataset(collection([{"type": "Polygon", "coordinates": [ring]} for ring in rings]))
     )
     assert data.geometry[0].equals(shapely.box(0, 0, 1, 1)) and support.neighbors(data.weights)[2] == {0}

@@ -6,14 +6,14 @@ import pytest
 
 import stwidgets as stw
 from tests import support
-from tests.support import FIPS, counties, saved, told
+from tests.support import FIPS, counties, saved, with_warnings
 
 NAN = np.nan
 VALUES = [10, 20, 30, 40]
 
 
 def joined(data, keys, on="key", values=VALUES, **options):
-    return told(lambda: data.with_table(pd.DataFrame({on: keys, "v": values}), on, **options)["v"].tolist())
+    return with_warnings(lambda: data.with_table(pd.DataFrame({on: keys, "v": values}), on, **options)["v"].tolist())
 
 
 @pytest.mark.parametrize("on", ["fips", "FIPS", " Fips"])
@@ -81,9 +81,9 @@ def test_a_join_that_matches_few_is_an_error_and_a_part_is_not():
 def test_a_wide_table_s_names_beat_a_column_that_happens_to_count_the_rows():
     table = pd.DataFrame({"rank": [3, 0, 1, 2], "place": list("abcd"), "2019": VALUES})
     for data in (stw.Dataset(support.grid(4, 1, name=list("abcd"))), counties(range(4), name=list("abcd"))):
-        values, message = told(lambda data=data: data.with_series("v", table)["v"][2019].tolist())
+        values, message = with_warnings(lambda data=data: data.with_series("v", table)["v"][2019].tolist())
         assert values == VALUES and "column 'name'" in message
-    values, message = told(lambda: stw.Dataset(support.grid(4, 1)).with_series("v", table)["v"][2019].tolist())
+    values, message = with_warnings(lambda: stw.Dataset(support.grid(4, 1)).with_series("v", table)["v"][2019].tolist())
     assert values == [20, 30, 40, 10] and "'rank' was joined to its row numbers" in message
 
 
@@ -101,7 +101,7 @@ def test_repeated_rows_are_summed_or_averaged_and_a_sum_lacks_no_part():
     np.testing.assert_array_equal(joined(counties(), keys, values=values, how="mean")[0], [5.5, 2, 3, 4])
     table = pd.DataFrame({"key": keys, "v": values, "year": 2020})
     for time in (None, "year"):
-        data, message = told(lambda time=time: counties().with_table(table, "key", time, how="sum"))
+        data, message = with_warnings(lambda time=time: counties().with_table(table, "key", time, how="sum"))
         np.testing.assert_array_equal(np.ravel(data["v"]), [11, NAN, 3, 4])
         assert "1 sum of 'v' would lack a part" in message
 
@@ -125,5 +125,5 @@ def test_events_that_name_their_unit():
 def test_the_states_of_a_real_layer_get_their_own_values():
     states = stw.examples.load("us_income").frame().reset_index()
     table = pd.DataFrame({"fips": range(1, 57), "date": "2020-03-01", "cases": range(100, 5700, 100)})
-    data, _ = told(lambda: stw.Dataset(states).with_table(table, on="fips", time="date"))
+    data, _ = with_warnings(lambda: stw.Dataset(states).with_table(table, on="fips", time="date"))
     assert data["cases"].iloc[:, 0].tolist() == (100 * states.STATE_FIPS.astype(int)).tolist()

@@ -17,7 +17,7 @@ from stwidgets.cli import arguments, loading
 from stwidgets.data.dataset import meaning_in
 from stwidgets.data.meaning import count_parts
 from stwidgets.state.variables import Variable
-from tests.support import grid, lines, points, told
+from tests.support import grid, lines, points, with_warnings
 
 IDS = pd.Index(list("abcdefghi"))
 YEARS = pd.Index(range(2010, 2018), name="time")
@@ -27,7 +27,7 @@ PEOPLE = pd.DataFrame(np.random.default_rng(1).integers(1000, 9000, (9, 8)).asty
 
 def towns(cases=CASES):
     layer = grid(3).set_axis(IDS).assign(census=PEOPLE[2010])
-    data = told(lambda: stw.Dataset(layer).with_series("cases", cases))[0]
+    data = with_warnings(lambda: stw.Dataset(layer).with_series("cases", cases))[0]
     return data.with_series("people", PEOPLE).with_rate("rate", "cases", "people", per=1000)
 
 

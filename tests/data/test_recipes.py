@@ -111,5 +111,5 @@ def test_recipe(source, has_id):
         "regions": layer(NUTS_ID=["AT11", "AT12", "AT13"]),
         "countries": layer(ISO_A3=["KOR", "NAM", "TCD"]),
     }
-    support.told(lambda: exec(RECIPES[source], names))
+    support.with_warnings(lambda: exec(RECIPES[source], names))
     np.testing.assert_allclose(names["data"][variable], expected)

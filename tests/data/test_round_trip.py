@@ -71,7 +71,7 @@ def test_the_numbers_are_the_same_or_there_is_an_error():
         layer = layers[seed % 3]
         join = (layer.with_table, name, "fips", "when") if shape == "long" else (layer.with_series, "v", name)
         try:
-            data, _ = support.told(lambda join=join: join[0](*join[1:]))
+            data, _ = support.with_warnings(lambda join=join: join[0](*join[1:]))
         except stw.InputError:
             continue
         np.testing.assert_allclose(data["v"], truth, err_msg=f"seed {seed}")

@@ -12,20 +12,20 @@ import stwidgets as stw
 from stwidgets.data import cells, event_sources
 from stwidgets.data.dates import Calendar
 from stwidgets.data.steps import step_labels
-from tests.support import FIPS, counties, saved, told
+from tests.support import FIPS, counties, saved, with_warnings
 
 
 def steps(data=None, weeks="iso", time=None, **columns):
-    """The steps of a long table of one unit, with the number of the row that each has, and what was told."""
+    """The steps of a long table of one unit, with the number of the row that each has, and what was warned."""
     table = pd.DataFrame(columns).assign(fips="a", v=lambda rows: range(len(rows)))
     time = time or list(columns)
-    result, message = told(lambda: (data or counties("a")).with_table(table, "fips", time, weeks=weeks))
+    result, message = with_warnings(lambda: (data or counties("a")).with_table(table, "fips", time, weeks=weeks))
     return dict(zip(step_labels(result.times), result["v"].iloc[0], strict=True)), message
 
 
 def events(freq, source=None, **options):
     source = pd.DataFrame({"lon": 0.5, "lat": 0.5, "t": options.pop("t")}) if source is None else source
-    data, message = told(lambda: counties().with_events(source, options.pop("time", "t"), freq, **options))
+    data, message = with_warnings(lambda: counties().with_events(source, options.pop("time", "t"), freq, **options))
     return {
         step: count for step, count in zip(step_labels(data.times), data["events"].sum(), strict=True) if count
     }, message
@@ -125,7 +125,7 @@ def test_weeks_take_the_year_that_stands_beside_them():
 
 def test_weeks_over_new_year_can_be_tested():
     values = pd.DataFrame(np.random.default_rng(0).random((4, 4)), FIPS, [51, 52, 1, 2])
-    data, _ = told(lambda: counties().with_series("v", values))
+    data, _ = with_warnings(lambda: counties().with_series("v", values))
     assert stw.local_moran(data["v"], data.weights, window=2).p.columns.tolist() == ["51", "52", "1", "2"]
 
 

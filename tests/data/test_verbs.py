@@ -4,7 +4,7 @@ import pytest
 
 import stwidgets as stw
 from tests import support
-from tests.support import FIPS, counties, told
+from tests.support import FIPS, counties, with_warnings
 
 DAYS = pd.date_range("2020-03-01", "2020-04-26")  # From a Sunday.
 NEW = pd.DataFrame(np.random.default_rng(0).poisson(5, (4, len(DAYS))), FIPS, DAYS)
@@ -95,11 +95,11 @@ def test_resampling_is_pandas_s(data, how):
 
 
 def test_a_sum_never_looks_whole_when_it_is_not(data):
-    assert "'2020-04' only partly" in told(lambda: data.resample("M"))[1]
-    gappy, message = told(lambda: data.assign(new=NEW.mask(NEW.max(axis=None) == NEW)).resample("M"))
+    assert "'2020-04' only partly" in with_warnings(lambda: data.resample("M"))[1]
+    gappy, message = with_warnings(lambda: data.assign(new=NEW.mask(NEW.max(axis=None) == NEW)).resample("M"))
     assert gappy["new"].isna().any(axis=None) and "would lack a step" in message
-    assert "do not fit evenly" in told(lambda: data.resample("W").resample("M"))[1]
-    assert "never changes" in told(lambda: data.assign(p=np.outer(PEOPLE, [1] * 57)).resample("W"))[1]
+    assert "do not fit evenly" in with_warnings(lambda: data.resample("W").resample("M"))[1]
+    assert "never changes" in with_warnings(lambda: data.assign(p=np.outer(PEOPLE, [1] * 57)).resample("W"))[1]
 
 
 @pytest.mark.parametrize(

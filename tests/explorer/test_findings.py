@@ -146,7 +146,7 @@ def test_in_a_kernel_the_search_starts_at_display_and_is_done_once(ex, monkeypat
 def test_counts_have_their_own_panels_and_controls_and_still_a_local_result(ex):
     board = ex.dashboard()
     assert [each._kind for each in board.children] == ["map", "episode_list", "scrubber"]
-    assert [each["name"] for each in board._controls if not each["folded"]] == ["variable", "direction"]
+    assert [each["name"] for each in board._controls if not each["advanced"]] == ["variable", "direction"]
     assert board.result.cluster.equals(ex.cluster_map().result.cluster)
     assert list(ex.results())[-7:] == ["time", "statistic", "lag", "p", "cluster", "episode", "selected"]
 

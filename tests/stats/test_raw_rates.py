@@ -4,7 +4,7 @@ import pytest
 
 import stwidgets as stw
 from stwidgets.state.variables import Variable
-from tests.support import grid, told
+from tests.support import grid, with_warnings
 
 SIDE = 10
 PEOPLE = np.round(3e5 * 1e-3 ** (np.sum(np.divmod(np.arange(SIDE**2), SIDE), axis=0) / (2 * SIDE - 2)))
@@ -62,7 +62,7 @@ def test_two_raw_rates_warn_once(data):
 def test_counts_and_standardized_rates_do_not_warn(data, test):
     advised = stw.rates(data["cases"], population=data["people"], method="eb_standardized")
     for y in (data["cases"], advised, Variable.of(data, "rate").tested, Variable.of(data, "change").tested):
-        assert not told(lambda y=y: test(y, data.weights))[1]
+        assert not with_warnings(lambda y=y: test(y, data.weights))[1]
 
 
 @pytest.mark.parametrize("test", WITH_POPULATION.values(), ids=WITH_POPULATION)
@@ -96,6 +96,6 @@ def test_small_places_do_not_cluster_in_the_standardized_change_of_a_steady_rate
 @pytest.mark.parametrize("name", ["rate", "change"])
 def test_the_explorer_standardizes_and_does_not_warn(data, name):
     explorer = stw.explore(data, name, **FEW)
-    views, warnings = told(lambda: [explorer.cluster_map(), explorer.moran_scatter(), explorer.correlogram()])
+    views, warnings = with_warnings(lambda: [explorer.cluster_map(), explorer.moran_scatter(), explorer.correlogram()])
     assert not warnings and "standardized" in views[0]._spec["tree"]["note"]
     assert views[0].result.p.equals(stw.local_moran(data[name], data.weights, population=data["people"], **FEW).p)

@@ -27,7 +27,7 @@ def test_the_scatterplot_says_when_islands_part_its_slope_from_morans_i():
     layer = support.grid(4, v=np.arange(16.0))
     assert stw.explore(layer, "v").moran_scatter()._content.note == "The slope for all is Moran's I"
     layer.loc[15, "geometry"] = shapely.box(5, 5, 6, 6)
-    view, _ = support.told(lambda: stw.explore(layer, "v", weights="queen").moran_scatter())
+    view, _ = support.with_warnings(lambda: stw.explore(layer, "v", weights="queen").moran_scatter())
     assert "Moran's I, unlike the slope, counts 1 island" in view._content.note
 
 

@@ -96,7 +96,9 @@ def test_no_option_of_any_view_takes_nonsense(wrong):
     names = ["map", "movie", "cluster_map", "moran_scatter", "histogram", "box_plot", "trajectories", "transitions"]
     views = [getattr(ex, name)() for name in [*names, "correlogram", "strip", "calendar", "table", "inspector"]]
     views += [ex.scatter(ex.variable, ex.variable), *ex.episodes().children, *ex.hotspots().children]
-    offered = [(view, name) for view in views for name in [*(each.name for each in view._content.options), *view._pins]]
+    offered = [
+        (view, name) for view in views for name in [*(each.name for each in view._content.options), *view._overrides]
+    ]
     taken = []
     for view, name in offered:
         with suppress(stw.InputError):

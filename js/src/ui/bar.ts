@@ -24,7 +24,7 @@ export class Bar {
     this.controls = new Controls(hub, model, signal);
     this.more = new Popover(iconButton("options", "More settings"), signal);
     const notice = new Notice(hub, () => this.controls.isAuthor, signal);
-    const folded = el("div", "anchor", this.more.button, this.more.root);
+    const advanced = el("div", "anchor", this.more.button, this.more.root);
     const tools = el(
       "div",
       "bar-tools",
@@ -37,7 +37,7 @@ export class Bar {
       ),
       ...(hub.hasKernel ? [addMenu(model, signal), codeMenu(model, () => hub.settle(), signal)] : []),
     );
-    this.root.append(this.fields, folded, el("div", "spacer"), tools, notice.root);
+    this.root.append(this.fields, advanced, el("div", "spacer"), tools, notice.root);
     // Whatever is sent from this bar, it shows the answer.
     tools.addEventListener("click", () => this.controls.claim());
     listen(model, "change:_controls", () => this.fit(), signal);
@@ -49,7 +49,7 @@ export class Bar {
     this.root.classList.toggle("stw-offline", !this.hub.hasKernel);
     const fields = this.controls.show(options);
     const spare = this.fields.offsetWidth + (this.root.querySelector(".stw-spacer")?.clientWidth ?? 0);
-    const open = fields.filter((_, at) => !options[at].folded).slice(0, Math.floor(spare / FIELD_WIDTH));
+    const open = fields.filter((_, at) => !options[at].advanced).slice(0, Math.floor(spare / FIELD_WIDTH));
     setChildren(this.fields, open);
     setChildren(
       this.more.root,

@@ -7,7 +7,7 @@ export interface Option {
   name: string;
   label: string;
   hint: string;
-  folded: boolean;
+  advanced: boolean;
   kind: "choice" | "number" | "flag" | "note";
   value: string | number | boolean;
   choices: string[];

@@ -1,4 +1,4 @@
-/** Units by name, whatever the case and accents. state/finding_units.py has the same rules. */
+/** Units by name, whatever the case and accents. state/name_search.py has the same rules. */
 
 const PLAIN: Record<string, string> = { ø: "o", ł: "l", đ: "d", ß: "ss", æ: "ae", œ: "oe", ı: "i" };
 

@@ -50,10 +50,10 @@ class GlobalResult:
         self.statistic = self._panel.by_step(self._observed, "statistic")
 
     def _form_at(self, step: int) -> QuadraticForm | None:
-        in_play = self._sections.in_play(step)
-        if in_play is None or not in_play[1].linked.any():
+        units = self._sections.valid_units(step)
+        if units is None or not units[1].linked.any():
             return None
-        return self._form(np.ascontiguousarray(self._sections.z[:, step, in_play[0]]), in_play[1])
+        return self._form(np.ascontiguousarray(self._sections.z[:, step, units[0]]), units[1])
 
     def _test(self, step: int) -> tuple[float, float]:
         if (form := self._form_at(step)) is None:

@@ -40,9 +40,9 @@ class JoinCountResult(LocalResult):
         raise InputError("The p of a join count is exact, so no reference distribution is simulated.")
 
     def _test(self, at: int) -> int:
-        if (in_play := self._sections.in_play(at)) is None:
+        if (units := self._sections.valid_units(at)) is None:
             return 0
-        valid, topology = in_play
+        valid, topology = units
         focal, counted = (each[at, valid] for each in self._marks)
         counts = (topology.matrix @ counted.astype(float)) * focal
         tested = focal & topology.linked

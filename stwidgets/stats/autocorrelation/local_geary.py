@@ -64,9 +64,9 @@ def local_geary(
 
 
 def _step(sections: Sections, at: int) -> LocalStep | None:
-    if (in_play := sections.in_play(at)) is None:
+    if (units := sections.valid_units(at)) is None:
         return None
-    valid, topology = in_play
+    valid, topology = units
     z = sections.z[:, at, valid]
     # (z_i - z_j)^2 = z_i^2 + (z_j^2 - 2 z_i z_j), and the bracket is a sum over neighbors.
     squares = (z**2).sum(axis=0)

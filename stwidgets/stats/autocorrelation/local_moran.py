@@ -103,9 +103,9 @@ def checked_decay(decay: float) -> float:
 def _step(
     sections: Sections, window: int, null: str, own_past: bool, decay: float, median: bool, at: int
 ) -> LocalStep | None:
-    if (in_play := sections.in_play(at, window)) is None:
+    if (units := sections.valid_units(at, window)) is None:
         return None
-    valid, topology = in_play
+    valid, topology = units
     z = sections.z[0, at, valid]
     recent = np.ascontiguousarray(sections.z[-1, max(0, at - window + 1) : at + 1][::-1, valid])
     ages = decay ** np.arange(len(recent))
@@ -136,7 +136,7 @@ def moran_coordinates(y: Any, w: Any, lag_of: Any = None) -> tuple[Floats, Float
     sections = Sections.of(y, w, lag_of)
     z, lag = np.full((2, *sections.present.shape), np.nan)
     for at in range(len(z)):
-        if (in_play := sections.in_play(at)) is not None:
-            valid, topology = in_play
+        if (units := sections.valid_units(at)) is not None:
+            valid, topology = units
             z[at, valid], lag[at, valid] = sections.z[0, at, valid], topology.lag(sections.z[-1, at, valid])
     return sections.panel.ordered(z), sections.panel.ordered(lag)

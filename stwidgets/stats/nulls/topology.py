@@ -42,7 +42,7 @@ class Keys:
 
 
 class Topology:
-    """Who neighbors whom among the units in play, with each row scaled so that its largest weight is 1.
+    """Who neighbors whom among the valid units, with each row scaled so that its largest weight is 1.
 
     `own` is the weight a unit gives itself, for the statistics that count it: as given, or else 1.
     """

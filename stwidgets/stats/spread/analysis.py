@@ -214,12 +214,14 @@ def spread(
         "outside the window": (usable & ~inside).sum(),
         **tree.troubles,
     }
-    told = [f"{counts[what]:,} {what} ({how})" for what, how in _TREATMENTS.items() if counts.get(what)]
-    told = [f"Of {plural(len(xy), 'event')}: {'; '.join(told)}."] if told else []
+    notes = [f"{counts[what]:,} {what} ({how})" for what, how in _TREATMENTS.items() if counts.get(what)]
+    notes = [f"Of {plural(len(xy), 'event')}: {'; '.join(notes)}."] if notes else []
     if empty := np.delete(step_labels(steps), places[tree.parents != LEFT_OUT]).tolist():
-        told.append(f"{plural(len(empty), 'step')} without events, whose subareas wait for the next: {listing(empty)}.")
-    if told:
-        warn(" ".join(told))
+        notes.append(
+            f"{plural(len(empty), 'step')} without events, whose subareas wait for the next: {listing(empty)}."
+        )
+    if notes:
+        warn(" ".join(notes))
     settings = {"scale": scale, "weight": weight, "subareas": subareas if own is None else "given", "freq": freq}
     return SpreadResult(Nesting(tree, xy, places, steps, area, None if own is None else own.index), geometry, settings)
 

@@ -57,7 +57,7 @@ class RateMap:
             ("cartogram", people.key), lambda: cartogram(settings.data.geometry[peopled], people.data[peopled])
         )
         found = (
-            settings.later(("scan", counts.key, people.key), lambda: scan(counts.data, people.data, settings.data))
+            settings.defer(("scan", counts.key, people.key), lambda: scan(counts.data, people.data, settings.data))
             if clusters
             else None
         )

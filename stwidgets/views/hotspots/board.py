@@ -7,7 +7,7 @@ from stwidgets.data.steps import step_labels
 from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.content import Content
 from stwidgets.state.controls import CORRECTIONS, Choices, Control, labeled, own_options
-from stwidgets.state.findings import Column, Finding
+from stwidgets.state.result_columns import Column, ResultColumn
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
@@ -15,18 +15,18 @@ from stwidgets.stats.hotspots.patterns import CATEGORIES, LEAST_STEPS
 from stwidgets.views.hotspots.emerging import Emerging
 from stwidgets.views.hotspots.hotspot_history import hotspot_history
 from stwidgets.views.hotspots.hotspots import hotspot_levels, hotspots
+from stwidgets.views.override_controls import OverrideControls
 from stwidgets.views.parts import track
-from stwidgets.views.pinned_controls import PinnedControls
 
 _SHARES: Choices = [("10% of steps", 0.1), ("25% of steps", 0.25)]
 
 
-def hotspot_board(state: SharedState, variable: Any, pins: dict[str, Any]) -> Arrangement:
+def hotspot_board(state: SharedState, variable: Any, overrides: dict[str, Any]) -> Arrangement:
     link = uuid.uuid4().hex
-    maps = [View[Any](state, make, pins, variable=variable, link=link) for make in (hotspots, hotspot_levels)]
-    slider, history = (View[Any](state, make, pins, variable=variable) for make in (_hot_units, hotspot_history))
-    pinned, pins = PinnedControls(state, [*maps, slider, history]), maps[0]._pins
-    control = pinned.setting
+    maps = [View[Any](state, make, overrides, variable=variable, link=link) for make in (hotspots, hotspot_levels)]
+    slider, history = (View[Any](state, make, overrides, variable=variable) for make in (_hot_units, hotspot_history))
+    overriding, overrides = OverrideControls(state, [*maps, slider, history]), maps[0]._overrides
+    control = overriding.setting
 
     def controls() -> list[Control]:
         steps = len(state.times)
@@ -35,30 +35,30 @@ def hotspot_board(state: SharedState, variable: Any, pins: dict[str, Any]) -> Ar
         names = list(enumerate(step_labels(state.times)))[:: -(-steps // 500)]
         return [
             *own_options(maps[0])[:1],
-            *pinned.weights(),
+            *overriding.weights(),
             control("slice_size", "Steps in a slice", [("Each step", 1), *slices]),
             control("window", "Window", [("No window", 1), *windows]),
             control("correction", "Correction", CORRECTIONS),
-            control("first_step", "From", [(name, at) for at, name in names], folded=True),
-            control("last_step", "To", [*((name, at) for at, name in names), ("The end", None)], folded=True),
-            control("baseline", "Baseline", [("Same step", "step"), ("All steps", "all")], folded=True),
-            control("min_run", "Least run", [*labeled(2, 3, 4, 6), *_SHARES], folded=True),
-            control("min_switches", "Least switches", [*labeled(1, 2, 3, 4), *_SHARES], folded=True),
-            control("trend_on", "Trend on", [("z-scores", "z"), ("Levels", "level")], folded=True),
+            control("first_step", "From", [(name, at) for at, name in names], advanced=True),
+            control("last_step", "To", [*((name, at) for at, name in names), ("The end", None)], advanced=True),
+            control("baseline", "Baseline", [("Same step", "step"), ("All steps", "all")], advanced=True),
+            control("min_run", "Least run", [*labeled(2, 3, 4, 6), *_SHARES], advanced=True),
+            control("min_switches", "Least switches", [*labeled(1, 2, 3, 4), *_SHARES], advanced=True),
+            control("trend_on", "Trend on", [("z-scores", "z"), ("Levels", "level")], advanced=True),
         ]
 
     for name in ("pattern", "confirmed"):
-        state.add_finding(name, _finding(name, variable, pins))
+        state.add_result_column(name, _result_column(name, variable, overrides))
     return Arrangement([Row(maps, 360), Row([slider, history], 200, (4, 7))], maps[0], controls)
 
 
-def _finding(name: str, variable: Any, pins: dict[str, Any]) -> Finding:
+def _result_column(name: str, variable: Any, overrides: dict[str, Any]) -> ResultColumn:
     def found(settings: Settings) -> Emerging:
-        return Emerging.of(settings.pinned(pins), variable)
+        return Emerging.of(settings.with_overrides(overrides), variable)
 
     if name == "confirmed":
-        return Finding(lambda settings: Column(found(settings).analysis.confirmed[None]))
-    return Finding(
+        return ResultColumn(lambda settings: Column(found(settings).analysis.confirmed[None]))
+    return ResultColumn(
         lambda settings: Column(found(settings).analysis.codes[None], CATEGORIES),
         lambda settings: found(settings).result.to_frame().attrs,
     )

@@ -9,9 +9,9 @@ from stwidgets.state.controls import Choices, Control, own_options
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
-from stwidgets.views.hotspots.episode_finder import Finder, finding
+from stwidgets.views.hotspots.episode_finder import Finder, episode_column
 from stwidgets.views.hotspots.episodes import episode_list, episode_map, timeline
-from stwidgets.views.pinned_controls import PinnedControls
+from stwidgets.views.override_controls import OverrideControls
 
 _WIDE = 2.0  # Width over height.
 _ALPHAS: Choices = [(f"α = {each}", each) for each in (0.1, 0.05, 0.01, 0.001)]
@@ -25,26 +25,26 @@ _BASELINES: Choices = [
 ]
 
 
-def episode_board(state: SharedState, variable: Any, pins: dict[str, Any]) -> Arrangement:
+def episode_board(state: SharedState, variable: Any, overrides: dict[str, Any]) -> Arrangement:
     makes: list[Callable[..., Content]] = [episode_map, episode_list, *([timeline] if len(state.times) > 1 else [])]
-    views = [View[Any](state, make, pins, variable=variable) for make in makes]
-    pinned, pins = PinnedControls(state, views), views[0]._pins
+    views = [View[Any](state, make, overrides, variable=variable) for make in makes]
+    overriding, overrides = OverrideControls(state, views), views[0]._overrides
 
     def controls() -> list[Control]:
         return [
             *own_options(views[0])[:1],
-            *search_controls(pinned, Settings(state, pins), variable, asked=True),
-            *pinned.weights(),
-            pinned.setting("alpha", "Alpha", _ALPHAS, folded=True),
+            *search_controls(overriding, Settings(state, overrides), variable, asked=True),
+            *overriding.weights(),
+            overriding.setting("alpha", "Alpha", _ALPHAS, advanced=True),
         ]
 
-    state.add_finding("episode", finding(variable, pins, asked=True))
+    state.add_result_column("episode", episode_column(variable, overrides, asked=True))
     return Arrangement(finding_rows(state, views), views[0], controls)
 
 
 def finding_rows(state: SharedState, views: list[View[Any]]) -> list[Row]:
     """For a map, the list and perhaps a timeline. The map stands beside the list, unless it is wide."""
-    across, down = state.shapes[Settings(state, views[0]._pins).shapes()]["size"]
+    across, down = state.shapes[Settings(state, views[0]._overrides).shapes()]["size"]
     if across > _WIDE * down:
         return [Row(views[:1], 365), Row(views[1:], 195)]
     if len(views) == 2:
@@ -52,19 +52,19 @@ def finding_rows(state: SharedState, views: list[View[Any]]) -> list[Row]:
     return [Row(views[:2], 385, (1.1, 1)), Row(views[2:], 175)]
 
 
-def search_controls(pinned: PinnedControls, settings: Settings, variable: Any, *, asked: bool) -> list[Control]:
+def search_controls(overriding: OverrideControls, settings: Settings, variable: Any, *, asked: bool) -> list[Control]:
     """Those of the model in use. Where nobody has `asked` for episodes, fewer of them are in sight."""
     if variable is None and settings["variable"] is None:
         return []
     finder = Finder(settings, variable)
-    direction = pinned.setting("direction", "Direction", _DIRECTIONS, usual="high")
+    direction = overriding.setting("direction", "Direction", _DIRECTIONS, usual="high")
     if finder.model == "counts":
         counts = finder.variable.counts
         usual = "own" if counts is None or counts.exposure is None or counts.is_change else "step"
-        baseline = pinned.setting("baseline", "Baseline", _BASELINES, folded=not asked, usual=usual)
+        baseline = overriding.setting("baseline", "Baseline", _BASELINES, advanced=not asked, usual=usual)
         return [direction, baseline] if finder.variable.timed or settings["baseline"] else [direction]
     own = [
-        pinned.setting("threshold", "Threshold", _THRESHOLDS, usual=0.01),
-        pinned.setting("null", "Null", _NULLS, usual="trajectory"),
+        overriding.setting("threshold", "Threshold", _THRESHOLDS, usual=0.01),
+        overriding.setting("null", "Null", _NULLS, usual="trajectory"),
     ]
     return [*(own if asked else []), *([direction] if settings["direction"] else [])]

@@ -8,13 +8,13 @@ from typing import Any
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.links import links_of
-from stwidgets.state.findings import Column, Finding
+from stwidgets.state.result_columns import Column, ResultColumn
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.hotspots import count_search
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.hotspots.episodes import EpisodesResult, episodes, search_of, shuffles_for
 
-# What the views of episodes pin, when nothing is given.
+# What the views of episodes override, when nothing is given.
 USUAL = {"model": None, "threshold": None, "null": None, "baseline": None, "direction": None, "dispersion": "auto"}
 LOOKING = "Looking for episodes…"
 _TOO_LARGE = "This much data is searched for episodes only by ex.episodes()"
@@ -40,7 +40,7 @@ class Found:
 
 
 class Finder:
-    """For the settings of a view that pins the names in `USUAL`."""
+    """For the settings of a view that overrides the names in `USUAL`."""
 
     def __init__(self, settings: Settings, variable: Any = None) -> None:
         self._settings, self.variable = settings, settings.variable(variable)
@@ -67,10 +67,10 @@ class Finder:
         settings, whole = self._settings, self._work(_ALL_DRAWS)
         is_whole = settings.can_have(whole[0]) or self._seconds(_ALL_DRAWS) < _AT_ONCE
         key, work = whole if is_whole else self._work(_FIRST_DRAWS)
-        first = settings.cached(key, work) if asked else settings.later(key, work)
+        first = settings.cached(key, work) if asked else settings.defer(key, work)
         if first is None:
             return Found(None, LOOKING, awaits=key if self._seconds(_FIRST_DRAWS) < _FOR_A_STILL else None)
-        refined = settings.later(*whole)
+        refined = settings.defer(*whole)
         return Found(first, is_provisional=True) if refined is None else Found(refined)
 
     def _work(self, draws: int) -> tuple[Hashable, Any]:
@@ -93,7 +93,7 @@ class Finder:
         return float((links.matrix.nnz + links.matrix.shape[0]) * max(4, steps) * draws / _SUMS_A_SECOND)
 
 
-def search_pins(**options: Any) -> dict[str, Any]:
+def search_overrides(**options: Any) -> dict[str, Any]:
     """An option that only one model has fixes that model. Otherwise it follows the variable."""
     for name, value in options.items():
         if not isinstance(value, Hashable):  # The search checks the rest.
@@ -103,16 +103,16 @@ def search_pins(**options: Any) -> dict[str, Any]:
     return options if "model" in given else options | {"model": chosen}
 
 
-def finding(variable: Any, pins: dict[str, Any], *, asked: bool) -> Finding:
+def episode_column(variable: Any, overrides: dict[str, Any], *, asked: bool) -> ResultColumn:
     """The result column `episode`."""
 
     def column(settings: Settings) -> Column | None:
         if variable is None and settings["variable"] is None and not asked:
             return None
-        search = Finder(settings.pinned(pins), variable).found(asked=asked).search
+        search = Finder(settings.with_overrides(overrides), variable).found(asked=asked).search
         return None if search is None else Column(search.labels)
 
     def about(settings: Settings) -> dict[str, Any]:
-        return Finder(settings.pinned(pins), variable).result().to_frame().attrs
+        return Finder(settings.with_overrides(overrides), variable).result().to_frame().attrs
 
-    return Finding(column, about)
+    return ResultColumn(column, about)

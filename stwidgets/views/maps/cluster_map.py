@@ -19,7 +19,7 @@ def cluster_map(
     frames = settings.frames(*local.variables)
     fields: dict[str, Any] = {"classes": local.classes(frames), "link": link}
     content = local_map(settings, "cluster_map", local, frames, "clusters", fields)
-    if episodes and (finding := settings.finding("episode")) and (numbers := finding.column(settings)):
+    if episodes and (finding := settings.result_column("episode")) and (numbers := finding.column(settings)):
         content = with_episodes_outlined(content, numbers.values)
     outline = [] if episodes is None else [Option("episodes", "Outline episodes", episodes)]
     return replace(content, options=[variable_option(settings, variable), *outline])

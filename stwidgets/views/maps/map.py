@@ -46,7 +46,7 @@ def choropleth(
         fields["neighbors"] = {"starts": matrix.indptr, "units": matrix.indices}
     shapes: dict[str, Any] = {"shapes": "mercator"} if host else {}
     if host:
-        fields |= settings.pinned({"basemap": None}).surroundings("mercator")
+        fields |= settings.with_overrides({"basemap": None}).surroundings("mercator")
     schemes = [*((title, name) for name, title in SCHEME_NAMES.items()), ("Each value", "unique")]
     options = [
         variable_option(settings, variable),

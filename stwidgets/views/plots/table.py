@@ -11,8 +11,8 @@ from stwidgets.base import limits
 from stwidgets.base.errors import InputError, plural
 from stwidgets.data.dataset import unit_labels
 from stwidgets.state.content import Content
-from stwidgets.state.findings import Column
 from stwidgets.state.packing import compact
+from stwidgets.state.result_columns import Column
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.views.parts import is_plain
 
@@ -20,17 +20,17 @@ from stwidgets.views.parts import is_plain
 def table(
     settings: Settings, variables: list[Any] | None, selected_first: bool, where: Callable[[Any], None]
 ) -> Content:
-    findings = settings.findings()
-    usual = [name for name in findings if name.rstrip("_") not in ("statistic", "lag")]
+    results = settings.result_columns()
+    usual = [name for name in results if name.rstrip("_") not in ("statistic", "lag")]
     settings.read.add("data")
     names = [*usual, *settings.data.variables] if variables is None else variables
     found: dict[str, Column | None] = {}
     for name in names:
-        if isinstance(name, str) and name in findings:
+        if isinstance(name, str) and name in results:
             # Unless it was asked for by name, a test that cannot be run does not stand in the table's way.
             with suppress(*([InputError] if variables is None else [])):
                 found[name] = None
-                found[name] = findings[name].column(settings)
+                found[name] = results[name].column(settings)
     shown = [settings.variable(name) for name in names if not (isinstance(name, str) and name in found)]
     limits.DRAWN_CELLS.check(len(names) * len(settings.data), "Name the columns to show: table([...]).")
     timed = sum(each.timed for each in shown) + sum(

@@ -32,9 +32,9 @@ def test_bands_equal_a_plain_version():
 def test_a_series_with_gaps_is_its_steps_one_by_one():
     cells, y = support.grid(6), pd.DataFrame(np.random.default_rng(1).normal(size=(36, 3)), columns=[2001, 2002, 2003])
     y.loc[:4, 2002], y[2003] = np.nan, np.nan
-    table, _ = support.told(lambda: stw.correlogram(y, cells, [1, 3]).table)
+    table, _ = support.with_warnings(lambda: stw.correlogram(y, cells, [1, 3]).table)
     for year in (2001, 2002):
-        alone, _ = support.told(lambda year=year: stw.correlogram(y[year], cells, [1, 3]).table)
+        alone, _ = support.with_warnings(lambda year=year: stw.correlogram(y[year], cells, [1, 3]).table)
         pd.testing.assert_frame_equal(table.loc[year], alone)
     assert table.loc[2003, "statistic"].isna().all()
 

@@ -63,13 +63,13 @@ def test_p_equals_enumeration(form, gaps):
         "two": (x, Z, (x, Z)),
         "co-location": ([x, BOTH], None, (x * BOTH, x * BOTH)),
     }[form]
-    result, _ = support.told(lambda: stw.local_join_count(given, GRID, lag_of))
+    result, _ = support.with_warnings(lambda: stw.local_join_count(given, GRID, lag_of))
     np.testing.assert_allclose([result.statistic, result.p], enumerated(*pair, GRID), atol=1e-12)
 
 
 def test_the_values_of_weights_do_not_count():
     kernel = stw.weights.kernel(support.grid(4, 3), 1.6)
-    result, _ = support.told(lambda: stw.local_join_count(X, kernel))
+    result, _ = support.with_warnings(lambda: stw.local_join_count(X, kernel))
     np.testing.assert_allclose(result.p, enumerated(X, X, GRID)[1])
 
 
@@ -77,8 +77,8 @@ def test_a_series_with_an_island_a_gap_and_empty_steps():
     cells = support.grid(4, 3)
     cells.loc[11, "geometry"] = cells.geometry.translate(9)[11]
     x = pd.DataFrame({2001: X, 2002: np.nan, 2003: 0.0, 2004: np.where(np.arange(12) == 2, np.nan, BOTH)})
-    graph, _ = support.told(lambda: stw.weights.queen(cells))
-    result, _ = support.told(lambda: stw.local_join_count(x, graph, alpha=0.2))
+    graph, _ = support.with_warnings(lambda: stw.weights.queen(cells))
+    result, _ = support.with_warnings(lambda: stw.local_join_count(x, graph, alpha=0.2))
     for year in (2001, 2004):
         np.testing.assert_allclose(result.p[year], enumerated(x[year].to_numpy(), x[year].to_numpy(), graph)[1])
     assert result.cluster[2001][[0, 2, 11]].tolist() == ["Cluster", "Not significant", "No neighbors"]

@@ -54,9 +54,11 @@ def test_chi_square_equals_a_plain_version(income):
 def test_p_is_that_of_all_orders_of_the_series(gaps):
     rng, graph = np.random.default_rng(3), stw.weights.kernel(support.grid(5, 1), 2.5)
     y = np.where(rng.random((5, 30)) < gaps, np.nan, rng.normal(size=(5, 30)).cumsum(axis=1))
-    every, _ = support.told(lambda: [stw.lisa_markov(y[list(order)], graph) for order in permutations(range(5))])
+    every, _ = support.with_warnings(
+        lambda: [stw.lisa_markov(y[list(order)], graph) for order in permutations(range(5))]
+    )
     exact = np.mean([each.chi2 >= every[0].chi2 - 1e-9 for each in every])
-    result, _ = support.told(lambda: stw.lisa_markov(y, graph, permutations=19_999))
+    result, _ = support.with_warnings(lambda: stw.lisa_markov(y, graph, permutations=19_999))
     assert exact < 1 and result.p == approx(exact, abs=4 * np.sqrt(exact * (1 - exact) / 20_000))
     weights = graph.sparse.copy()
     weights.setdiag(0)
@@ -88,8 +90,8 @@ def test_gaps_islands_and_empty_steps_make_no_move():
     cells.loc[24, "geometry"] = cells.geometry.translate(9)[24]
     y = pd.DataFrame(np.where(rng.random((25, 7)) < 0.15, np.nan, rng.normal(size=(25, 7))))
     y[3] = np.nan
-    graph, _ = support.told(lambda: stw.weights.queen(cells))
-    result, _ = support.told(lambda: stw.lisa_markov(y, graph))
+    graph, _ = support.with_warnings(lambda: stw.weights.queen(cells))
+    result, _ = support.with_warnings(lambda: stw.lisa_markov(y, graph))
     moves, named = plain_moves(y, graph), result.moves.astype(str).stack()
     assert named[named != "Undefined"].to_dict() == {key: " to ".join(move) for key, move in moves.items()}
     assert Counter(result.to_frame()["count"].to_dict()) == Counter(moves.values())
@@ -102,4 +104,4 @@ def test_too_few_steps(income):
             stw.lisa_markov(given, income.weights)
     y[1930] = np.nan
     with pytest.raises(stw.InputError, match="two steps in a row"):
-        support.told(lambda: stw.lisa_markov(y, income.weights))
+        support.with_warnings(lambda: stw.lisa_markov(y, income.weights))

@@ -30,7 +30,9 @@ def test_the_median_s_p_equals_enumeration(kind):
     y = np.random.default_rng(2).normal(size=12)
     y = y.round() if kind == "tied" else y
     y[{"gaps": [6], "cut off": [1, 4, 5]}.get(kind, [])] = np.nan
-    result, _ = support.told(lambda: stw.local_moran(y, GRID, median=True, alternative="greater", permutations=199_999))
+    result, _ = support.with_warnings(
+        lambda: stw.local_moran(y, GRID, median=True, alternative="greater", permutations=199_999)
+    )
     z, present, expected = standardized(y), set(np.flatnonzero(np.isfinite(y))), np.full((2, 12), np.nan)
     for unit, around in support.neighbors(GRID).items():
         if unit in present and (around := around & present):

@@ -22,7 +22,7 @@ def simulated(seed, deviation=0.0, risk=1.0, steps=1):
 
 
 def is_warned_of(cases, people):
-    return "overdispersed" in support.told(lambda: stw.scan(cases, people, LAYER, permutations=19))[1]
+    return "overdispersed" in support.with_warnings(lambda: stw.scan(cases, people, LAYER, permutations=19))[1]
 
 
 def test_the_poisson_scan_warns_of_overdispersion_and_seldom_otherwise():

@@ -59,6 +59,6 @@ def test_testing_a_smoothed_rate_warns_however_it_got_there(sids, method):
         lambda: stw.explore(sids.with_table(smooth.reset_index(), on="NAME"), "rate").results(),
     ]
     for way in ways:
-        assert f"smoothed rate ({method})" in support.told(way)[1]
+        assert f"smoothed rate ({method})" in support.with_warnings(way)[1]
     stw.explore(sids.assign(smooth=smooth), "smooth").map()
     stw.moran(sids["SID79"] / sids["BIR79"], sids.weights)

@@ -153,10 +153,11 @@ def test_a_common_trend_is_told_and_can_be_adjusted_for():
 def test_steady_noise_and_a_local_outbreak_are_seldom_taken_for_a_trend(mean, outbreak):
     rng, cells, means = np.random.default_rng(0), support.grid(4), np.full((16, 12), float(mean))
     means[5, 8:] *= outbreak
-    told = [
-        support.told(lambda: stw.scan(rng.poisson(means), [1000] * 16, cells, permutations=1))[1] for _ in range(100)
+    warned = [
+        support.with_warnings(lambda: stw.scan(rng.poisson(means), [1000] * 16, cells, permutations=1))[1]
+        for _ in range(100)
     ]
-    assert sum(map(bool, told)) <= 3
+    assert sum(map(bool, warned)) <= 3
 
 
 @pytest.mark.parametrize("nobody", [0, np.nan])
@@ -164,7 +165,7 @@ def test_steady_noise_and_a_local_outbreak_are_seldom_taken_for_a_trend(mean, ou
 def test_a_place_without_people_or_cases_is_as_if_dropped(nobody, options):
     cells = support.grid(3, cases=[9, 0, 8, 1, 2, 1, 0, 3, 2], people=[100, nobody, *[200] * 7])
     (found, warned), (wanted, warned_without) = (
-        support.told(lambda each=each: stw.scan(each.cases, each.people, each, **options))
+        support.with_warnings(lambda each=each: stw.scan(each.cases, each.people, each, **options))
         for each in (cells, cells.drop(1))
     )
     assert warned == warned_without

@@ -179,10 +179,12 @@ def test_fractional_cases_are_not_rounded(baseline):
 def test_negative_counts_and_cases_without_people_are_left_out_with_one_warning():
     cases, people = counts(np.where(block(), 3, 1)), PEOPLE.copy()
     cases.loc[[7, 60], 5], people[150] = -40, 0
-    with pytest.warns(stw.DataWarning, match=r"leaves out 12 values.*2 negative \(at 7.* 60\).*10 with cases") as told:
+    with pytest.warns(
+        stw.DataWarning, match=r"leaves out 12 values.*2 negative \(at 7.* 60\).*10 with cases"
+    ) as warned:
         result = found(cases, population=people)
     cases.loc[[7, 60], 5] = cases.loc[150] = np.nan
-    assert len(told) == 1 and result.candidates.equals(found(cases).candidates) and len(result.table) == 1
+    assert len(warned) == 1 and result.candidates.equals(found(cases).candidates) and len(result.table) == 1
 
 
 @pytest.mark.parametrize("form", [pd.Series, np.asarray, pd.DataFrame])

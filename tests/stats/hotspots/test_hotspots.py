@@ -248,11 +248,11 @@ def test_untested_steps_decide_nothing():
     y = data["income"].iloc[:, -20:].astype(float)
     expected = stw.emerging_hotspots(y, data.weights)
     y[2010] = np.nan
-    found, _ = support.told(lambda: stw.emerging_hotspots(y, data.weights))
+    found, _ = support.with_warnings(lambda: stw.emerging_hotspots(y, data.weights))
     pd.testing.assert_frame_equal(found.to_frame(), expected.to_frame())
     assert "cold in 20 of 20 tested steps" in found.explain("Louisiana")
     y.loc["Ohio", 1993:] = np.nan
-    found, _ = support.told(lambda: stw.emerging_hotspots(y, data.weights))
+    found, _ = support.with_warnings(lambda: stw.emerging_hotspots(y, data.weights))
     assert found.explain("Ohio").startswith("Not tested: it was tested in 3 of 21")
     assert found.summary().iloc[-1].tolist() == [1, 1, 0] and found.pattern.cat.categories[-1] == "Not tested"
 

@@ -160,14 +160,14 @@ def test_bad_input(call, cause):
 def test_first_subareas_of_one_s_own():
     counties = support.grid(3, 1).set_axis(["west", "middle", "east"])
     events = events_of([(0.3, 0.5), (0.7, 0.5), (1.1, 0.5), (5, 5)], [(0.35, 0.5), (1.15, 0.5), (1.3, 0.5)])
-    result, told = support.told(lambda: stw.spread(events, subareas=counties))
+    result, warned = support.with_warnings(lambda: stw.spread(events, subareas=counties))
     first, second = (result.subareas.query(f"step == {step}") for step in (1, 2))
     assert first[["id", "points", "area"]].to_numpy().tolist() == [["west", 2, 1], ["middle", 1, 1], ["east", 0, 1]]
     assert first["moran"].tolist() == approx([1 / 0.4, 0, 0])
     # The third disc stops at its county's border, so the last event is in none.
     assert second["area"].tolist() == approx(np.pi * np.array([0.2, 0.2, 0.1]) ** 2)
     assert second["points"].tolist() == [1, 0, 1] and second["id"].isna().all()
-    assert "1 outside" in told
+    assert "1 outside" in warned
 
 
 def test_one_s_own_subareas_are_reprojected_and_cut_to_the_window():

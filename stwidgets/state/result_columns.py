@@ -23,7 +23,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Finding:
+class ResultColumn:
     """`column` is None where it does not apply. `about` says how it was made, if the Explorer's settings do not."""
 
     column: Callable[["Settings"], Column | None]
