@@ -14,8 +14,8 @@ if _TYPE_CHECKING:
     from stwidgets.base.errors import DataWarning, InputError
     from stwidgets.data import examples
     from stwidgets.data.dataset import Dataset
+    from stwidgets.data.files.tables import read_table
     from stwidgets.data.streets import largest_component, split_lines
-    from stwidgets.data.tables import read_table
     from stwidgets.explorer.explorer import Explorer, explore
     from stwidgets.stats.autocorrelation.correlogram import correlogram
     from stwidgets.stats.autocorrelation.global_tests import geary, moran

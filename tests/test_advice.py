@@ -16,8 +16,8 @@ import pytest
 import stwidgets as stw
 from stwidgets.base.errors import ADVICE, collecting_warnings
 from stwidgets.cli import main
-from stwidgets.data import event_sources
-from stwidgets.data.reading import Reading
+from stwidgets.data.events import event_sources
+from stwidgets.data.files.reading import Reading
 from tests import support
 from tests.support import FIPS, counties, saved
 

@@ -21,30 +21,32 @@ from stwidgets.base.files import PathLike
 from stwidgets.base.geometry import has_shape, kind_of, shapes_of
 from stwidgets.base.ids import flat, mask_of, reordering, require_unique
 from stwidgets.base.links import Links, bare_links, graph_for, graph_of, links_of
-from stwidgets.data import axes, joins, query
-from stwidgets.data.assigning import as_variable
-from stwidgets.data.binning import Clock
-from stwidgets.data.columns import variable as read_variable
-from stwidgets.data.cube import check_cube, series_of
-from stwidgets.data.cumulative import looks_cumulative
-from stwidgets.data.dates import Calendar, Weeks
-from stwidgets.data.decimals import Convention
-from stwidgets.data.extent import Extent
-from stwidgets.data.kinds import Cases, Count, Meaning, Rate, change_in, rate_of
-from stwidgets.data.labels import default_labels, label_columns, labels_of
-from stwidgets.data.layers import Opening, open_layer, repair
-from stwidgets.data.matching import Units
-from stwidgets.data.meaning import meaning_of, plain, with_meaning
-from stwidgets.data.names import find_column
-from stwidgets.data.notes import tell
-from stwidgets.data.numbers import as_floats
-from stwidgets.data.reading import LayerOptions, Reading, TableOptions
-from stwidgets.data.resampling import How, Resampling, own_steps, resampled
-from stwidgets.data.steps import step_labels, steps_between
-from stwidgets.data.tables import Table
-from stwidgets.data.time_columns import Time
-from stwidgets.data.wide import block_of_numbers, join_wide
-from stwidgets.data.writers import unused_name
+from stwidgets.data.files.columns import variable as read_variable
+from stwidgets.data.files.layers import Opening, open_layer, repair
+from stwidgets.data.files.reading import LayerOptions, Reading, TableOptions
+from stwidgets.data.files.tables import Table
+from stwidgets.data.files.writers import unused_name
+from stwidgets.data.joins import long
+from stwidgets.data.joins.matching import Units
+from stwidgets.data.joins.wide import block_of_numbers, join_wide
+from stwidgets.data.parsing.decimals import Convention
+from stwidgets.data.parsing.names import find_column
+from stwidgets.data.parsing.notes import tell
+from stwidgets.data.parsing.numbers import as_floats
+from stwidgets.data.sql import query
+from stwidgets.data.time import axes
+from stwidgets.data.time.binning import Clock
+from stwidgets.data.time.cube import check_cube, series_of
+from stwidgets.data.time.dates import Calendar, Weeks
+from stwidgets.data.time.steps import step_labels, steps_between
+from stwidgets.data.time.time_columns import Time
+from stwidgets.data.variables.assigning import as_variable
+from stwidgets.data.variables.cumulative import looks_cumulative
+from stwidgets.data.variables.extent import Extent
+from stwidgets.data.variables.kinds import Cases, Count, Meaning, Rate, change_in, rate_of
+from stwidgets.data.variables.labels import default_labels, label_columns, labels_of
+from stwidgets.data.variables.meaning import meaning_of, plain, with_meaning
+from stwidgets.data.variables.resampling import How, Resampling, own_steps, resampled
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
@@ -276,9 +278,9 @@ class Dataset:
         checks.one_of("how", how, (None, "sum", "mean"))
         calendar, source = Calendar(dayfirst, weeks), Table.of(table, Reading.of(reading, dayfirst=dayfirst))
         if time is None:
-            joined = joins.join_rows(self._units(), source, on, how)
+            joined = long.join_rows(self._units(), source, on, how)
         else:
-            joined = joins.join_long(self._units(), source, on, time, how, calendar)
+            joined = long.join_long(self._units(), source, on, time, how, calendar)
         return self._joining(joined.series, joined.columns)
 
     def with_events(
@@ -344,8 +346,8 @@ class Dataset:
         287
         """
         # These load numba, which a plain Dataset does not need.
-        from stwidgets.data.event_sources import EventSource
-        from stwidgets.data.events import Counting, count_events
+        from stwidgets.data.events.counting import Counting, count_events
+        from stwidgets.data.events.event_sources import EventSource
 
         given = {**(read_options or {}), **reading}
         layer = layer if (also := given.pop("layer", None)) is None else also

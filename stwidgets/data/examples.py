@@ -8,8 +8,8 @@ import pandas as pd
 
 from stwidgets.base.errors import unknown
 from stwidgets.data.dataset import Dataset
+from stwidgets.data.files.tables import read_table
 from stwidgets.data.outbreaks import simulated_outbreaks
-from stwidgets.data.tables import read_table
 
 __all__ = ["available", "load"]
 

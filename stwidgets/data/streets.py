@@ -20,8 +20,8 @@ from stwidgets.base.geometry import edges_of, number_points, paths_of, require_k
 from stwidgets.base.links import links_of
 from stwidgets.base.places import edge_lengths
 from stwidgets.data.dataset import Dataset
-from stwidgets.data.layers import as_layer
-from stwidgets.data.writers import unused_name
+from stwidgets.data.files.layers import as_layer
+from stwidgets.data.files.writers import unused_name
 
 
 def split_lines(

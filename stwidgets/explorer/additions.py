@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from stwidgets.base.errors import InputError
-from stwidgets.data.writers import unused_name
+from stwidgets.data.files.writers import unused_name
 from stwidgets.state.controls import Change
 from stwidgets.state.shared import SharedState
 from stwidgets.views.parts import is_plain

@@ -13,7 +13,7 @@ from stwidgets.base.errors import quote
 from stwidgets.base.files import PathLike
 from stwidgets.base.links import links_of
 from stwidgets.data.dataset import Dataset, as_dataset
-from stwidgets.data.writers import save_frame, unused_name
+from stwidgets.data.files.writers import save_frame, unused_name
 from stwidgets.explorer.board import Board
 from stwidgets.explorer.code import code_for
 from stwidgets.explorer.dashboard import dashboard

@@ -8,8 +8,8 @@ import pandas as pd
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, collecting_warnings
 from stwidgets.data.dataset import Dataset, meaning_in
-from stwidgets.data.kinds import Rate
-from stwidgets.data.names import names_a_code, names_a_time, names_geometry, words
+from stwidgets.data.parsing.names import names_a_code, names_a_time, names_geometry, words
+from stwidgets.data.variables.kinds import Rate
 from stwidgets.state.variables import Variable, numeric_names
 
 

@@ -12,7 +12,7 @@ from stwidgets.base.arrays import Mask
 from stwidgets.base.errors import InputError, listing, plural, quote
 from stwidgets.base.ids import mask_of
 from stwidgets.base.links import links_of
-from stwidgets.data import query
+from stwidgets.data.sql import query
 from stwidgets.state.history import History
 from stwidgets.state.name_search import matching
 from stwidgets.state.variables import unit_names

@@ -9,7 +9,7 @@ from stwidgets.base import checks
 from stwidgets.base.aliases import Alternative, Correction, Null, Weights
 from stwidgets.base.errors import InputError, quote, unknown
 from stwidgets.data.dataset import Dataset, as_dataset, weights_for
-from stwidgets.data.steps import find_step
+from stwidgets.data.time.steps import find_step
 from stwidgets.state.shapes import NO_CRS
 from stwidgets.state.tiles import tile_source
 from stwidgets.state.variables import Variable

@@ -18,9 +18,9 @@ from stwidgets.base import limits
 from stwidgets.base.cache import BoundedCache
 from stwidgets.base.errors import InputError, warning_once
 from stwidgets.data.dataset import Dataset, bare_weights, query_columns
-from stwidgets.data.query import Columns
-from stwidgets.data.steps import step_labels
-from stwidgets.data.writers import unused_name
+from stwidgets.data.files.writers import unused_name
+from stwidgets.data.sql.query import Columns
+from stwidgets.data.time.steps import step_labels
 from stwidgets.state.controls import Change
 from stwidgets.state.hub import Hub, Origin, echo
 from stwidgets.state.jobs import Jobs

@@ -10,9 +10,9 @@ import pandas as pd
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, collecting_warnings, quote
 from stwidgets.data.dataset import Dataset, meaning_in, unit_labels
-from stwidgets.data.kinds import CountParts, Meaning, Rate, per_words, rate_of
-from stwidgets.data.meaning import with_meaning
-from stwidgets.data.steps import find_step, step_labels
+from stwidgets.data.time.steps import find_step, step_labels
+from stwidgets.data.variables.kinds import CountParts, Meaning, Rate, per_words, rate_of
+from stwidgets.data.variables.meaning import with_meaning
 from stwidgets.stats.at_risk import to_test
 from stwidgets.stats.panel import Panel
 from stwidgets.stats.sections import flaw_of

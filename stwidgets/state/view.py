@@ -10,7 +10,7 @@ import traitlets
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, quote, unknown
 from stwidgets.base.links import links_of
-from stwidgets.data.steps import step_labels
+from stwidgets.data.time.steps import step_labels
 from stwidgets.figures.scene import Scene, SceneRow
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Change

@@ -9,8 +9,8 @@ import numpy as np
 from stwidgets.base.arrays import Floats, Mask
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links
-from stwidgets.data.kinds import Change, Rate, rate_of
-from stwidgets.data.meaning import rate_in
+from stwidgets.data.variables.kinds import Change, Rate, rate_of
+from stwidgets.data.variables.meaning import rate_in
 from stwidgets.stats.panel import Panel
 
 _MOSTLY = 0.8

@@ -12,9 +12,9 @@ from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.base.errors import InputError, advice_is_for, listing, quote
 from stwidgets.base.ids import positions, reordering
 from stwidgets.base.links import Links
-from stwidgets.data.cube import check_cube
-from stwidgets.data.numbers import as_floats
-from stwidgets.data.steps import find_step, require_time_order
+from stwidgets.data.parsing.numbers import as_floats
+from stwidgets.data.time.cube import check_cube
+from stwidgets.data.time.steps import find_step, require_time_order
 
 
 def listed(y: Any) -> list[Any]:

@@ -15,7 +15,7 @@ from stwidgets.base.arrays import Array, Floats, Ints, Mask
 from stwidgets.base.geometry import centers_of, has_shape, shapes_of
 from stwidgets.base.origin import Origin
 from stwidgets.base.projection import LONLAT, reproject
-from stwidgets.data.numbers import MISSING
+from stwidgets.data.parsing.numbers import MISSING
 from stwidgets.stats.wording import joined, one_line
 
 _LETTER = re.compile(r"[^\W\d_]")

@@ -8,8 +8,8 @@ import numpy as np
 from stwidgets.base.arrays import Floats, Mask
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links, links_of
-from stwidgets.data.meaning import rate_in
-from stwidgets.data.steps import step_labels
+from stwidgets.data.time.steps import step_labels
+from stwidgets.data.variables.meaning import rate_in
 from stwidgets.stats.at_risk import to_test, warn_of_raw_rates
 from stwidgets.stats.nulls.topology import Topology, topology_of, unweighted
 from stwidgets.stats.panel import Panel

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stwidgets.data.names import words
+from stwidgets.data.parsing.names import words
 
 # What people count, in the plural and the singular. An ending cannot tell: measles and SIDS are no plurals.
 _REGULAR = """accident admission alarm arrest assault attack birth bite call case collision complaint crime death

@@ -11,7 +11,7 @@ from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.base.colors import QUIET
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.geometry import has_shape, shapes_of
-from stwidgets.data.names import names_a_code, names_a_time
+from stwidgets.data.parsing.names import names_a_code, names_a_time
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Option
 from stwidgets.state.packing import compact

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import stwidgets as stw
-from stwidgets.data import cells
+from stwidgets.data.files import cells
 from tests import support
 from tests.support import FIPS, counties, saved, with_warnings
 

@@ -10,9 +10,10 @@ from dask.distributed import Client, LocalCluster
 
 import stwidgets as stw
 from stwidgets.base.errors import collecting_warnings
-from stwidgets.data import cells, event_sources
-from stwidgets.data.snapping import EdgeGrid
-from stwidgets.data.steps import step_labels
+from stwidgets.data.events import event_sources
+from stwidgets.data.events.snapping import EdgeGrid
+from stwidgets.data.files import cells
+from stwidgets.data.time.steps import step_labels
 from tests import support
 
 UTM = 32631

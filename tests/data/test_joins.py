@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import stwidgets as stw
-from stwidgets.data.steps import step_labels
+from stwidgets.data.time.steps import step_labels
 from tests import support
 
 FIPS = ["01001", "01003", "10001"]

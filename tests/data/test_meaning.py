@@ -15,7 +15,7 @@ from pyproj import Geod
 import stwidgets as stw
 from stwidgets.cli import arguments, loading
 from stwidgets.data.dataset import meaning_in
-from stwidgets.data.meaning import count_parts
+from stwidgets.data.variables.meaning import count_parts
 from stwidgets.state.variables import Variable
 from tests.support import grid, lines, points, with_warnings
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import stwidgets as stw
-from stwidgets.data import query
+from stwidgets.data.sql import query
 
 LEVELS = ["low", "medium", "high"]
 STAMPS = pd.to_datetime(["2019-12-31 23:00", "2020-01-31 00:00", "2020-01-31 17:30", "2020-02-01 08:00"])

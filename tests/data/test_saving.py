@@ -13,7 +13,7 @@ import pyogrio
 import pytest
 
 import stwidgets as stw
-from stwidgets.data import geopackage
+from stwidgets.data.files import geopackage
 from tests import support
 
 ENDINGS = ["gpkg", "geojson", "parquet", "csv", "xlsx"]

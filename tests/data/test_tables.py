@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import stwidgets as stw
-from stwidgets.data import cells
+from stwidgets.data.files import cells
 
 CLEAN = """fips,name,day,cases,rate
 01001,Añasco,2020-01-31,1200,1.5

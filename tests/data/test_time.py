@@ -9,9 +9,10 @@ import pandas as pd
 import pytest
 
 import stwidgets as stw
-from stwidgets.data import cells, event_sources
-from stwidgets.data.dates import Calendar
-from stwidgets.data.steps import step_labels
+from stwidgets.data.events import event_sources
+from stwidgets.data.files import cells
+from stwidgets.data.time.dates import Calendar
+from stwidgets.data.time.steps import step_labels
 from tests.support import FIPS, counties, saved, with_warnings
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import stwidgets as stw
-from stwidgets.data import query
+from stwidgets.data.sql import query
 from tests import support
 
 

@@ -7,10 +7,10 @@ from functools import partial
 import pandas as pd
 
 from stwidgets.base.errors import InputError, quote
-from stwidgets.data.date_forms import is_day
-from stwidgets.data.dates import as_times
 from stwidgets.data.sql.functions import Functions
 from stwidgets.data.sql.operands import Operand, date_text
+from stwidgets.data.time.date_forms import is_day
+from stwidgets.data.time.dates import as_times
 
 YEAR, MONTH, DAY = len("2020"), len("2020-01"), len("2020-01-31")
 

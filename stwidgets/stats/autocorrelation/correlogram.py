@@ -20,7 +20,7 @@ from stwidgets.base.geometry import centers_of, geometry_of, kind_of
 from stwidgets.base.links import graph_of, links_of
 from stwidgets.base.projection import in_meters
 from stwidgets.base.work import progress
-from stwidgets.data.meaning import plain
+from stwidgets.data.variables.meaning import plain
 from stwidgets.stats import plots
 from stwidgets.stats.at_risk import warn_of_raw_rates
 from stwidgets.stats.autocorrelation.global_tests import chance_bands, moran

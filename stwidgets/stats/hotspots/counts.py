@@ -8,7 +8,7 @@ import numpy as np
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links
-from stwidgets.data.meaning import CountParts
+from stwidgets.data.variables.meaning import CountParts
 from stwidgets.stats.at_risk import refuse
 from stwidgets.stats.panel import Panel
 

@@ -18,8 +18,8 @@ from stwidgets.base.errors import InputError, collecting_warnings, plural, quote
 from stwidgets.base.files import PathLike, as_path
 from stwidgets.base.links import Links, links_of
 from stwidgets.base.work import progress
-from stwidgets.data.meaning import count_parts, rate_in
-from stwidgets.data.writers import save_frame
+from stwidgets.data.files.writers import save_frame
+from stwidgets.data.variables.meaning import count_parts, rate_in
 from stwidgets.stats import plots
 from stwidgets.stats.at_risk import to_test
 from stwidgets.stats.hotspots.count_search import CountSearch

@@ -17,8 +17,8 @@ from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, plural
 from stwidgets.base.files import PathLike, as_path
 from stwidgets.base.links import links_of
-from stwidgets.data.meaning import count_parts
-from stwidgets.data.writers import save_frame
+from stwidgets.data.files.writers import save_frame
+from stwidgets.data.variables.meaning import count_parts
 from stwidgets.stats import plots
 from stwidgets.stats.at_risk import to_test
 from stwidgets.stats.hotspots import episode_words

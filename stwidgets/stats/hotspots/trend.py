@@ -14,7 +14,7 @@ from stwidgets.base.arrays import Floats
 from stwidgets.base.compiled import compiled, vectorized
 from stwidgets.base.errors import InputError, quote, warn
 from stwidgets.base.work import run_all, spans
-from stwidgets.data.steps import require_time_order
+from stwidgets.data.time.steps import require_time_order
 from stwidgets.stats.panel import Panel
 
 LEAST_STEPS = 3

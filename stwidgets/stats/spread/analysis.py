@@ -20,11 +20,11 @@ from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.base.errors import InputError, advice_is_for, listing, plural, warn
 from stwidgets.base.geometry import centers_of, geometry_of, require_kind
 from stwidgets.base.projection import in_plane, meters_per_unit, plane_for, reproject
-from stwidgets.data.binning import Clock, bins_for
 from stwidgets.data.dataset import Dataset
-from stwidgets.data.layers import as_layer
-from stwidgets.data.names import find_column
-from stwidgets.data.steps import step_labels
+from stwidgets.data.files.layers import as_layer
+from stwidgets.data.parsing.names import find_column
+from stwidgets.data.time.binning import Clock, bins_for
+from stwidgets.data.time.steps import step_labels
 from stwidgets.stats import plots
 from stwidgets.stats.spread.areas import Cells, Scale, magnifications
 from stwidgets.stats.spread.pairs import WEIGHTS

@@ -11,7 +11,7 @@ from stwidgets.base.arrays import Array, Floats
 from stwidgets.base.colors import DIVERGING, MISSING, ramp
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.geometry import shapes_of
-from stwidgets.data.steps import step_labels
+from stwidgets.data.time.steps import step_labels
 from stwidgets.state.shapes import drawable
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings

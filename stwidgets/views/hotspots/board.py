@@ -3,7 +3,7 @@
 import uuid
 from typing import Any
 
-from stwidgets.data.steps import step_labels
+from stwidgets.data.time.steps import step_labels
 from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.content import Content
 from stwidgets.state.controls import CORRECTIONS, Choices, Control, labeled, own_options

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stwidgets.base.arrays import Ints
-from stwidgets.data.steps import step_labels
+from stwidgets.data.time.steps import step_labels
 from stwidgets.state.content import Content
 from stwidgets.state.view_settings import Settings
 from stwidgets.views.hotspots.emerging import Emerging

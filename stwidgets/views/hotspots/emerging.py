@@ -9,9 +9,9 @@ from stwidgets.base import checks
 from stwidgets.base.arrays import Array, Ints
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.links import links_of
-from stwidgets.data.kinds import rate_of
-from stwidgets.data.meaning import with_meaning
-from stwidgets.data.steps import step_labels
+from stwidgets.data.time.steps import step_labels
+from stwidgets.data.variables.kinds import rate_of
+from stwidgets.data.variables.meaning import with_meaning
 from stwidgets.state.content import Content, index_in
 from stwidgets.state.packing import compact
 from stwidgets.state.variables import Variable

@@ -10,7 +10,7 @@ from stwidgets.base import checks, colors
 from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.errors import plural
 from stwidgets.base.geometry import kind_of
-from stwidgets.data.steps import step_labels
+from stwidgets.data.time.steps import step_labels
 from stwidgets.state.content import Content, Headline
 from stwidgets.state.controls import Choices, Option
 from stwidgets.state.view_settings import Frames, Settings

@@ -6,7 +6,7 @@ import numpy as np
 
 from stwidgets.base.errors import InputError
 from stwidgets.base.links import links_of
-from stwidgets.data.steps import step_labels
+from stwidgets.data.time.steps import step_labels
 from stwidgets.state.content import Content
 from stwidgets.state.variables import unit_names
 from stwidgets.state.view_settings import Settings

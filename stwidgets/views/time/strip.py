@@ -6,7 +6,7 @@ import numpy as np
 
 from stwidgets.base import limits
 from stwidgets.base.errors import InputError, quote
-from stwidgets.data.steps import find_steps
+from stwidgets.data.time.steps import find_steps
 from stwidgets.state.content import Content
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.classify import distinct_texts, histogram_bins

@@ -1,0 +1,1 @@
+"""Events, counted by unit and step."""

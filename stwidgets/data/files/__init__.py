@@ -1,0 +1,1 @@
+"""Tables and layers, read from files and saved to them."""

@@ -1,0 +1,1 @@
+"""Long and wide tables, joined to the units by their ids."""

@@ -1,0 +1,1 @@
+"""Numbers, marks and names as people write them."""
