@@ -94,7 +94,7 @@ _HOMES = {
     "scan": "stats.disease.scan",
     "spread": "stats.spread.analysis",
     "simulate_spread": "stats.spread.simulation",
-    "read_table": "data.tables",
+    "read_table": "data.files.tables",
 }
 
 
