@@ -44,7 +44,7 @@ class Board(Pictured, Generic[R]):
 
     def __init__(self, state: SharedState, arrangement: Arrangement) -> None:
         self._state, self._lead, self._make_controls = state, arrangement.lead, arrangement.controls
-        self._arranged = list(arrangement.rows)
+        self._first_rows = self._arranged = list(arrangement.rows)
         children = self._checked([view for row in self._arranged for view in row.views])
         self._first_children, self._added = children, weakref.WeakSet[DOMWidget]()
         with state.making():
@@ -120,7 +120,7 @@ class Board(Pictured, Generic[R]):
 
     def _rearrange(self, change: Any) -> None:
         self._added -= set(change.old) - set(change.new)  # Whoever took it off may have a use for it.
-        self._arranged = rearranged(self._arranged, change.new)
+        self._arranged = rearranged(self._first_rows, change.new)
         with self.hold_sync():
             for name, value in self._synced().items():
                 setattr(self, name, value)

@@ -8,6 +8,8 @@ from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 
 _MOST_IN_A_ROW = 3
+_MOST_ADDED_TO_A_ROW = 2
+_WIDE_KINDS = {"scrubber", "timeline", "strip", "conditional_map", "moran_matrix"}
 _OTHER_WIDGET_HEIGHT, _HEADLINE_HEIGHT = 360, 42
 
 
@@ -33,7 +35,7 @@ def opening_step(state: SharedState, widgets: Sequence[Any], *, is_sketch: bool 
 
 def in_columns(views: Sequence[Any], columns: int | None) -> list[Row]:
     """A scrubber takes a row of its own, unless the number of columns is given."""
-    is_low = [columns is None and isinstance(view, View) and view._kind == "scrubber" for view in views]
+    is_low = [columns is None and _kind_of(view) == "scrubber" for view in views]
     count = len(views) - sum(is_low)
     most = columns or (2 if count in (2, 4) else _MOST_IN_A_ROW)
     rows: list[list[Any]] = []
@@ -44,27 +46,48 @@ def in_columns(views: Sequence[Any], columns: int | None) -> list[Row]:
     return [Row(row) for row in rows]
 
 
-def rearranged(rows: list[Row], children: Sequence[Any]) -> list[Row]:
-    """Rows keep their shape: the views fill the places that were not given up, and any more follow.
+def rearranged(first_rows: Sequence[Row], children: Sequence[Any]) -> list[Row]:
+    """The rows of a board that was made with `first_rows` and now has these children, however it came by them.
 
-    An inspector that is added stands beside the rest, where it stays in sight. A board takes a row of its own.
+    The children fill the first rows' places in order, and the rest follow in pairs. An inspector that was added stands
+    beside them.
     """
-    placed = [view for row in rows if not row.aside for view in row.views]
-    aside = [view for view in children if view not in placed and getattr(view, "_kind", "") == "inspector"][:1]
+    rows = [row for row in first_rows if not row.aside]
+    first_views = [view for row in rows for view in row.views]
+    aside = [view for view in children if view not in first_views and _kind_of(view) == "inspector"][:1]
     waiting = [view for view in children if view not in aside]
-    replaced = [view for view in placed if view not in waiting][: sum(view not in placed for view in waiting)]
+    # A view that has left gives up its place, unless a new one stands just there.
+    replaced = [old for old, new in zip(first_views, waiting, strict=False) if new not in first_views]
+    has_place = [*children, *replaced]
+
     result = []
     for row in rows:
-        if not row.aside and (places := [at for at, view in enumerate(row.views) if view in (*children, *replaced)]):
+        places = [at for at, view in enumerate(row.views) if view in has_place]
+        views, waiting = waiting[: len(places)], waiting[len(places) :]
+        if views:
+            needed = [_height_of(view) for view in views if view not in first_views]
             widths = row.widths and [row.widths[at] for at in places]
-            result.append(Row([waiting.pop(0) for _ in places], row.height, widths))
+            result.append(Row(views, row.height and max([row.height, *needed]), widths))
     for view in waiting:
-        last = result[-1].views if result and result[-1].height is None else None
-        if last and len(last) < _MOST_IN_A_ROW and not any(hasattr(each, "_rows") for each in (*last, view)):
-            result[-1] = Row([*last, view])
+        if result and _has_room(result[-1], view):
+            result[-1] = Row([*result[-1].views, view])
         else:
             result.append(Row([view]))
     return [*result, Row(aside, aside=bool(result))] if aside else result
+
+
+def _has_room(row: Row, view: Any) -> bool:
+    is_open = row.height is None and len(row.views) < _MOST_ADDED_TO_A_ROW
+    return is_open and not any(map(_takes_a_row, (*row.views, view)))
+
+
+def _takes_a_row(widget: Any) -> bool:
+    is_board = hasattr(widget, "_rows")
+    return is_board or _kind_of(widget) in _WIDE_KINDS
+
+
+def _kind_of(widget: Any) -> str:
+    return widget._kind if isinstance(widget, View) else ""
 
 
 def _height_of(widget: Any) -> int:

@@ -29,12 +29,39 @@ def test_views_are_added_removed_and_reordered(ex):
     board, first, second, button = ex.board([]), ex.map(), ex.cluster_map(), ipywidgets.Button()
     for view in (first, second, button):
         board.add(view)
-    assert rows(board) == [[first, second, button]]
+    assert rows(board) == [[first, second], [button]]
     board.remove(second)
     board.children = board.children[::-1]
     assert rows(board) == [[button, first]]
     ex.alpha = 0.01
     assert second.result.settings["alpha"] == 0.01
+
+
+def test_added_views_come_in_pairs_and_a_wide_one_alone(ex):
+    board = ex.lisa()
+    before = rows(board)
+    added = [ex.histogram(), ex.inspector(), ex.box_plot(), ex.table(), ex.strip(), ex.map()]
+    board.children = (*board.children, *added)
+    histogram, inspector, box_plot, table, strip, values = added
+    assert rows(board) == [*before, [histogram, box_plot], [table], [strip], [values], [inspector]]
+
+
+def test_rows_follow_from_the_children_however_they_came_about(ex):
+    board = ex.lisa()
+    a, b, c, d = first = board.children
+    shape, new = board._rows, ex.map()
+    for children, wanted in [
+        ((a, c, d, new), [[a], [c, d], [new]]),
+        ((a, new, c, d), [[a, new], [c, d]]),
+        ((d,), [[d]]),
+        ((), []),
+        ((a, b, c, new), [[a, b], [c, new]]),
+    ]:
+        board.children = children
+        assert rows(board) == wanted
+    assert board._rows[1]["height"] == new._content.height > shape[1]["height"]
+    board.children = first
+    assert board._rows == shape
 
 
 def test_a_closed_view_leaves_its_boards_and_boxes(ex):
