@@ -21,7 +21,7 @@ from stwidgets.stats.nulls.windows import Windows
 
 DIRECTIONS = ("high", "low", "both")
 _CELLS_A_TASK = 1 << 17
-_STRIDE = 13  # Through the plausible dispersions, so that the first few maps do not take only the least.
+_STRIDE = 9  # Through the plausible dispersions, so that the first few maps do not take only the least.
 _MOST_CELLS_AT_ONCE = 24_000_000  # Over all threads, at about 100 bytes a cell.
 
 # A window's score over its expected cases bounds how far its ratio is from 1. As in `variates`, the leading bits

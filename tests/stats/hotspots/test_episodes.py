@@ -185,13 +185,14 @@ def test_saving(suffix, count):
 @pytest.mark.parametrize("first", [0, -1000, 0.5])
 def test_a_numbered_place_does_not_read_as_a_count(first):
     data = stw.Dataset(support.grid(SIDE, key=first + np.arange(SIDE**2)), id="key")
-    assert "around unit " in repr(stw.episodes(planted()[0].set_axis(data.ids), data.weights, permutations=99))
+    result = stw.episodes(planted()[0].set_axis(data.ids), data.weights, permutations=99)
+    assert "In the southwest, around x = 3.5, y = 3.5: values were high" in repr(result)
 
 
 def test_a_pickle_keeps_the_answer_and_the_shapes():
     result = stw.episodes(planted()[0], queen())
     back = pickle.loads(pickle.dumps(result))
-    assert repr(back) == repr(result) and "High: around unit " in repr(back) and "2 to 4" in repr(back)
+    assert repr(back) == repr(result) and "W: values were high at steps 2 to 4" in repr(back)
     assert back.labels.equals(result.labels) and back.candidates.equals(result.candidates)
     back.save("a.gpkg")
     assert gpd.read_file("a.gpkg").area[0] == len(result.table.ids[1])
@@ -280,7 +281,8 @@ def test_episodes_hold_valencias_lasting_hot_spots_and_not_the_passing_ones():
     with collecting_warnings():
         data = streets.with_events(support.real("valencia/crimes.parquet"), "time", "M", max_distance=50)
         result = stw.episodes(data["events"], data.weights, 0.05, "independent")
-        summary = stw.emerging_hotspots(data["events"], data.weights).summary()
+        # An array does not know the streets' lengths, so its spots are confirmed by the test of values.
+        summary = stw.emerging_hotspots(data["events"].to_numpy(), data.weights).summary()
         noise = np.random.default_rng(0).permuted(data["events"].to_numpy(), axis=0)
         assert stw.episodes(noise, data.weights, 0.05, "independent", permutations=199).table.empty
     assert 18 <= len(result.table) <= 28 and 340 < result.labels.any(axis=1).sum() < 470
