@@ -31,7 +31,7 @@ from stwidgets.data.joins.matching import Units
 from stwidgets.data.joins.wide import block_of_numbers, join_wide
 from stwidgets.data.parsing.decimals import Convention
 from stwidgets.data.parsing.names import find_column
-from stwidgets.data.parsing.notes import tell
+from stwidgets.data.parsing.notes import warn_of_notes
 from stwidgets.data.parsing.numbers import as_floats
 from stwidgets.data.sql import query
 from stwidgets.data.time import axes
@@ -75,7 +75,7 @@ class Dataset:
     crs : optional
         Declares the coordinate system, or overrides the one declared. Nothing is reprojected.
     x, y : str, optional
-        A table's coordinate columns, if their names do not tell.
+        A table's coordinate columns, if their names do not show it.
     label : str or list of str, optional
         The columns that name a unit. By default a name column, with a second that tells repeated names apart.
     **reading
@@ -120,7 +120,7 @@ class Dataset:
         self._meanings: dict[Hashable, Meaning] = {}
         self._label = None if label is None else labels_of(frame, label_columns(frame, label))
         self._added: set[Hashable] = set()
-        self._told: set[str] = set()
+        self._warned: set[str] = set()
         # A list, so that datasets derived from this one share the graph whichever of them builds it.
         self._default_weights: list[Any] = []  # Its links, until the Graph is asked for.
         self._given_weights = None if weights is None else self._aligned(weights)
@@ -177,8 +177,8 @@ class Dataset:
             values.attrs["name"] = str(name)  # A DataFrame has no name of its own for results to show.
         else:
             values, notes = read_variable(pd.Series(self._frame[name], copy=True), self._reading_of(name))
-            with warning_once(self._told), advice_is_for("Dataset"):
-                tell(notes)
+            with warning_once(self._warned), advice_is_for("Dataset"):
+                warn_of_notes(notes)
             values = with_meaning(values, meaning)
         if rate := rate_of(meaning):
             values.attrs["per"] = rate.per
@@ -306,7 +306,7 @@ class Dataset:
     ) -> Self:
         """Count point events by unit and time step: each on its nearest line, or in its polygon.
 
-        Events that cannot be counted are told in one warning, and `left_out` has their rows. A count's exposure is
+        Events that cannot be counted give one warning, and `left_out` has their rows. A count's exposure is
         its line's length or its polygon's area, until `with_rate` names another.
 
         Parameters
@@ -325,7 +325,7 @@ class Dataset:
             In meters. For lines, by default the largest of 500 m, ten typical lines and 2% of the layer's
             diagonal. For polygons, by default none: an event must lie in one.
         x, y : str, optional
-            The coordinate columns, if their names do not tell.
+            The coordinate columns, if their names do not show it.
         crs : optional
             Of events that do not carry one.
         tz : str, optional
@@ -591,7 +591,7 @@ class Dataset:
         return result
 
     def _adding(self, variables: Mapping[Hashable, Any], replaces: Hashable = None) -> Self:
-        """With more columns (Series) and series (DataFrames). Replacing any but `replaces` is told."""
+        """With more columns (Series) and series (DataFrames). Replacing any but `replaces` gives a warning."""
         if reserved := [name for name in variables if name in (self._frame.active_geometry_name, None)]:
             raise InputError(f"{listing(reserved)} cannot be the name of a variable. Choose another.")
         variables = {name: plain(values) for name, values in variables.items()}

@@ -149,7 +149,7 @@ def _through_column(keys: Keys, header: Header, units: Units, names: list[Hashab
             "Its numbers are taken for row numbers, from 1."
         )
         return numbers - 1
-    raise _strangers(keys, rows, f"The file uses the column {quote(header.column)}.")
+    raise _unknown_ids_error(keys, rows, f"The file uses the column {quote(header.column)}.")
 
 
 def _in_place_of_column(keys: Keys, header: Header, units: Units) -> Ints:
@@ -162,7 +162,7 @@ def _in_place_of_column(keys: Keys, header: Header, units: Units) -> Ints:
     )
     rows, numbers = keys.rows_in(units.ids), keys.as_counts(header.count)
     if (rows < 0).any():
-        raise _strangers(keys, rows, f"The file uses the column {column}. {way_out}")
+        raise _unknown_ids_error(keys, rows, f"The file uses the column {column}. {way_out}")
     if numbers is None or (header.is_ours and units.ids.name is None and units.table is None):
         return rows
     if _first_number(numbers, header.count) is None and 0 in units.ids:
@@ -193,7 +193,7 @@ def _without_column(keys: Keys, header: Header, units: Units) -> Ints:
     if _agree(fitting):
         return next(iter(fitting.values()))
     way_out = "Pass the Dataset, if they are in one of its columns." if units.table is None else _naming(header)
-    raise _strangers(keys, by_id, way_out)
+    raise _unknown_ids_error(keys, by_id, way_out)
 
 
 def _by_numbers(keys: Keys, header: Header, units: Units, numbers: Ints, by_id: Ints | None) -> Ints:
@@ -265,5 +265,5 @@ def _naming(header: Header) -> str:
     return f"Pass the Dataset, and name the column that holds them in the first line: '0 {header.count} data COLUMN'."
 
 
-def _strangers(keys: Keys, rows: Ints, way_out: str) -> InputError:
+def _unknown_ids_error(keys: Keys, rows: Ints, way_out: str) -> InputError:
     return InputError(f"The weights file has ids that the data lacks: {listing(keys.words[rows < 0])}. {way_out}")

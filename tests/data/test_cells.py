@@ -100,7 +100,7 @@ def test_further_marks_can_be_named():
 
 
 @pytest.mark.parametrize(
-    ("written", "beside", "delimiter", "values", "is_told"),
+    ("written", "beside", "delimiter", "values", "warns"),
     [
         (["12,345", "987", "1,200"], ["1,2", "", "3"], ",", [12345, 987, 1200], True),
         (["12,345", "987", "1,201"], ["1,2", "", "3"], ",", [12345, 987, 1201], True),
@@ -113,9 +113,9 @@ def test_further_marks_can_be_named():
         (["12,345", "1,201"], ["1.2", "2.5"], ",", [12345, 1201], False),
     ],
 )
-def test_a_column_s_own_evidence_of_its_decimal_mark_comes_first(written, beside, delimiter, values, is_told):
+def test_a_column_s_own_evidence_of_its_decimal_mark_comes_first(written, beside, delimiter, values, warns):
     found, message = read(*written, beside=beside, delimiter=delimiter)
-    assert found == values and ("decimal=" in message) == is_told
+    assert found == values and ("decimal=" in message) == warns
 
 
 def test_frames_layers_and_wide_tables_are_read_alike():
@@ -134,7 +134,7 @@ def test_frames_layers_and_wide_tables_are_read_alike():
         assert "'geheim'" in message and "-666666666" in message
 
 
-def test_a_layer_s_marks_are_told_once_and_only_when_used():
+def test_a_layer_s_marks_give_one_warning_and_only_when_used():
     data = counties(a=[1, 5, 2, 9], b=[1, -9999, 3, 4])
     stw.explore(data, "a").dashboard()
     with pytest.warns(stw.DataWarning, match="-9999"):

@@ -147,7 +147,7 @@ def test_daylight_saving():
     assert list(one_street(spring, "2h").values()) == [2, 1, 2, 1]
 
 
-def test_what_is_left_out_is_told_once_and_can_be_had(streets, events):
+def test_what_is_left_out_gives_one_warning_and_can_be_had(streets, events):
     table = as_table(events)
     table.loc[0, "lon"], table.loc[1, "time"], table.loc[2, "speed"] = np.nan, pd.NaT, np.nan
     table.loc[[3, 4], ["lon", "lat"]] = [[0, 0], [3, 400]]
@@ -158,7 +158,7 @@ def test_what_is_left_out_is_told_once_and_can_be_had(streets, events):
     assert data["events"].sum().sum() + data.left_out().speed.sum() == table.speed.sum()
 
 
-def test_a_partly_covered_step_is_told(streets, events):
+def test_a_partly_covered_step_gives_a_warning(streets, events):
     with pytest.warns(stw.DataWarning, match=r"only partly.*first step \(2020-01\).*last step \(2020-06\)"):
         streets.with_events(events[events.time.between("2020-01-20", "2020-06-10")], "time", "M")
     streets.with_events(events.assign(time=events.time.dt.normalize()), "time", "D")
@@ -190,7 +190,7 @@ def test_bad_events(streets, events, spoil, options, cause):
         streets.with_events(spoil(events), **{"time": "time", "freq": "M", **options})
 
 
-def test_a_stray_date_is_told(streets, events):
+def test_a_stray_date_gives_a_warning(streets, events):
     with pytest.warns(stw.DataWarning, match="no event between 1900-01-01 and 2020-01-01|only partly") as caught:
         streets.with_events(events.assign(time=events.time.mask(events.index == 0, pd.Timestamp("1900"))), "time", "M")
     assert "stray dates" in str(caught[-1].message)

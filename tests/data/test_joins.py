@@ -106,7 +106,7 @@ def test_names_are_sorted_by_time_and_never_across_a_turn_of_the_year(labels, or
     assert wide.times.tolist() == long(labels).times.tolist() == [labels[at] for at in order]
 
 
-def test_a_doubtful_order_and_columns_unlike_the_steps_are_told():
+def test_a_doubtful_order_and_columns_unlike_the_steps_give_a_warning():
     with pytest.warns(stw.DataWarning, match="order 'February', 'April'"):
         long(["April", "February"])
     with pytest.warns(stw.DataWarning, match="not time steps: 'area', 'Total'"):

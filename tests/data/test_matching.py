@@ -34,7 +34,7 @@ def test_ids_serve_where_the_column_of_that_name_is_something_else():
         ({"POLY_ID": [1, 2, 3, 4]}, [1, 2, 3, 4], "POLY_ID"),
     ],
 )
-def test_without_ids_a_column_that_holds_the_keys_serves_and_is_told(columns, keys, used):
+def test_without_ids_a_column_that_holds_the_keys_serves_with_a_warning(columns, keys, used):
     values, message = joined(stw.Dataset(support.grid(4, 1, **columns)), keys)
     assert values == VALUES and f"column '{used}'" in message
 

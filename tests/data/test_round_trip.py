@@ -1,4 +1,4 @@
-"""A known panel, written in many dresses, reads back as the same numbers or as an error."""
+"""A known panel, written in many formats, reads back as the same numbers or as an error."""
 
 import csv
 import gzip
@@ -18,7 +18,7 @@ DATES = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%Y%m%d", "%d %b %Y", "
 SIGNS = ["{}", "{}", "{}%", "${}", "{} €"]
 
 
-def dressed(rng):
+def written_at_random(rng):
     """The file's name, the arguments that join it, and the true values."""
 
     def pick(options):
@@ -67,7 +67,7 @@ def test_the_numbers_are_the_same_or_there_is_an_error():
     layers = [support.counties(IDS), support.counties(IDS, id=None), support.counties(IDS, "n", n=range(1, 7))]
     read = 0
     for seed in range(400):
-        name, shape, truth = dressed(np.random.default_rng(seed))
+        name, shape, truth = written_at_random(np.random.default_rng(seed))
         layer = layers[seed % 3]
         join = (layer.with_table, name, "fips", "when") if shape == "long" else (layer.with_series, "v", name)
         try:

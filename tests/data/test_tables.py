@@ -68,7 +68,7 @@ def test_forms_read_as_the_clean_file(form):
 @pytest.mark.parametrize(
     "footer", ["Total,,,1235770,\n", "\nSource: the census\n", ",TOTAL,,1235770,\n\n* provisional\n"]
 )
-def test_totals_and_notes_are_left_out_and_told(footer):
+def test_totals_and_notes_are_left_out_with_a_warning(footer):
     with pytest.warns(stw.DataWarning, match="totals or notes"):
         pd.testing.assert_frame_equal(read(CLEAN + footer), read(CLEAN))
 
@@ -138,7 +138,7 @@ def test_broken_files(text, cause):
         read(text)
 
 
-def test_short_lines_and_repeated_names_are_told():
+def test_short_lines_and_repeated_names_give_a_warning():
     with pytest.warns(stw.DataWarning, match=r"end early \(3\)"):
         read("a,b,c\n1,2,3\n4,5\n6,7,8\n")
     with pytest.warns(stw.DataWarning, match="Several columns"):

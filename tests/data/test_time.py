@@ -94,7 +94,7 @@ def test_cdc_weeks():
 
 
 @pytest.mark.parametrize(
-    ("labels", "order", "is_told"),
+    ("labels", "order", "warns"),
     [
         ([51, 52, 1, 2], [0, 1, 2, 3], True),
         ([11, 12, 1], [0, 1, 2], True),
@@ -114,9 +114,9 @@ def test_cdc_weeks():
         (["2020 [YR2020]", "2019 [YR2019]"], [1, 0], False),
     ],
 )
-def test_steps_never_end_up_out_of_order_unseen(labels, order, is_told):
+def test_steps_never_end_up_out_of_order_unseen(labels, order, warns):
     found, message = steps(when=labels)
-    assert list(found.values()) == order and bool(message) == is_told
+    assert list(found.values()) == order and bool(message) == warns
 
 
 def test_weeks_take_the_year_that_stands_beside_them():
@@ -148,7 +148,7 @@ def test_the_same_periods_are_one_axis(first, second):
         assert both.times.equals(data.times) and (both["b"] == 2).all(axis=None)
 
 
-def test_named_steps_merge_in_order_and_other_weekdays_are_told():
+def test_named_steps_merge_in_order_and_other_weekdays_give_a_warning():
     data = counties().with_series("a", pd.DataFrame(1, FIPS, ["2020-S2", "2021-S1"]))
     assert data.with_series("b", pd.DataFrame(1, FIPS, ["2020-S1", "2020-S2"])).times[0] == "2020-S1"
     saturdays = pd.date_range("2020-01-04", periods=3, freq="7D")
@@ -204,11 +204,11 @@ def test_gdal_leaves_text_alone(suffix):
     ("times", "finer", "fitting"),
     [(["2019-01", "2019-03"], "W", "M"), (["2019-01-05", "2019-01-06"], "6h", "D"), ([2018, 2019], "Q", "Y")],
 )
-def test_steps_finer_than_the_dates_are_told(times, finer, fitting):
+def test_steps_finer_than_the_dates_give_a_warning(times, finer, fitting):
     assert "steps are shorter" in events(finer, t=times)[1] and not events(fitting, t=times)[1]
 
 
-def test_a_series_that_looks_cumulative_is_told():
+def test_a_series_that_looks_cumulative_gives_a_warning():
     rng = np.random.default_rng(0)
     new = pd.DataFrame(rng.poisson(3, (4, 30)), FIPS, pd.date_range("2020-03-01", periods=30))
     with pytest.warns(stw.DataWarning, match="cumulative.*with_change"):

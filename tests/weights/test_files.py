@@ -62,7 +62,7 @@ def test_record_numbers_are_taken_in_order():
     assert neighbors(stw.weights.read("w.gal", ["a", "b", "c"])) == {"a": {"b"}, "b": {"a"}, "c": set()}
 
 
-def test_gal_tells_that_it_drops_weights():
+def test_gal_warns_that_it_drops_weights():
     with pytest.warns(stw.DataWarning, match="gwt"):
         stw.weights.write(stw.weights.band(support.grid(3), 2, power=1), "w.gal")
 
@@ -242,7 +242,7 @@ def test_geodas_files_give_the_neighbors_of_their_layers(layer, file, build):
     assert neighbors(stw.weights.read(EXAMPLES / file, frame)) == neighbors(build(frame))
 
 
-def test_row_numbers_of_another_order_are_told():
+def test_row_numbers_of_another_order_give_a_warning():
     file, states = EXAMPLES / "us_income/states48.gal", stw.examples.load("us_income").geometry.to_frame()
     with pytest.warns(stw.DataWarning, match="another order"):
         stw.weights.read(file, states)

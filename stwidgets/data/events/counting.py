@@ -23,7 +23,7 @@ from stwidgets.data.events.tallies import TOO_MANY_STEPS, Job, Tally
 from stwidgets.data.files.coordinates import place_columns
 from stwidgets.data.joins.matching import Units
 from stwidgets.data.parsing.names import find_column
-from stwidgets.data.parsing.notes import tell
+from stwidgets.data.parsing.notes import warn_of_notes
 from stwidgets.data.time.binning import PRECISIONS, Bins, Clock, bins_for
 from stwidgets.data.time.cube import check_cube
 from stwidgets.data.time.day_order import DayOrder, DayOrderInDoubt
@@ -69,17 +69,17 @@ def count_events(
                 raise
             counting = replace(counting, clock=replace(counting.clock, dayfirst=dayfirst))
             job, tally = _tallied(geometry, units, source, counting)
-    told = _report(job, tally)
+    warnings = _report(job, tally)
     values = _cube(job, tally, geometry.index, counting.how)
     if isinstance(job.locator, ByPlace) and (twins := _twins(job.locator.snapper)).any():
         values = values.astype(float)
         values.iloc[twins] = np.nan
-        told.append(
+        warnings.append(
             f"{plural(int(twins.sum()), 'line')} repeat an earlier one, as the two directions of a street do. The "
             "earlier has the events, and the repeat is missing, so that each street is tested once."
         )
-    if told:
-        warn(" ".join(told))
+    if warnings:
+        warn(" ".join(warnings))
     return values, tally.left_out
 
 
@@ -108,7 +108,7 @@ def _tallied(geometry: gpd.GeoSeries, units: Units, source: EventSource, countin
 
 
 def _sample_of(events: Any, counting: Counting) -> pd.DataFrame:
-    """The columns alone, unless it takes some rows to tell what they hold."""
+    """The columns alone, unless it takes some rows to see what they hold."""
     meta = events._meta
     is_placed = (
         counting.on is not None or isinstance(meta, gpd.GeoDataFrame) or place_columns(meta, counting.x, counting.y)
@@ -175,9 +175,9 @@ def _report(job: Job, tally: Tally) -> list[str]:
     )
     if not counted:
         raise InputError(f"No event could be counted: {why or 'there are none'}. {job.locator.way_out}")
-    for message in tally.told:
+    for message in tally.warnings:
         warn(message)
-    tell(tally.notes)
+    warn_of_notes(tally.notes)
     if not left_out:
         return []
     total = plural(counted + left_out, "event")
@@ -239,13 +239,13 @@ def _warn_of_partial_steps(bins: Bins, tally: Tally, steps: pd.Index) -> None:
     ((first, last),) = tally.spans
     # At the events' usual rate, a pause of five mean gaps happens less than once in a hundred.
     allowed = max((end - steps[0]) / len(steps) / 10, 5 * (last - first) / int(tally.cells["count"].sum()))
-    labels, told = step_labels(steps), []
+    labels, partial = step_labels(steps), []
     if first - steps[0] > allowed:
-        told.append(f"the first step ({labels[0]}) has no event before {quote(first)}")
+        partial.append(f"the first step ({labels[0]}) has no event before {quote(first)}")
     if end - last - pd.Timedelta(days=int(tally.precision > 0)) > allowed:
-        told.append(f"the last step ({labels[-1]}) has none after {quote(last)}")
-    if told:
+        partial.append(f"the last step ({labels[-1]}) has none after {quote(last)}")
+    if partial:
         warn(
-            f"The events cover a step only partly, which distorts trends: {' and '.join(told)}. "
+            f"The events cover a step only partly, which distorts trends: {' and '.join(partial)}. "
             "Give breaks as freq= to leave it out."
         )

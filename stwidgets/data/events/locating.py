@@ -99,11 +99,11 @@ class ById:
 
     @classmethod
     def of(cls, units: Units, keys: pd.Series) -> "ById":
-        match, told = units.match(keys[~_is_blank(keys)])
+        match, warnings = units.match(keys[~_is_blank(keys)])
         if not match.target.keys.dropna().is_unique:
             raise InputError(f"Several units have the same {quote(match.target.name)}, so it cannot place an event.")
-        if told:
-            warn(" ".join(told))
+        if warnings:
+            warn(" ".join(warnings))
         return cls(keys.name, match)
 
     def read(self, chunk: pd.DataFrame) -> tuple[Array, Mask]:

@@ -24,7 +24,7 @@ from stwidgets.data.time.time_columns import joined_time
 
 KEPT_ROWS = 1_000_000  # Of those left out. The rest are counted only, so that memory stays bounded.
 TOO_MANY_STEPS = "Use a longer freq, or drop events with stray dates."
-_MOST_TOLD = 5
+_MOST_WARNINGS = 5
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Tally:
     day_order: DayOrder
     decimals: set[str]  # The marks with which the values were read, where that mattered.
     notes: list[Note]
-    told: list[str]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Job:
     reading: Reading
 
     def tally(self, chunk: pd.DataFrame) -> Tally:
-        with collecting_warnings() as told:
+        with collecting_warnings() as warnings:
             places, is_placed = self.locator.read(chunk)
             written = joined_time(chunk, self.time, self.time_roles) if self.time else None
             times = pd.Index(np.zeros(len(chunk))) if written is None else self.bins.read(written)
@@ -83,7 +83,7 @@ class Job:
             DayOrder.of(written) if is_open else DayOrder(),
             decimals,
             notes,
-            told,
+            warnings,
         )
 
     def merge(self, tallies: Sequence[Tally]) -> Tally:
@@ -110,7 +110,7 @@ class Job:
             day_order,
             decimals,
             [note for each in tallies for note in each.notes],
-            list(dict.fromkeys(message for each in tallies for message in each.told))[:_MOST_TOLD],
+            list(dict.fromkeys(message for each in tallies for message in each.warnings))[:_MOST_WARNINGS],
         )
 
     def _values(self, chunk: pd.DataFrame) -> tuple[Floats, set[str], list[Note]]:

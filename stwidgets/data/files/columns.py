@@ -11,9 +11,9 @@ import pandas as pd
 from stwidgets.base.errors import InputError
 from stwidgets.data.files.reading import Reading
 from stwidgets.data.parsing.decimals import Convention
-from stwidgets.data.parsing.dress import could_be_numbers
+from stwidgets.data.parsing.formatting import could_be_numbers
 from stwidgets.data.parsing.names import names_a_code, stays_text
-from stwidgets.data.parsing.notes import Note, tell
+from stwidgets.data.parsing.notes import Note, warn_of_notes
 from stwidgets.data.parsing.numbers import MISSING, TextColumn, is_text
 from stwidgets.data.parsing.sentinels import without_sentinels
 from stwidgets.data.time.date_forms import is_day
@@ -30,7 +30,7 @@ def typed_cells(
     typed = [
         _as_written(text[name]) if name in keys else _typed(columns[name], convention, reading, notes) for name in text
     ]
-    tell(notes)
+    warn_of_notes(notes)
     return pd.concat(typed, axis=1)
 
 
@@ -44,7 +44,7 @@ def typed_frame(frame: pd.DataFrame, reading: Reading, keys: Collection[Hashable
             if found or reading.missing or reading.decimal:
                 result[name] = values
             notes += found
-    tell(notes)
+    warn_of_notes(notes)
     return result
 
 
@@ -81,13 +81,13 @@ def _less_sentinels(column: pd.Series, reading: Reading, notes: list[Note]) -> p
 def _convention(columns: list[TextColumn], given: str | None, delimiter: str | None) -> Convention:
     """With the mark that the columns show which read one way only, if they agree."""
     convention = Convention.of(given, delimiter)
-    witnesses = Counter[str]()
+    votes = Counter[str]()
     for text in columns:
         if len(text.decimals) == 1:
-            witnesses[text.decimals[0]] += int(text.cells.iloc[:1000].str.contains("[.,]").sum()) or 1
-    if len(witnesses) != 1:
+            votes[text.decimals[0]] += int(text.cells.iloc[:1000].str.contains("[.,]").sum()) or 1
+    if len(votes) != 1:
         return convention
-    ((shown, count),) = witnesses.items()
+    ((shown, count),) = votes.items()
     return replace(convention, shown=shown, barely_shown=shown != convention.usual and (count < 2 or delimiter == ","))
 
 

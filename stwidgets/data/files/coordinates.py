@@ -32,7 +32,7 @@ def as_crs(crs: Any) -> CRS | None:
 
 
 def place_columns(frame: pd.DataFrame, x: Hashable, y: Hashable) -> tuple[Hashable, ...]:
-    """Two columns of coordinates or one of shapes, or none if the table does not tell."""
+    """Two columns of coordinates or one of shapes, or none if the table does not show which."""
     if x is not None and y is not None:
         pair = find_column(frame.columns, x), find_column(frame.columns, y)
         if _LONGITUDE.search(words(pair[1])) and _LATITUDE.search(words(pair[0])):

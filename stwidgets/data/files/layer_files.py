@@ -114,7 +114,7 @@ def _locate(file: Path, layer: Any, keyword: str) -> tuple[str, str]:
 
 @contextmanager
 def _as_collection(file: Path, encoding: str | None) -> Iterator[Path]:
-    """A feature a line as one FeatureCollection, the only form in which GDAL can be told to leave text alone."""
+    """A feature a line as one FeatureCollection, the only form in which GDAL can be made to leave text alone."""
     with tempfile.TemporaryDirectory(prefix="stwidgets-") as folder:
         whole = Path(folder, f"{file.stem}.geojson")
         with open_text(file, encoding) as lines, whole.open("w", encoding=encoding or "utf-8") as target:

@@ -69,12 +69,12 @@ def open_layer(source: Any, how: Opening) -> tuple[gpd.GeoDataFrame, pd.Index | 
 def repair(frame: gpd.GeoDataFrame) -> None:
     """Mend invalid polygons and collections in place, and report them and the units without a shape."""
     given = shapes_of(frame.geometry)
-    shapes, told = main_parts(given).copy(), []
+    shapes, warnings = main_parts(given).copy(), []
     collections = np.flatnonzero(shapely.get_type_id(given) == shapely.GeometryType.GEOMETRYCOLLECTION)
     lost = shapely.get_num_coordinates(shapes[collections]) < shapely.get_num_coordinates(given[collections])
     if lost.any():
         units = frame.index[collections[lost]]
-        told.append(f"Dropped the stray lines or points of {plural(len(units), 'unit')} ({listing(units)}).")
+        warnings.append(f"Dropped the stray lines or points of {plural(len(units), 'unit')} ({listing(units)}).")
     suspect = np.flatnonzero(has_shape(shapes) & ~shapely.is_valid(shapes))
     xy, owners = shapely.get_coordinates(shapes[suspect], return_index=True)
     shapes[suspect[owners[~np.isfinite(xy).all(axis=1)]]] = None
@@ -85,13 +85,13 @@ def repair(frame: gpd.GeoDataFrame) -> None:
     kind_of(frame.geometry)
     require_degrees(frame.geometry)
     if len(invalid):
-        told.append(f"Repaired {plural(len(invalid), 'invalid polygon')} ({listing(frame.index[invalid])}).")
+        warnings.append(f"Repaired {plural(len(invalid), 'invalid polygon')} ({listing(frame.index[invalid])}).")
     if len(absent := frame.index[~has_shape(shapes)]):
-        told.append(
+        warnings.append(
             f"{plural(len(absent), 'unit')} without geometry ({listing(absent)}): kept, but not drawn or linked."
         )
-    if told:
-        warn(" ".join(told))
+    if warnings:
+        warn(" ".join(warnings))
 
 
 def _read(file: Path, how: Opening) -> tuple[Any, pd.Index | None]:

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from stwidgets.data.parsing.dress import is_dressed, is_known_mark
+from stwidgets.data.parsing.formatting import is_formatted_number, is_known_mark
 from stwidgets.data.parsing.numbers import MISSING, is_number
 from stwidgets.data.time.date_forms import is_day
 
@@ -67,7 +67,7 @@ def _says_something(cell: str) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_dressed(cell.strip()) or is_day(cell)
+    return is_number(cell) or is_formatted_number(cell.strip()) or is_day(cell)
 
 
 def loose_end(rows: list[Numbered], width: int) -> int:

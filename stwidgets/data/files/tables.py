@@ -56,7 +56,7 @@ def read_table(
     -------
     DataFrame
         Numbers as numbers, dates as dates; codes with leading zeros stay text. Marks among numbers, such
-        as `Suppressed` or `<5`, are missing, and told.
+        as `Suppressed` or `<5`, are missing, with a warning.
 
     Examples
     --------

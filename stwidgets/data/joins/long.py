@@ -34,7 +34,7 @@ def join_rows(units: Units, table: Table, on: Hashable, how: str | None) -> Join
     on = find_column(table.frame.columns, on)
     rest = table.typed([on])
     keys = rest.pop(on)
-    match, told = units.match(keys)
+    match, warnings = units.match(keys)
     found = match.places(keys, repeats=how is not None)
     rows = rest[found >= 0].set_axis(found[found >= 0])
     if how is None:
@@ -42,8 +42,8 @@ def join_rows(units: Units, table: Table, on: Hashable, how: str | None) -> Join
             keys, found, f"If the table has a row for each time step, name that column with time=. {_REPEATS}"
         )
     else:
-        rows = _combined_rows(rows, how, told)
-    report(units, match, keys, found, told)
+        rows = _combined_rows(rows, how, warnings)
+    report(units, match, keys, found, warnings)
     return Joined(columns=match.by_unit(rows.reindex(range(len(match.target.distinct)))).set_axis(units.ids))
 
 
@@ -53,9 +53,9 @@ def join_long(units: Units, table: Table, on: Hashable, time: Time, how: str | N
     on, when = find_column(table.frame.columns, on), time_names(table.frame.columns, time)
     frame = table.typed([on, *when])
     keys = frame[on]
-    match, told = units.match(keys)
+    match, warnings = units.match(keys)
     found = match.places(keys, repeats=True)
-    when = _with_year(frame, when, calendar, told) if how is None else when
+    when = _with_year(frame, when, calendar, warnings) if how is None else when
     labels = joined_time(frame, when)
     steps, places = to_steps(labels, calendar)
     count = len(match.target.distinct)
@@ -66,7 +66,7 @@ def join_long(units: Units, table: Table, on: Hashable, time: Time, how: str | N
         first = f"{quote(keys[used][twice].iloc[0])} at {quote(labels[used][twice].iloc[0])}"
         raise InputError(f"The table has more than one row for {first} ({twice.sum():,} in all). {_REPEATS}")
     if (places < 0).any():
-        told.append(f"Left out {plural(int((places < 0).sum()), 'row')} without a time.")
+        warnings.append(f"Left out {plural(int((places < 0).sum()), 'row')} without a time.")
     rest = frame.drop(columns=list({on, *when}))[used]
     codes = [name for name in rest if names_a_code(name) and _follows(rest[name], found[used])]
     timing = [name for name in rest if names_a_time(name) and _follows(rest[name], places[used])]
@@ -81,16 +81,16 @@ def join_long(units: Units, table: Table, on: Hashable, time: Time, how: str | N
         if np.isnan(values).all():
             left_out.append((name, InputError(f"{quote(name)} has no values.")))
             continue
-        cube = _gathered(values, cells, count * len(steps), how, name, told).reshape(count, -1)
+        cube = _gathered(values, cells, count * len(steps), how, name, warnings).reshape(count, -1)
         joined.series[name] = pd.DataFrame(match.by_unit(cube), units.ids, steps)
     if left_out:
-        told.append(f"Left out {plural(len(left_out), 'column')} ({listing(dict(left_out))}): {left_out[0][1]}")
+        warnings.append(f"Left out {plural(len(left_out), 'column')} ({listing(dict(left_out))}): {left_out[0][1]}")
     if not joined.series or not len(cells):
-        raise InputError(" ".join(["The table has no numbers to make a series from.", *told]))
+        raise InputError(" ".join(["The table has no numbers to make a series from.", *warnings]))
     if new_codes := [name for name in codes if name not in timing and units.named(name) is None]:
         by_key = rest[new_codes].groupby(found[used]).first().reindex(range(count))
         joined.columns = match.by_unit(by_key).set_axis(units.ids)
-    report(units, match, keys, found, told)
+    report(units, match, keys, found, warnings)
     return joined
 
 
@@ -100,16 +100,16 @@ def require_single(keys: Any, found: Ints, way_out: str) -> None:
         raise InputError(f"The table has {plural(len(repeated), 'duplicate id')}: {listing(repeated)}. {way_out}")
 
 
-def report(units: Units, match: Match, keys: Any, found: Ints, told: list[str]) -> None:
-    if len(strangers := pd.Index(keys)[found < 0].unique()):
-        told.append(f"Left out {plural(len(strangers), 'id')} that the layer lacks: {listing(strangers)}.")
+def report(units: Units, match: Match, keys: Any, found: Ints, warnings: list[str]) -> None:
+    if len(unknown_ids := pd.Index(keys)[found < 0].unique()):
+        warnings.append(f"Left out {plural(len(unknown_ids), 'id')} that the layer lacks: {listing(unknown_ids)}.")
     if len(absent := units.ids[~np.isin(match.target.factorized[0], found[found >= 0])]):
-        told.append(f"The table lacks {plural(len(absent), 'unit')}, whose values are missing: {listing(absent)}.")
-    if told:
-        warn(" ".join(told))
+        warnings.append(f"The table lacks {plural(len(absent), 'unit')}, whose values are missing: {listing(absent)}.")
+    if warnings:
+        warn(" ".join(warnings))
 
 
-def _with_year(frame: pd.DataFrame, when: list[Hashable], calendar: Calendar, told: list[str]) -> list[Hashable]:
+def _with_year(frame: pd.DataFrame, when: list[Hashable], calendar: Calendar, warnings: list[str]) -> list[Hashable]:
     """Weeks, months and quarters start again each year, so the year's column is part of their time."""
     if len(when) > 1 or (role := role_by_name(when[0])) not in ("week", "month", "quarter"):
         return when
@@ -121,7 +121,7 @@ def _with_year(frame: pd.DataFrame, when: list[Hashable], calendar: Calendar, to
     if frame[year].nunique() == 1 and calendar.weeks == "iso":
         return when
     weeks = " as ISO weeks; for the CDC's pass weeks='mmwr'" if role == "week" and calendar.weeks == "iso" else ""
-    told.append(f"{quote(when[0])} starts again each {quote(year)}, so the two were read together{weeks}.")
+    warnings.append(f"{quote(when[0])} starts again each {quote(year)}, so the two were read together{weeks}.")
     return [year, when[0]]
 
 
@@ -134,7 +134,7 @@ def _follows(column: pd.Series, groups: Ints) -> bool:
     return bool((last[groups[known]] == codes[known]).all())
 
 
-def _gathered(values: Floats, cells: Ints, size: int, how: str | None, name: Hashable, told: list[str]) -> Floats:
+def _gathered(values: Floats, cells: Ints, size: int, how: str | None, name: Hashable, warnings: list[str]) -> Floats:
     """The values in their cells. A sum that lacks a part would look like a low value, so it is missing."""
     result = np.full(size, np.nan)
     if how is None:
@@ -145,21 +145,21 @@ def _gathered(values: Floats, cells: Ints, size: int, how: str | None, name: Has
     np.divide(totals, counts if how == "mean" else 1, out=result, where=counts > 0)
     if how == "sum" and (partial := (counts > 0) & (np.bincount(cells, minlength=size) > counts)).any():
         result[partial] = np.nan
-        told.append(f"{plural(int(partial.sum()), 'sum')} of {quote(name)} would lack a part, and are missing.")
+        warnings.append(f"{plural(int(partial.sum()), 'sum')} of {quote(name)} would lack a part, and are missing.")
     return result
 
 
-def _combined_rows(rows: pd.DataFrame, how: str, told: list[str]) -> pd.DataFrame:
+def _combined_rows(rows: pd.DataFrame, how: str, warnings: list[str]) -> pd.DataFrame:
     groups = rows.index.to_numpy()
     size = groups.max() + 1
     columns, left_out = {}, []
     for name, column in rows.items():
         if stored_numbers(column) is not None and not names_a_code(name) and not names_a_time(name):
-            columns[name] = pd.Series(_gathered(as_floats(column), groups, size, how, name, told))
+            columns[name] = pd.Series(_gathered(as_floats(column), groups, size, how, name, warnings))
         elif _follows(column, groups):
             columns[name] = column.groupby(groups).first()
         else:
             left_out.append(name)
     if left_out:
-        told.append(f"Left out {listing(left_out)}, in which a unit's rows differ and which cannot be added up.")
+        warnings.append(f"Left out {listing(left_out)}, in which a unit's rows differ and which cannot be added up.")
     return pd.DataFrame(columns)

@@ -136,7 +136,7 @@ class Units:
         return list(self._others())
 
     def match(self, keys: pd.Series) -> tuple[Match, list[str]]:
-        """What the keys of a column name, and what of that choice is to be told."""
+        """What the keys of a column name, and the warnings about that choice."""
         named = self.named(keys.name)
         by_name = None if named is None else Match.of(named, keys)
         if by_name and by_name.is_good and (named is self.own or (by_name.is_whole and by_name.target.keys.is_unique)):
@@ -147,7 +147,7 @@ class Units:
             return by_name, [f"Units that share their {quote(by_name.target.name)} have the same values."] * shared
         if (match := self.by_content(own, keys)) is None:
             raise _few(keys, by_name or own)
-        return match, self.told_of(match, quote(keys.name))
+        return match, self.warnings_about(match, quote(keys.name))
 
     def by_content(self, own: Match, keys: Any) -> Match | None:
         """The ids, unless they fit badly, or only as any small numbers would and a column fits better."""
@@ -172,7 +172,7 @@ class Units:
                 )
         return best
 
-    def told_of(self, match: Match, keys: str) -> list[str]:
+    def warnings_about(self, match: Match, keys: str) -> list[str]:
         if match.target.is_row_numbers:
             return [f"The layer has no id column, so {keys} was joined to its row numbers, which count from 0."]
         return [] if match.target.is_id else [f"Joined {keys} to the layer's {match.target}."]

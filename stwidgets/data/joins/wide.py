@@ -15,7 +15,7 @@ from stwidgets.data.joins.long import report, require_single
 from stwidgets.data.joins.matching import Match, Units
 from stwidgets.data.parsing.decimals import Convention
 from stwidgets.data.parsing.names import column_like, names_a_code, names_a_time
-from stwidgets.data.parsing.notes import tell
+from stwidgets.data.parsing.notes import warn_of_notes
 from stwidgets.data.parsing.numbers import TextColumn, stored_numbers
 from stwidgets.data.parsing.sentinels import without_sentinels
 from stwidgets.data.time.cube import check_cube, series_of
@@ -30,7 +30,7 @@ _LONG = "For a table with a row for each unit and step, use with_table(..., time
 
 def join_wide(units: Units, table: Table, name: Hashable, calendar: Calendar) -> pd.DataFrame:
     frame = _with_index_as_column(table.frame)
-    keys, match, told = _find_keys(units, frame, table.is_file)
+    keys, match, warnings = _find_keys(units, frame, table.is_file)
     found = match.places(keys, repeats=False)
     across = keys is frame.columns
     if across:
@@ -40,7 +40,7 @@ def join_wide(units: Units, table: Table, name: Hashable, calendar: Calendar) ->
         keys, found = keys[is_unit], found[is_unit]
         block = frame[keys[found >= 0]]
     else:
-        timed = _step_columns(frame, [each for each in frame.columns if each != keys.name], told)
+        timed = _step_columns(frame, [each for each in frame.columns if each != keys.name], warnings)
         labels = pd.Series(timed, name="the header")
         block = frame[timed].set_axis(pd.Index(keys))[found >= 0]
     require_single(keys, found, _LONG)
@@ -49,7 +49,7 @@ def join_wide(units: Units, table: Table, name: Hashable, calendar: Calendar) ->
     cube = np.full((len(match.target.distinct), len(labels)), np.nan)
     cube[found[found >= 0]] = values.T if across else values
     series = series_of(units.ids, match.by_unit(cube), labels, calendar)
-    report(units, match, keys, found, told)
+    report(units, match, keys, found, warnings)
     return series
 
 
@@ -70,7 +70,7 @@ def block_of_numbers(block: pd.DataFrame, name: Hashable, reading: Reading, conv
             parts.append((each.numbers(convention).to_numpy(dtype=float), each.notes))
         values[:, written] = np.concatenate([numbers for numbers, _ in parts]).reshape(len(written), -1).T
     kept, found = without_sentinels(pd.Series(values.ravel(), name=name), reading.missing)
-    tell([note for _, each in parts for note in each] + found)
+    warn_of_notes([note for _, each in parts for note in each] + found)
     return kept.to_numpy().reshape(block.shape)
 
 
@@ -100,7 +100,7 @@ def _find_keys(units: Units, frame: pd.DataFrame, is_file: bool) -> tuple[Any, M
         if match.target.is_id and not match.target.is_row_numbers and not _is_sure(keys, match):
             is_plain = keys is frame.columns or keys.name in (_INDEX, frame.columns[0]) or len(columns) == 1
             return keys, match, [] if is_plain else [f"Took {source} for the ids, as it holds the same numbers."]
-        return keys, match, [] if keys.name == _INDEX and match.target.is_id else units.told_of(match, source)
+        return keys, match, [] if keys.name == _INDEX and match.target.is_id else units.warnings_about(match, source)
     in_order = Match.of(units.own, frame.index)
     if in_order.units != len(frame) or len(frame) != len(units.ids):
         raise InputError(
@@ -157,13 +157,13 @@ def _time_columns(frame: pd.DataFrame, others: pd.Index) -> list[Hashable]:
     return [name for name in others if all(map(is_step, frame[name].dropna().iloc[:20]))][:1]
 
 
-def _step_columns(frame: pd.DataFrame, names: list[Hashable], told: list[str]) -> list[Hashable]:
+def _step_columns(frame: pd.DataFrame, names: list[Hashable], warnings: list[str]) -> list[Hashable]:
     timed = [name for name in names if is_step(name)]
     timed = timed or _alike([name for name in names if _is_numeric(frame[name]) and not names_a_code(name)])
     if not timed:
         raise InputError("The table has no column of numbers to make a series from.")
     if len(timed) < len(names):
-        told.append(f"Left out columns that are not time steps: {listing([n for n in names if n not in timed])}.")
+        warnings.append(f"Left out columns that are not time steps: {listing([n for n in names if n not in timed])}.")
     return timed
 
 

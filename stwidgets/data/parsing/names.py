@@ -1,4 +1,4 @@
-"""Columns found by name, and what their names tell."""
+"""Columns found by name, and what their names suggest."""
 
 import re
 from collections import Counter

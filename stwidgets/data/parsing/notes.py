@@ -1,4 +1,4 @@
-"""What was made of the cells that are not plain numbers, told in one warning for a whole table."""
+"""What was made of the cells that are not plain numbers, reported in one warning for a whole table."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
@@ -29,7 +29,7 @@ class Note:
     count: int
 
 
-def tell(notes: Iterable[Note]) -> None:
+def warn_of_notes(notes: Iterable[Note]) -> None:
     by_treatment: dict[Treatment, list[Note]] = {}
     for note in notes:
         by_treatment.setdefault(note.treatment, []).append(note)

@@ -9,8 +9,8 @@ import pandas as pd
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, quote
 from stwidgets.data.parsing.decimals import OTHER_SIGN, Convention
-from stwidgets.data.parsing.dress import could_be_numbers, undress
-from stwidgets.data.parsing.notes import Note, tell
+from stwidgets.data.parsing.formatting import could_be_numbers, strip_formatting
+from stwidgets.data.parsing.notes import Note, warn_of_notes
 
 _SHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
 MISSING = frozenset(
@@ -55,7 +55,7 @@ class TextColumn:
         self.cells = text[self.present]
         self.decimals = _decimals_of(self.cells)
         if not self.decimals and could_be_numbers(self.cells.iloc[:200].unique().tolist()):
-            self._undress(among_numbers)
+            self._strip_formatting(among_numbers)
 
     @property
     def holds_codes(self) -> bool:
@@ -81,13 +81,13 @@ class TextColumn:
         whole = self.present.all() and plain.str.fullmatch(r"[+\-]?[0-9]{1,15}").all()
         return pd.Series(values.astype(np.int64) if whole else values, self.column.index, name=self.column.name)
 
-    def _undress(self, among_numbers: bool) -> None:
+    def _strip_formatting(self, among_numbers: bool) -> None:
         is_plain = self.cells.str.fullmatch("|".join(f"(?:{each})" for each in PATTERNS.values())).to_numpy(dtype=bool)
         plain, odd = self.cells[is_plain], self.cells[~is_plain].value_counts().to_dict()
         least = np.inf
         if any(cell.endswith("-") for cell in odd) and (decimals := _decimals_of(plain)):
             least = _plain(plain, decimals[0]).astype("float64[pyarrow]").to_numpy(dtype=float).min(initial=np.inf)
-        found = undress(self.column.name, odd, len(plain) or among_numbers * len(self.cells), least)
+        found = strip_formatting(self.column.name, odd, len(plain) or among_numbers * len(self.cells), least)
         if found is None:
             return
         cells = self.cells.copy()
@@ -127,5 +127,5 @@ def as_floats(column: pd.Series, decimal: str | None = None) -> Floats:
     if (numbers := stored_numbers(column)) is None:
         text = TextColumn(column)
         numbers = text.numbers(Convention(decimal))
-        tell(text.notes)
+        warn_of_notes(text.notes)
     return numbers.to_numpy(dtype=float, na_value=np.nan)

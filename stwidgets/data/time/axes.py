@@ -15,7 +15,7 @@ def written_like(old: pd.Index, new: pd.Index) -> pd.Index:
     if isinstance(old, pd.DatetimeIndex) and isinstance(new, pd.DatetimeIndex) and None not in (old.tz, new.tz):
         return new.tz_convert(old.tz)
     if (old_months := month_starts(old)) is None or (new_months := month_starts(new)) is None:
-        _tell_of_other_weekdays(old, new)
+        _warn_of_other_weekdays(old, new)
         return new
     lengths = {months_apart(each) for each in (old, new)} - {0} or {_least_length(old, new)}
     if len(lengths) > 1:
@@ -43,7 +43,7 @@ def merged(old: pd.Index, new: pd.Index) -> pd.Index:
         return old.union(new).rename("time")
     if new.isin(old).all() or old.isin(new).all():
         return old if new.isin(old).all() else new
-    # Where one runs into the other, that tells the order.
+    # Where one runs into the other, that gives the order.
     first, second = (new, old) if old[0] in new else (old, new)
     with collecting_warnings():
         names = names_in_order(first.union(second, sort=False).tolist())
@@ -87,7 +87,7 @@ def _are_ends(steps: pd.Index) -> bool:
     return isinstance(steps, pd.DatetimeIndex) and bool((steps.day == steps.days_in_month).all())
 
 
-def _tell_of_other_weekdays(old: pd.Index, new: pd.Index) -> None:
+def _warn_of_other_weekdays(old: pd.Index, new: pd.Index) -> None:
     if all(
         isinstance(each, pd.DatetimeIndex) and len(each) > 2 and each.day_name().nunique() == 1 for each in (old, new)
     ):

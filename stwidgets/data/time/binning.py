@@ -95,7 +95,7 @@ class Bins:
         return steps, places
 
     def count(self, first: Any, last: Any) -> float:
-        """About how many steps these times span, where that can be told in advance."""
+        """About how many steps these times span, where that is known in advance."""
         return 1
 
     def end(self, steps: pd.Index) -> Any:

@@ -125,7 +125,7 @@ def _by_year(names: list[str], is_one_series: bool) -> list[str]:
     changes = [year[later] - year[earlier] for earlier, later in pairwise(names)]
     if min(changes, default=0) >= 0:
         return names
-    # Within a year only the table's own order tells that spring comes before summer.
+    # Within a year only the table's own order shows that spring comes before summer.
     ordered = names[::-1] if max(changes) <= 0 else sorted(names, key=year.__getitem__)
     warn(f"The steps were put in the order of their years: {listing(ordered)}. {_FOR_ANOTHER}")
     return ordered

@@ -72,7 +72,7 @@ def require_time_order(labels: pd.Index, what: str) -> None:
         dated = [is_step(each) and str(each).lower() not in MONTHS for each in labels]
         if any(dated) and not all(dated):
             raise InputError(f"Among the steps of {what} stand {listing(labels[~np.array(dated)])}. Drop them.")
-        with collecting_warnings(), advice_is_for("with_series"):  # The order was told when the steps were read.
+        with collecting_warnings(), advice_is_for("with_series"):  # Reading the steps gave its warnings.
             in_order = not any(dated) or (np.diff(to_steps(labels.to_series(name="the steps"))[1]) >= 0).all()
     if not in_order:
         raise InputError(

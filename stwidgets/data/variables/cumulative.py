@@ -1,4 +1,4 @@
-"""Telling a running total from the counts of each step."""
+"""Whether a series is a running total, and not the counts of each step."""
 
 import numpy as np
 import pandas as pd

@@ -28,7 +28,7 @@ def own_steps(series: pd.DataFrame) -> Mask:
 
 
 class Resampling:
-    """Which longer step each step falls in. `report` tells what was seen along the way."""
+    """Which longer step each step falls in. `report` warns of what was seen along the way."""
 
     def __init__(self, times: pd.Index, freq: Any) -> None:
         if times.empty:
@@ -45,14 +45,14 @@ class Resampling:
         steps, self._places = self._placed(dates)
         if (self._places < 0).all():
             raise InputError(f"No step lies between the breaks. The steps run from {times[0]} to {times[-1]}.")
-        self._told: list[str] = []
+        self._warnings: list[str] = []
         self._has_sums = False
         self._partial = np.zeros(len(steps), dtype=bool)
         self._uneven = False
         if isinstance(dates, pd.DatetimeIndex) and len(dates) > 1:
             self._compare_lengths(dates, steps, freq)
         if (outside := int((self._places < 0).sum())) > 0:
-            self._told.append(f"Left out {plural(outside, 'step')} outside the breaks.")
+            self._warnings.append(f"Left out {plural(outside, 'step')} outside the breaks.")
         are_years = dates is not times and (steps.month == 1).all()
         self.steps = pd.Index(steps.year.astype(np.int64), name="time") if are_years else steps
 
@@ -70,27 +70,27 @@ class Resampling:
             known = groups.count().to_numpy()
             whole = pd.Series(own_steps(series)[used]).groupby(self._places[used]).sum().to_numpy()[:, None]
             if gaps := int(((known > 0) & (known < whole)).sum()):
-                self._told.append(f"{plural(gaps, 'sum')} of {quote(name)} would lack a step, and are missing.")
+                self._warnings.append(f"{plural(gaps, 'sum')} of {quote(name)} would lack a step, and are missing.")
             result = result.mask((known < whole) | (known == 0))
         return result.reindex(range(len(self.steps))).set_axis(self.steps).T
 
     def silent(self) -> "Resampling":
         """For series that the user does not see: `report` will say nothing of them."""
         other = copy.copy(self)
-        other._told = []
+        other._warnings = []
         return other
 
     def report(self) -> None:
-        told = list(dict.fromkeys(self._told))
+        warnings = list(dict.fromkeys(self._warnings))
         if self._has_sums and self._partial.any():
             partial = np.array(step_labels(self.steps))[self._partial]
-            told.append(
+            warnings.append(
                 f"The data cover {listing(partial)} only partly, so their sums are low. between() cuts them off."
             )
         if self._has_sums and self._uneven:
-            told.append("The old steps do not fit evenly into the new, so some sums have one more than others.")
-        if told:
-            warn(" ".join(told))
+            warnings.append("The old steps do not fit evenly into the new, so some sums have one more than others.")
+        if warnings:
+            warn(" ".join(warnings))
 
     def _placed(self, dates: pd.Index) -> tuple[pd.Index, Ints]:
         codes, keys = pd.factorize(self._bins.keys(dates))
@@ -117,9 +117,9 @@ class Resampling:
     def _check_sum(self, name: Hashable, series: pd.DataFrame) -> None:
         self._has_sums = True
         if looks_cumulative(series):
-            self._told.append(f"{quote(name)} looks cumulative, and was summed. Such a series takes how='last'.")
+            self._warnings.append(f"{quote(name)} looks cumulative, and was summed. Such a series takes how='last'.")
         elif series.shape[1] > 2 and (series.max(axis=1) == series.min(axis=1)).all() and series.stack().nunique() > 1:
-            self._told.append(f"{quote(name)} never changes, and was summed. A population takes how='mean'.")
+            self._warnings.append(f"{quote(name)} never changes, and was summed. A population takes how='mean'.")
 
 
 def resampled(

@@ -14,7 +14,7 @@ _LETTERS = r"(?!bn|cr|dr)(?=[a-z])b?c?d?e?f?n?p?r?s?u?z?"
 _FLAG = (
     rf"\s+{_LETTERS}|\s*(?:[*†‡§]+|\[(?:note )?[0-9]{{1,2}}\]|[(\[](?i:[a-jn-z]|unreliable|provisional|est\.?)[)\]])"
 )
-_DRESSED = re.compile(
+_FORMATTED_NUMBER = re.compile(
     rf"(?P<open>\()?(?P<sign>[+\-−–])?(?:(?P<before>{_CURRENCY})\s?)?(?P<reopen>\()?"
     r"(?P<number>[\-−]?[.,]?[0-9](?:[0-9.,'’\s]*[0-9])?(?:[eE][+\-]?[0-9]+)?)"
     rf"(?:\s?(?P<after>{_CURRENCY}|[%‰]))?(?P<close>\))?(?P<end>[+\-])?(?P<flag>{_FLAG})?"
@@ -29,7 +29,7 @@ _SPELLED = re.compile(r"zero|one|two|three|four|five|six|seven|eight|nine|ten|el
 
 
 @dataclass
-class Undressed:
+class Stripped:
     """The plain number for each odd cell of a column, or None where it marks a missing one."""
 
     plain: dict[str, str | None] = field(default_factory=dict)
@@ -40,8 +40,8 @@ def is_known_mark(cell: str) -> bool:
     return bool(_KNOWN_MARK.fullmatch(cell.lower()) or _CENSORED.fullmatch(cell))
 
 
-def is_dressed(cell: str) -> bool:
-    return _DRESSED.fullmatch(cell) is not None
+def is_formatted_number(cell: str) -> bool:
+    return _FORMATTED_NUMBER.fullmatch(cell) is not None
 
 
 def is_word(cell: str) -> bool:
@@ -53,20 +53,24 @@ def is_word(cell: str) -> bool:
 
 def could_be_numbers(cells: list[str]) -> bool:
     """A quick look at some distinct cells, which spares most columns of text a full one."""
-    others = [cell for cell in cells if not is_dressed(cell) and not is_known_mark(cell) and "inf" not in cell.lower()]
+    others = [
+        cell
+        for cell in cells
+        if not is_formatted_number(cell) and not is_known_mark(cell) and "inf" not in cell.lower()
+    ]
     return len(others) <= _MOST_WORDS and all(map(is_word, others))
 
 
-def undress(name: Hashable, odd: Mapping[str, int], plain_count: int, least: float) -> Undressed | None:
+def strip_formatting(name: Hashable, odd: Mapping[str, int], plain_count: int, least: float) -> Stripped | None:
     """None if the column is text. `odd` counts the cells that are no plain numbers; `least` is the least that is."""
-    matches = {cell: match for cell in odd if (match := _DRESSED.fullmatch(cell)) and _is_balanced(match)}
+    matches = {cell: match for cell in odd if (match := _FORMATTED_NUMBER.fullmatch(cell)) and _is_balanced(match)}
     marks = [cell for cell in odd if cell not in matches]
     words = [cell for cell in marks if not is_known_mark(cell)]
     # A column of nothing but (1) and (2) holds footnote marks, and one of <1 and 85+ holds classes.
     numbers = plain_count + sum(odd[cell] for cell, match in matches.items() if not (match["close"] or match["end"]))
     if not numbers or not all(map(is_word, words)) or not _are_few(words, odd, numbers):
         return None
-    result = Undressed(dict.fromkeys(marks), [Note(Treatment.MISSING, name, cell, odd[cell]) for cell in marks])
+    result = Stripped(dict.fromkeys(marks), [Note(Treatment.MISSING, name, cell, odd[cell]) for cell in marks])
     floor = _bottom_code(matches, odd, least)
     units = {match["before"] or match["after"] for match in matches.values()} | ({None} if plain_count else set())
     for cell, match in matches.items():
