@@ -18,7 +18,7 @@ class Job:
 
     def build(self) -> tuple[Any, Any]:
         """The Explorer, and the widget to show."""
-        from stwidgets.state.opening import first_full_step  # Not at the top, so that --help is quick.
+        from stwidgets.explorer.opening import first_full_step  # Not at the top, so that --help is quick.
 
         explorer = stw.explore(self.data, self.variable)
         if explorer.variable is not None and (values := self.data[explorer.variable]).ndim == 2:
@@ -39,7 +39,7 @@ def load(arguments: argparse.Namespace) -> Job:
     job = _joined(arguments)
     if arguments.population is None:
         return job
-    from stwidgets.state.opening import first_variable
+    from stwidgets.explorer.opening import first_variable
 
     cases = job.variable or first_variable(job.data, besides=arguments.population)
     if cases is None:

@@ -17,9 +17,9 @@ from stwidgets.data.files.writers import save_frame, unused_name
 from stwidgets.explorer.board import Board
 from stwidgets.explorer.code import code_for
 from stwidgets.explorer.dashboard import dashboard
+from stwidgets.explorer.opening import first_variable
 from stwidgets.explorer.rows import headlining
 from stwidgets.explorer.view_methods import ViewMethods
-from stwidgets.state.opening import first_variable
 from stwidgets.state.pictures import stills_by_default
 from stwidgets.state.selection import Selection
 from stwidgets.state.settings import MAPPING, SETTINGS, require_known
