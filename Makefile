@@ -6,7 +6,7 @@ export PATH := $(BIN):$(PATH)
 FRONT_END := $(shell find js/src -type f)
 BUNDLE := stwidgets/static/widget.js
 
-.PHONY: pytest-browser pytest-others demo test test-hosts lint format build bench docs pictures
+.PHONY: pytest-browser pytest-others demo test test-hosts lint format types build bench docs pictures
 
 demo: .venv/.run $(BUNDLE)
 	$(BIN)/stwidgets demo $(ARGS)
@@ -44,6 +44,9 @@ format: .venv/.dev js/node_modules/.installed
 	$(BIN)/ruff check --fix --exit-zero .
 	$(BIN)/ruff format .
 	cd js && $(BIN)/npm run format
+
+types: .venv/.run
+	$(BIN)/python -m scripts.content_types
 
 build: $(BUNDLE)
 

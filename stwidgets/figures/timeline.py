@@ -29,9 +29,10 @@ _LETTER, _LINE = 3.7, 8  # Points.
 
 
 def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
-    if scene.get("ofCounts"):
-        return _draw_epidemic_curve(ax, scene)
-    if not (episodes := scene.get("episodes")):
+    found = scene.get("found") or {}
+    if found.get("ofCounts"):
+        return _draw_epidemic_curve(ax, scene, found["episodes"], found["colors"])
+    if not (episodes := found.get("episodes")):
         plot_axes(ax, "", scene["measure"])
         ax.plot(scene["track"], "o-" if len(scene.steps) < 60 else "-", color=MARK, linewidth=1.2, markersize=2)
         ax.axvline(scene.step, color=INK, linewidth=0.8)
@@ -51,7 +52,7 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
         outer = heights[side, steps] = inner + np.multiply(episode["sizes"], 1 - 2 * side)
         x = np.column_stack([steps - 0.35, steps + 0.35]).ravel()
         x[[0, -1]] += [-0.15, 0.15]
-        looks = {"facecolor": scene["colors"][side], "edgecolor": "white", "linewidth": 0.3, "gid": f"episode-{at + 1}"}
+        looks = {"facecolor": found["colors"][side], "edgecolor": "white", "linewidth": 0.3, "gid": f"episode-{at + 1}"}
         ax.fill_between(x, inner.repeat(2), outer.repeat(2), **looks)
         ribbons[at] = (inner + outer) / 2
     margin = 0.2 * np.ptp(heights)
@@ -61,14 +62,14 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
     _name(ax, episodes, ribbons, heights)
     return [
         Entry(name, color)
-        for name, color, row in zip(("High", "Low"), scene["colors"], heights, strict=True)
+        for name, color, row in zip(("High", "Low"), found["colors"], heights, strict=True)
         if row.any()
     ]
 
 
-def _draw_epidemic_curve(ax: Axes, scene: Scene) -> list[Entry]:
+def _draw_epidemic_curve(ax: Axes, scene: Scene, episodes: list[dict[str, Any]], colors: list[str]) -> list[Entry]:
     """All cases by step, with those of the episodes among them, the strongest at the axis."""
-    episodes, totals = scene["episodes"], np.nan_to_num(scene["track"])
+    totals = np.nan_to_num(scene["track"])
     plot_axes(ax, "", scene["measure"])
     ax.stairs(totals, np.arange(len(totals) + 1) - 0.5, fill=True, color=QUIET_MARK, linewidth=0, gid="cases")
     stacked, middles = np.zeros(len(totals)), {}
@@ -76,7 +77,7 @@ def _draw_epidemic_curve(ax: Axes, scene: Scene) -> list[Entry]:
         start, sizes = episode["start"], np.array(episode["sizes"])
         inner = stacked[start : start + len(sizes)].copy()
         stacked[start : start + len(sizes)] += sizes
-        looks = {"facecolor": scene["colors"][int(not episode["isHigh"])], "edgecolor": "white"}
+        looks: dict[str, Any] = {"facecolor": colors[int(not episode["isHigh"])], "edgecolor": "white"}
         looks |= {"linewidth": 0.3 if at < _MOST_NAMES else 0, "gid": f"episode-{at + 1}"}
         ax.stairs(inner + sizes, start + np.arange(len(sizes) + 1) - 0.5, baseline=inner, fill=True, **looks)
         middles[at] = inner + sizes / 2
@@ -89,7 +90,7 @@ def _draw_epidemic_curve(ax: Axes, scene: Scene) -> list[Entry]:
     _name(ax, [each | {"isHigh": True} for each in episodes], passing, totals[None])  # Every name goes above.
     sides = sorted({int(not each["isHigh"]) for each in episodes})
     names = ("In high episodes", "In low episodes")
-    return [Entry("All", QUIET_MARK), *(Entry(names[side], scene["colors"][side]) for side in sides)]
+    return [Entry("All", QUIET_MARK), *(Entry(names[side], colors[side]) for side in sides)]
 
 
 def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], heights: Floats) -> None:

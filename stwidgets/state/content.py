@@ -1,12 +1,29 @@
 """What a view's function returns: all that the browser needs to draw it."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from stwidgets.base.errors import InputError
 from stwidgets.state.controls import Option
 from stwidgets.state.view_settings import Frames
+
+
+class HeadlineText(TypedDict):
+    text: str
+    detail: str
+
+
+class Envelope(TypedDict):
+    """What every view is sent, beside the fields of its kind."""
+
+    title: str
+    note: str
+    timed: bool
+    first: int
+    frames: int  # An array that changes with time holds so many rows, from the step `first` on.
+    shapesName: str | None  # Of a map: the hub's trait that holds its shapes.
+    headline: NotRequired[HeadlineText]
 
 
 @dataclass(frozen=True)
@@ -23,12 +40,12 @@ class Headline:
 class Content:
     kind: str  # Its name in js/src/views/index.ts, and its `data-stw-view`.
     title: str
-    fields: dict[str, Any]
+    fields: Mapping[str, Any]  # The TypedDict of its kind: for "box_plot", BoxPlotFields.
     frames: Frames = field(default_factory=Frames)
     note: str = ""
     result: Any = None
     # Replies to a question from the browser. The question is unchecked: it may hold anything.
-    answer: Callable[[dict[str, Any]], dict[str, Any]] | None = None
+    answer: Callable[[dict[str, Any]], Mapping[str, Any]] | None = None
     shapes: str | None = None  # Of a map. They are sent only once a view needs them.
     options: Sequence[Option] = ()
     # Turns a gesture in the browser, unchecked too, into new options.
@@ -44,10 +61,12 @@ class Content:
     stands_alone: bool = False  # Whether it holds good without its deferred work, should that be stopped.
 
     def spec(self) -> dict[str, Any]:
-        frames = {"timed": self.frames.timed, "first": self.frames.first, "frames": self.frames.count}
         note = ". ".join(filter(None, (self.hint, self.note)))
-        said = {"headline": {"text": self.headline.text, "detail": self.headline.detail}} if self.headline else {}
-        return {"title": self.title, "note": note, "shapesName": self.shapes, **frames, **said, **self.fields}
+        timed, first, count = self.frames.timed, self.frames.first, self.frames.count
+        envelope = Envelope(title=self.title, note=note, timed=timed, first=first, frames=count, shapesName=self.shapes)
+        if self.headline:
+            envelope["headline"] = HeadlineText(text=self.headline.text, detail=self.headline.detail)
+        return {**envelope, **self.fields}
 
     @property
     def opening_step(self) -> int | None:

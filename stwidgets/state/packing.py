@@ -3,10 +3,19 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from stwidgets.base.arrays import Array, Floats
+from stwidgets.base.arrays import Floats
 
 Packed = dict[str, Any]
+
+# Arrays, named for what arrives. They arrive flat, whatever their shape.
+Uint8Array = NDArray[np.uint8]
+Int8Array = NDArray[np.int8]
+Int32Array = NDArray[np.int32 | np.int64]
+Float32Array = NDArray[np.float32]
+Float64Array = NDArray[np.float64]
+Numbers = Float32Array | Float64Array
 
 _AS_THEY_ARE = ("uint8", "int8", "int32", "float32", "float64")
 
@@ -28,7 +37,7 @@ def pack(content: Any) -> Packed:
     return {"tree": visit(content), "buffers": list(buffers)}
 
 
-def compact(values: Floats) -> Array:
+def compact(values: Floats) -> Numbers:
     """In single precision, unless that would change a whole number or show on an axis."""
     with np.errstate(over="ignore"):
         single = values.astype(np.float32)

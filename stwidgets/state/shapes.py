@@ -1,7 +1,8 @@
 """Geometry as the flat arrays that js/src/geo/shapes.ts draws."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NotRequired, TypedDict
 
 import geopandas as gpd
 import numpy as np
@@ -13,7 +14,8 @@ from stwidgets.base.errors import InputError
 from stwidgets.base.geometry import Kind, centers_of, kind_of, paths_of, shapes_of
 from stwidgets.base.projection import LONLAT, equal_area, equal_area_plane, in_plane, reproject
 from stwidgets.state.insets import Insets, find_insets, main_body
-from stwidgets.state.tiles import tile_grids
+from stwidgets.state.packing import Float32Array, Int32Array
+from stwidgets.state.tiles import TileGrid, tile_grids
 
 NO_CRS = "A basemap needs to know where the data is, and it has no CRS. Give it one with Dataset(..., crs=)."
 
@@ -22,13 +24,35 @@ _EARTH_RADIUS = 6_378_137
 _MERCATOR_EDGE = 85.0511
 
 
+class Inset(TypedDict):
+    """A far-flung part that has been moved."""
+
+    box: list[float]  # Its left, top, right and bottom.
+    scale: float
+
+
+class Geometry(TypedDict):
+    """Coordinates start at zero, with y down and the longer side 1."""
+
+    kind: Literal["point", "line", "polygon"]
+    xy: Float32Array
+    paths: Int32Array  # Where each ring or line starts among the vertices.
+    units: Int32Array  # Where each unit starts among the paths.
+    centers: Float32Array
+    size: tuple[float, float]
+    frame: tuple[float, float, float]  # The left and top edges and the longer side, in the units of the projection.
+    hasScale: NotRequired[bool]  # Whether those units are meters, and true enough for a scale bar.
+    insets: NotRequired[list[Inset]]
+    body: NotRequired[list[float]]  # The box of all but the far-flung parts, where those lie in their true places.
+
+
 class Shapes:
     """The layer as each kind of map draws it, worked out when first needed. The names are the hub's."""
 
     def __init__(self, geometry: gpd.GeoSeries) -> None:
-        self._geometry, self._drawn = geometry, dict[str, dict[str, Any]]()
+        self._geometry, self._drawn = geometry, dict[str, Geometry]()
 
-    def __getitem__(self, name: str) -> dict[str, Any]:
+    def __getitem__(self, name: str) -> Geometry:
         if name not in self._drawn:
             drawn = self._draw(name)
             # A scale bar suits a map in meters, unless it shows much of the globe.
@@ -41,10 +65,10 @@ class Shapes:
         return self._insets is not None
 
     @cached_property
-    def tile_grids(self) -> list[dict[str, Any]]:
+    def tile_grids(self) -> list[TileGrid]:
         return tile_grids(equal_area_plane(self._geometry), self["geometry"]["frame"])
 
-    def outlines(self, source: Any, name: str) -> dict[str, Any] | None:
+    def outlines(self, source: Any, name: str) -> Geometry | None:
         """The borders of a layer, or between a column's groups, as lines on the plane of those shapes."""
         insets = self._insets if name == "insets" else None
         is_layer = isinstance(source, gpd.GeoSeries)
@@ -75,7 +99,7 @@ class Shapes:
     def _insets(self) -> Insets | None:
         return find_insets(self._geometry, self._flat)
 
-    def _draw(self, name: str) -> dict[str, Any]:
+    def _draw(self, name: str) -> Geometry:
         if name == "mercator":
             return mercator_shapes(self._geometry)
         if name == "geometry" or (insets := self._insets) is None:
@@ -98,7 +122,7 @@ def _dissolved(shapes: Array) -> Any:
     return shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
 
 
-def mercator_shapes(geometry: gpd.GeoSeries) -> dict[str, Any]:
+def mercator_shapes(geometry: gpd.GeoSeries) -> Geometry:
     """In the projection of web maps, with longitudes unwrapped so that the layer is whole."""
     if geometry.crs is None:
         raise InputError(NO_CRS)
@@ -128,7 +152,7 @@ def lonlat_of(x: float, y: float) -> tuple[float, float]:
     return float(np.degrees(x / _EARTH_RADIUS)), float(np.degrees(np.arctan(np.sinh(y / _EARTH_RADIUS))))
 
 
-def drawable(shapes: Array, kind: Kind, bounds: Floats | None = None, centers: Floats | None = None) -> dict[str, Any]:
+def drawable(shapes: Array, kind: Kind, bounds: Floats | None = None, centers: Floats | None = None) -> Geometry:
     """Scaled to the unit square from the top left, where single precision is enough."""
     left, bottom, right, top = bounds = shapely.total_bounds(shapes) if bounds is None else bounds
     *_, side = frame = frame_of(bounds)
@@ -145,16 +169,16 @@ def drawable(shapes: Array, kind: Kind, bounds: Floats | None = None, centers: F
         "paths": offsets,
         "units": np.searchsorted(rows, np.arange(len(shapes) + 1)),
         "centers": framed(centers, frame),
-        "size": [(right - left) / side, (top - bottom) / side],
+        "size": ((right - left) / side, (top - bottom) / side),
         "frame": frame,
     }
 
 
-def frame_of(bounds: Floats) -> list[float]:
+def frame_of(bounds: Floats) -> tuple[float, float, float]:
     left, bottom, right, top = bounds
-    return [left, top, max(right - left, top - bottom) or 1.0]
+    return left, top, max(right - left, top - bottom) or 1.0
 
 
-def framed(xy: Floats, frame: list[float]) -> Floats:
+def framed(xy: Floats, frame: Sequence[float]) -> Float32Array:
     left, top, side = frame
     return ((xy - [left, top]) / [side, -side]).astype(np.float32)

@@ -1,16 +1,35 @@
 """Basemaps: where tiles come from, and where they lie on a map's plane. The browser fetches them, never the kernel."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypedDict
 
 import numpy as np
 from pyproj import CRS
 
 from stwidgets.base.errors import InputError, quote, unknown
 from stwidgets.base.projection import LONLAT, meters_per_unit, reproject
+from stwidgets.state.packing import Float64Array
 
 # A fine grid over the data and a coarse one far around it: the first node, the last, and their number.
 _GRIDS = ((-0.05, 1.05, 129), (-2.5, 3.5, 65))
 _MERCATOR_EDGE = 85.0511
+
+
+class TileSource(TypedDict):
+    url: str  # With {z}, {x} and {y}.
+    attribution: str  # Plain text.
+    deepest: int
+
+
+class TileGrid(TypedDict):
+    first: float
+    last: float
+    count: int
+    places: Float64Array  # Where each node lies on the tiles' world, whose side is 1. NaN off the globe.
+
+
+class Basemap(TileSource):
+    grids: list[TileGrid]  # Over the map. The finer grid is first.
 
 
 def named_provider(basemap: Any) -> Any:
@@ -26,8 +45,7 @@ def named_provider(basemap: Any) -> Any:
         raise unknown("basemap", name, xyzservices.providers.flatten()) from None
 
 
-def tile_source(basemap: Any) -> dict[str, Any]:
-    """A URL with `{z}`, `{x}` and `{y}`, with its attribution as plain text and its deepest zoom."""
+def tile_source(basemap: Any) -> TileSource:
     import xyzservices
 
     basemap = {"url": basemap} if isinstance(basemap, str) and "{z}" in basemap else named_provider(basemap)
@@ -51,8 +69,7 @@ def tile_source(basemap: Any) -> dict[str, Any]:
     }
 
 
-def tile_grids(plane: CRS | None, frame: list[float]) -> list[dict[str, Any]]:
-    """Where each node of a grid over the map lies on the tiles' world, whose side is 1. NaN off the globe."""
+def tile_grids(plane: CRS | None, frame: Sequence[float]) -> list[TileGrid]:
     left, top, side = frame
 
     def lonlat(across: Any, down: Any) -> Any:
@@ -66,5 +83,5 @@ def tile_grids(plane: CRS | None, frame: list[float]) -> list[dict[str, Any]]:
         lon = (lon - middle + 180) % 360 + middle - 180  # Unbroken across the antimeridian.
         up = np.arcsinh(np.tan(np.radians(np.where(np.abs(lat) < _MERCATOR_EDGE, lat, np.nan))))
         places = np.column_stack([0.5 + lon / 360, 0.5 - up / (2 * np.pi)])
-        grids.append({"first": first, "last": last, "count": count, "places": places})
+        grids.append(TileGrid(first=first, last=last, count=count, places=places))
     return grids

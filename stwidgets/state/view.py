@@ -101,7 +101,7 @@ class View(Pictured, Generic[R]):
             return content
         classes = content.fields["classes"]
         hidden = [checks.whole("hide", code, 0) for code in hide]
-        return replace(content, fields=content.fields | {"classes": classes | {"hidden": hidden}})
+        return replace(content, fields={**content.fields, "classes": classes | {"hidden": hidden}})
 
     def _revise(self, options: dict[str, Any], overrides: dict[str, Any]) -> None:
         if "hide" not in options and self._options.get("hide") and options.keys() & {"scheme", "k"}:
@@ -145,7 +145,7 @@ class View(Pictured, Generic[R]):
         steps, frames, title = step_labels(state.times), content.frames, content.title
         if frames.timed and "track" not in content.fields:
             title += f" · {steps[step]}"
-        fields, note = content.fields, content.note
+        fields, note = dict(content.fields), content.note
         if content.for_figure:
             more = content.for_figure(state.selection.mask)
             fields, title, note = fields | more, more.get("title", title), more.get("note", note)

@@ -122,7 +122,7 @@ class Settings:
         """A map's basemap and outlines, on the plane of those shapes."""
         basemap, outlines, fields = self["basemap"], self["outlines"], dict[str, Any]()
         if basemap is not None:
-            fields["tiles"] = tile_source(basemap) | {"grids": self._state.shapes.tile_grids}
+            fields["tiles"] = {**tile_source(basemap), "grids": self._state.shapes.tile_grids}
         if outlines is not None:
             fields["outlines"] = self._state.outlines(outlines, shapes)
         return fields

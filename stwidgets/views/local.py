@@ -19,6 +19,7 @@ from stwidgets.stats.autocorrelation.global_tests import GlobalResult, moran
 from stwidgets.stats.autocorrelation.table import LOCAL_TESTS, LocalTest
 from stwidgets.stats.local import UNTESTED, LocalResult, LocalTable, as_published
 from stwidgets.stats.sections import BIVARIATE
+from stwidgets.views.fields import Classes, Reference, TipRow
 from stwidgets.views.parts import classes, sentences, tip, tips
 
 T = TypeVar("T")
@@ -71,7 +72,7 @@ class Local:
         is_rate = any(each.is_standardized for each in self.variables)
         return sentences(method, "Rates are tested in standardized form" * is_rate, BIVARIATE * bool(self.lagged))
 
-    def classes(self, steps: Frames | list[int]) -> dict[str, Any]:
+    def classes(self, steps: Frames | list[int]) -> Classes:
         """Under a correction, each step's legend says where the cutoff lies."""
         table, names = self.table, self.table.categories
         labels = [list(names)]
@@ -84,12 +85,12 @@ class Local:
         colors = [*self.test.colors.values(), *(BY_LABEL[name] for name in UNTESTED)]
         return classes(codes, colors, labels, always=len(self.test.categories) + 1)
 
-    def tips(self, frames: Frames) -> list[dict[str, Any]]:
+    def tips(self, frames: Frames) -> list[TipRow]:
         arrays = self.table.arrays
         scores = [tip(self.test.title, arrays["statistic"], frames), tip("p", arrays["p"], frames)]
         return [*tips(frames, *self.variables), *scores]
 
-    def reference(self, settings: Settings, question: dict[str, Any]) -> dict[str, Any]:
+    def reference(self, settings: Settings, question: dict[str, Any]) -> Reference:
         """One unit's reference distribution at one step."""
         arrays, is_timed = self.table.arrays, any(each.timed for each in self.variables)
         unit = index_in(question, "unit", len(settings.data))
@@ -116,11 +117,10 @@ def global_moran(settings: Settings, first: Variable, second: Variable | None) -
     return _cached(settings, moran, first, second, ["permutations", "seed", "alternative"])
 
 
-def reference(title: str, draws: Floats, observed: float, p: float) -> dict[str, Any]:
-    """A reference distribution, as js/src/canvas/reference.ts shows it."""
+def reference(title: str, draws: Floats, observed: float, p: float) -> Reference:
     counts, edges = np.histogram(draws.round(12), bins=40)
     caption = f"Observed {observed:.4g}, p = {p:.4g}. Simulated mean {draws.mean():.3g}, deviation {draws.std():.3g}"
-    return {"title": title, "caption": caption, "counts": counts, "edges": edges, "observed": observed}
+    return Reference(title=title, caption=caption, counts=counts, edges=edges, observed=observed)
 
 
 def _cached(

@@ -17,6 +17,7 @@ from stwidgets.state.controls import Option
 from stwidgets.state.packing import compact
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings
+from stwidgets.views.fields import Classes, HasSurroundings, HasTrack, OnMap, TipRow
 
 MAP_HEIGHT = 390
 
@@ -30,12 +31,11 @@ def is_plain(name: Any) -> bool:
     return names_a_code(name) or names_a_time(name)
 
 
-def tip(label: str, values: Floats, frames: Frames) -> dict[str, Any]:
-    """A row of the tooltip."""
-    return {"label": label, "values": compact(frames.of(values)), "plain": is_plain(label)}
+def tip(label: str, values: Floats, frames: Frames) -> TipRow:
+    return TipRow(label=label, values=compact(frames.of(values)), plain=is_plain(label))
 
 
-def tips(frames: Frames, *variables: Variable) -> list[dict[str, Any]]:
+def tips(frames: Frames, *variables: Variable) -> list[TipRow]:
     return [tip(each.label, each.values, frames) for each in variables]
 
 
@@ -54,52 +54,60 @@ def axis_values(shown: Variable, log: bool) -> tuple[Floats, str]:
 
 
 def classes(
-    codes: Ints, colors: Sequence[str], labels: Sequence[Sequence[str]], *, always: int, **more: Any
-) -> dict[str, Any]:
+    codes: Ints,
+    colors: Sequence[str],
+    labels: Sequence[Sequence[str]],
+    *,
+    always: int,
+    ordered: int = 0,
+    dark_colors: Sequence[str] | None = None,
+) -> Classes:
     """Classes for `codes[frame, unit]`. The legend lists the first `always`, and the rest where they occur."""
     most = np.max([np.bincount(row, minlength=len(colors)) for row in codes], axis=0)
-    return {
-        "codes": codes.astype(np.uint8),
-        "colors": colors,
-        "labels": labels,
-        "listed": [code for code in range(len(colors)) if code < always or most[code]],
-        "most": most.tolist(),
-        "beneath": [code for code, color in enumerate(colors) if color == QUIET or code >= always],
-        **more,
-    }
+    legend = Classes(
+        codes=codes.astype(np.uint8),
+        colors=colors,
+        labels=labels,
+        listed=[code for code in range(len(colors)) if code < always or most[code]],
+        most=most.tolist(),
+        beneath=[code for code, color in enumerate(colors) if color == QUIET or code >= always],
+        ordered=ordered,
+        counted=True,
+    )
+    if dark_colors is not None:
+        legend["darkColors"] = dark_colors
+    return legend
 
 
 def map_content(
     settings: Settings,
     kind: str,
     title: str,
-    fields: dict[str, Any],
+    fields: HasSurroundings,
     *,
     note: str = "",
     insets: bool = True,
+    shapes: str | None = None,
     **more: Any,
 ) -> Content:
     """Content that draws the units' own shapes."""
     count = int((~has_shape(shapes_of(settings.data.geometry))).sum())
     note = sentences(note, f"{plural(count, 'unit')} without geometry" * bool(count))
     more.setdefault("height", MAP_HEIGHT)
-    if "shapes" not in more:
-        more["shapes"] = settings.shapes(insets=insets)
-        fields = settings.surroundings(more["shapes"]) | fields
-    return Content(kind, title, fields, note=note, **more)
+    shapes = shapes or settings.shapes(insets=insets)
+    return Content(kind, title, {**settings.surroundings(shapes), **fields}, note=note, shapes=shapes, **more)
 
 
 def with_episodes_outlined(content: Content, numbers: Ints | None) -> Content:
     """A map with the episodes of `numbers[step, unit]` on it. Its note does not wait for them, so no size changes."""
-    regions = {} if numbers is None else {"regions": content.frames.of(numbers), "outlinesRegions": True}
-    return replace(
-        content, fields=content.fields | regions, note=sentences(content.note, "Episodes are outlined in purple")
-    )
+    regions = OnMap() if numbers is None else OnMap(regions=content.frames.of(numbers), outlinesRegions=True)
+    note = sentences(content.note, "Episodes are outlined in purple")
+    return replace(content, fields={**content.fields, **regions}, note=note)
 
 
-def track(settings: Settings, title: str, measure: str, values: Array, result: Any = None, **fields: Any) -> Content:
+def track(settings: Settings, title: str, measure: str, values: Array, result: Any = None) -> Content:
     """A scrubber with a value for each step along its track."""
-    fields = {"track": values.astype(float), "measure": measure, **fields}
+    fields = HasTrack(track=values.astype(float), measure=measure)
     return Content("scrubber", title, fields, settings.steps(arrays=0), result=result, height=110)
 
 

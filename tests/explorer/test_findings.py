@@ -158,9 +158,9 @@ def test_the_timeline_has_each_steps_cases_and_each_episodes_curve(ex, found):
     np.testing.assert_array_equal(fields["track"], cases.sum())
     for at, episode in enumerate(found.table.itertuples()):
         share = ex.data["population"][episode.ids].sum() / ex.data["population"].sum()
-        np.testing.assert_array_equal(fields["observed"][at], cases.loc[episode.ids].sum())
-        np.testing.assert_allclose(fields["expected"][at], share * cases.sum())
-        assert sum(fields["episodes"][at]["sizes"]) == episode.observed
+        np.testing.assert_array_equal(fields["found"]["curves"]["observed"][at], cases.loc[episode.ids].sum())
+        np.testing.assert_allclose(fields["found"]["curves"]["expected"][at], share * cases.sum())
+        assert sum(fields["found"]["episodes"][at]["sizes"]) == episode.observed
 
 
 @pytest.mark.parametrize("layout", ["dashboard", "episodes"])

@@ -123,7 +123,7 @@ def test_the_inspector_follows_every_setting():
     (unit,) = ex.selection.find("ohio")
     for name, value in {"seed": 1, "time": 2009, "weights": "knn10", "statistic": "g", "permutations": 999}.items():
         setattr(ex, name, value)
-        fields, row = view._content.fields, ex.results().loc[unit]
+        fields, row = view._content.fields["unit"], ex.results().loc[unit]
         assert fields["verdict"].endswith(row.cluster) and f"p = {row.p:.4g}" in fields["reference"]["caption"]
         assert set(ex.data.ids[fields["neighbors"]]) == support.neighbors(ex.weights)[unit]
         captions.append(fields["reference"]["caption"])

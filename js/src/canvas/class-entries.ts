@@ -1,9 +1,10 @@
+import type { Classes } from "../hub/fields";
 import type { Combine, Mask } from "../hub/mask";
 import { maskWhere } from "../hub/mask";
 import { el, setText } from "../ui/dom";
 import { formatCount } from "../ui/format";
 import { type Entry, longestOf } from "../ui/legend";
-import type { Classes, Palette } from "./classes";
+import type { Palette } from "./classes";
 
 export function labelsAt({ labels }: Classes, frame: number): string[] {
   return labels[Math.min(frame, labels.length - 1)];

@@ -1,30 +1,6 @@
 import { rgb } from "d3-color";
+import type { Classes } from "../hub/fields";
 import type { Theme } from "../ui/theme";
-
-/** A class for each unit, as views/parts.py describes it. `labels` has one row, or one a frame. */
-export interface Classes {
-  codes: Uint8Array;
-  colors: string[];
-  /** Where a dark page needs others, as for a scale on which the strongest must be the brightest. */
-  darkColors?: string[];
-  /** So many classes, from the first, make a scale. */
-  ordered?: number;
-  /** False to leave the counts out of the legend. */
-  counted?: boolean;
-  labels: string[][];
-  /** The classes whose marks are not drawn. */
-  hidden?: number[];
-  /** Each class's greatest count at any step. */
-  most: number[];
-  /** The classes that the legend lists. */
-  listed: number[];
-  /** The classes that lie beneath the others where marks overlap. */
-  beneath: number[];
-  /** A second cue beside color, for each class: one of ui/textures.ts. */
-  textures?: number[];
-  /** A remark beside each class's count. */
-  remarks?: string[];
-}
 
 /** One frame's classes in the theme's colors. */
 export interface Palette {

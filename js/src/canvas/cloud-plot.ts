@@ -1,5 +1,5 @@
+import type { HasXY } from "../hub/fields";
 import type { Mask } from "../hub/mask";
-import type { Numbers } from "../hub/model";
 import type { Mount } from "../ui/view";
 import { Axes, type Axis, extentOf } from "./axes";
 import { AxisZoom } from "./axis-zoom";
@@ -55,16 +55,8 @@ export abstract class CloudPlot<S extends PlotSpec> extends Plot<S> {
   }
 }
 
-export interface XYSpec extends PlotSpec {
-  x: Numbers;
-  y: Numbers;
-  across: string;
-  up: string;
-  logs?: [boolean, boolean];
-}
-
 /** One variable against another. */
-export class XYPlot<S extends XYSpec> extends CloudPlot<S> {
+export class XYPlot<S extends PlotSpec & HasXY> extends CloudPlot<S> {
   protected arrange({ context }: Layer): void {
     const { spec } = this;
     const [x, y] = [this.now(spec.x), this.now(spec.y)];

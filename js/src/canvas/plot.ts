@@ -1,5 +1,5 @@
+import type { HasClasses, HasTips } from "../hub/fields";
 import { type Mask, maskWhere } from "../hub/mask";
-import type { Numbers } from "../hub/model";
 import { el, iconButton } from "../ui/dom";
 import { formatValue } from "../ui/format";
 import type { Entry } from "../ui/legend";
@@ -7,14 +7,11 @@ import { type Tip, Tooltip } from "../ui/tooltip";
 import { Change, type Mount, type Spec, View } from "../ui/view";
 import { Brush, type Brushable, type Tool } from "./brush";
 import { classEntries, labelsAt, showClassBoxes } from "./class-entries";
-import { type Classes, type Palette, paletteOf, plainPalette } from "./classes";
+import { type Palette, paletteOf, plainPalette } from "./classes";
 import { type Box, type Context, Layer, stroke } from "./layer";
 import type { Point, Region } from "./region";
 
-export interface PlotSpec extends Spec {
-  tips?: { label: string; values: Numbers; plain: boolean }[];
-  classes?: Classes;
-}
+export type PlotSpec = Spec & Partial<HasTips & HasClasses>;
 
 const TOOL_LABELS: Record<Tool, string> = {
   point: "Select the unit under the pointer",

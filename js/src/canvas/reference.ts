@@ -1,16 +1,9 @@
+import type { Reference } from "../hub/fields";
 import { el, iconButton, setText } from "../ui/dom";
 import type { Theme } from "../ui/theme";
 import { Axes, extentOf } from "./axes";
 import { Layer } from "./layer";
 import type { Plot } from "./plot";
-
-export interface Reference {
-  title: string;
-  caption: string;
-  counts: Int32Array;
-  edges: Float64Array;
-  observed: number;
-}
 
 /** A histogram of the simulated values, with the observed one marked. */
 export function drawReference(layer: Layer, reference: Reference, right: number, bottom: number, theme: Theme): void {

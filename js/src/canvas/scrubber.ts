@@ -1,3 +1,4 @@
+import type { HasTrack } from "../hub/fields";
 import { el, iconButton } from "../ui/dom";
 import { formatFixed, formatValue } from "../ui/format";
 import { Player } from "../ui/player";
@@ -7,11 +8,7 @@ import { type Box, type Context, disc, Layer, polyline, stroke } from "./layer";
 import type { Point } from "./region";
 import { stepTicks } from "./step-ticks";
 
-export interface ScrubberSpec extends Spec {
-  /** A value for each step, drawn along the track. */
-  track: Float64Array;
-  measure: string;
-}
+type ScrubberSpec = Spec & HasTrack;
 
 const HEIGHT = 84;
 

@@ -2,6 +2,7 @@ import type { Tool } from "../canvas/brush";
 import { type Box, type Context, Layer, segment, stroke } from "../canvas/layer";
 import { Plot, type PlotSpec, SHAPE_TOOLS } from "../canvas/plot";
 import type { Point, Region } from "../canvas/region";
+import type { OnMap } from "../hub/fields";
 import type { Mask } from "../hub/mask";
 import { iconButton } from "../ui/dom";
 import type { Entry } from "../ui/legend";
@@ -12,20 +13,10 @@ import { LeafletHost } from "./leaflet";
 import { type Navigation, PanZoom } from "./navigation";
 import { borderRegions, edgeLines, markRegions, outlineRegions, ringIfSmall, stressedRegion } from "./regions";
 import { type Shapes, shapesOf, unproject } from "./shapes";
-import { Surroundings, type SurroundingsSpec, scaleBar } from "./surroundings";
+import { Surroundings, scaleBar } from "./surroundings";
 import { attribute } from "./tiles";
 
-export interface GeoSpec extends PlotSpec, SurroundingsSpec {
-  asPoints?: boolean;
-  link?: string | null;
-  /** The id of the ipyleaflet map that hosts this one. */
-  host?: string | null;
-  /** For each frame and unit, the number to write on it, such as its episode's. */
-  regions?: Int32Array;
-  outlinesRegions?: boolean;
-  showsGraph?: boolean;
-  neighbors?: { starts: Int32Array; units: Int32Array } | null;
-}
+export type GeoSpec = PlotSpec & OnMap;
 
 /** Around what a map zooms to, as a share of the whole. */
 const MOST_MARGIN = 0.08;

@@ -1,26 +1,8 @@
 import type { Box } from "../canvas/layer";
 import { distanceToSegment, type Point, type Region } from "../canvas/region";
+import type { Geometry } from "../hub/fields";
 import type { Hub } from "../hub/hub";
 import { type Mask, unitsOf } from "../hub/mask";
-
-/** As state/shapes.py sends it. Coordinates start at zero, with y down and the longer side 1. */
-export interface Geometry {
-  kind: "point" | "line" | "polygon";
-  xy: Float32Array;
-  /** Where each ring or line starts among the vertices, and each unit among those paths. */
-  paths: Int32Array;
-  units: Int32Array;
-  centers: Float32Array;
-  size: Point;
-  /** The left and top edges and the longer side, in the units of the projection. */
-  frame: [number, number, number];
-  /** Whether those units are meters, and true enough for a scale bar. */
-  hasScale?: boolean;
-  /** Far-flung parts that have been moved: their left, top, right and bottom, and how much they were scaled. */
-  insets?: { box: number[]; scale: number }[];
-  /** The left, top, right and bottom of all but the far-flung parts, where those lie in their true places. */
-  body?: number[];
-}
 
 /** From the shapes' coordinates to CSS pixels: `x + scale * u`. */
 export interface Camera {

@@ -1,15 +1,10 @@
 import { type Box, type Layer, label, stroke } from "../canvas/layer";
+import type { HasSurroundings } from "../hub/fields";
 import { formatValue } from "../ui/format";
 import type { Theme } from "../ui/theme";
 import { Drawing } from "./drawing";
-import { type Geometry, Shapes } from "./shapes";
-import { type TileSource, Tiles } from "./tiles";
-
-export interface SurroundingsSpec {
-  tiles?: TileSource;
-  outlines?: Geometry | null;
-  opacity?: number | null;
-}
+import { Shapes } from "./shapes";
+import { Tiles } from "./tiles";
 
 const OVER_TILES = 0.7;
 
@@ -22,15 +17,15 @@ export class Surroundings {
     this.tiles = new Tiles(tileArrived);
   }
 
-  static opacity({ opacity, tiles }: SurroundingsSpec): string {
+  static opacity({ opacity, tiles }: HasSurroundings): string {
     return String(opacity ?? (tiles ? OVER_TILES : ""));
   }
 
-  beneath(layer: Layer, { tiles }: SurroundingsSpec, { camera, box }: Drawing): void {
+  beneath(layer: Layer, { tiles }: HasSurroundings, { camera, box }: Drawing): void {
     if (tiles) this.tiles.draw(layer, tiles, camera, box);
   }
 
-  over(layer: Layer, { outlines }: SurroundingsSpec, { camera, box }: Drawing, theme: Theme): void {
+  over(layer: Layer, { outlines }: HasSurroundings, { camera, box }: Drawing, theme: Theme): void {
     if (!outlines) return;
     if (this.outlines?.geometry !== outlines) this.outlines = new Shapes(outlines);
     const [lines, { context }] = [new Drawing(this.outlines, camera, box), layer];

@@ -1,18 +1,10 @@
 import { type Box, type Context, type Layer, label } from "../canvas/layer";
 import type { Point } from "../canvas/region";
+import type { Basemap } from "../hub/fields";
 import { isPrinting } from "../ui/snapshot";
 import type { Theme } from "../ui/theme";
 import { betweenNodes } from "./grid";
 import type { Camera } from "./shapes";
-
-/** As state/tiles.py describes a basemap. */
-export interface TileSource {
-  url: string;
-  attribution: string;
-  deepest: number;
-  /** Where each node of a grid over the map lies on the tiles' world, whose side is 1. The finer grid is first. */
-  grids: { first: number; last: number; count: number; places: Float64Array }[];
-}
 
 const [TILE, PATCH, MOST_KEPT] = [256, 48, 300];
 
@@ -22,7 +14,7 @@ export class Tiles {
 
   constructor(private readonly arrived: () => void) {}
 
-  draw(layer: Layer, source: TileSource, camera: Camera, box: Box): void {
+  draw(layer: Layer, source: Basemap, camera: Camera, box: Box): void {
     const { context } = layer;
     const world = (x: number, y: number) =>
       placeOf(source, (x - camera.x) / camera.scale, (y - camera.y) / camera.scale);
@@ -50,7 +42,7 @@ export class Tiles {
     }
   }
 
-  private patch(context: Context, source: TileSource, zoom: number, corners: Point[]): void {
+  private patch(context: Context, source: Basemap, zoom: number, corners: Point[]): void {
     const count = 2 ** zoom;
     const [xs, ys] = [0, 1].map((axis) => corners.map((corner) => corner[axis] * count));
     // Off the globe, or where the projection tears.
@@ -82,7 +74,7 @@ export class Tiles {
   }
 }
 
-function placeOf({ grids }: TileSource, x: number, y: number): Point {
+function placeOf({ grids }: Basemap, x: number, y: number): Point {
   const grid = grids.find(({ first, last }) => Math.min(x, y) >= first && Math.max(x, y) < last);
   if (!grid) return [Number.NaN, Number.NaN];
   const { first, last, count, places } = grid;
@@ -90,7 +82,7 @@ function placeOf({ grids }: TileSource, x: number, y: number): Point {
   return betweenNodes(places, count, across, down);
 }
 
-export function attribute({ context }: Layer, { attribution }: TileSource, box: Box, theme: Theme): void {
+export function attribute({ context }: Layer, { attribution }: Basemap, box: Box, theme: Theme): void {
   const style = { color: theme.ink, halo: theme.paper, width: box.right - box.left - 8 };
   label(context, attribution, box.left + 4, box.bottom - 8, { ...style, align: "left" });
 }

@@ -1,3 +1,4 @@
+import type { Envelope } from "../hub/fields";
 import type { Hub } from "../hub/hub";
 import { type Combine, combine, type Mask } from "../hub/mask";
 import { listen, type Model, unpack } from "../hub/model";
@@ -10,17 +11,9 @@ import type { Legend } from "./legend";
 import { downloadPng } from "./snapshot";
 import { applyTheme, type Theme, themeAround, watchTheme } from "./theme";
 
-/** What every view is told. An array that changes with time holds `frames` rows, from the step `first` on. */
-export interface Spec {
-  title: string;
-  note: string;
-  timed: boolean;
-  first: number;
-  frames: number;
-  /** Of a map: the hub's trait that holds its shapes. */
-  shapesName: string | null;
+/** What every view is told. The fields of its kind are in hub/fields.ts. */
+export interface Spec extends Envelope {
   options?: Option[];
-  headline?: Headline;
   /** Whether the kernel has more to do, once this has been shown. */
   waiting?: boolean;
 }

@@ -1,4 +1,5 @@
-import type { Mount } from "../ui/view";
+import type { FieldsByKind } from "../hub/fields";
+import type { Mount, Spec } from "../ui/view";
 import cartogram from "./disease/cartogram";
 import cartogram_map from "./disease/cartogram_map";
 import cartogram_tests from "./disease/cartogram_tests";
@@ -72,6 +73,12 @@ const VIEWS = {
   trajectories,
 };
 
+type Kind = keyof FieldsByKind;
+type Needed<K extends Kind> = InstanceType<(typeof VIEWS)[K]>["spec"];
+
+/** This compiles only if every kind has a class, and Python sends each class the fields that it needs. */
+const CHECKED: { [K in Kind]: Spec & FieldsByKind[K] extends Needed<K> ? (typeof VIEWS)[K] : never } = VIEWS;
+
 export function mountView(mount: Mount): void {
-  new VIEWS[mount.model.get("_kind") as keyof typeof VIEWS](mount);
+  new CHECKED[mount.model.get("_kind") as Kind](mount);
 }

@@ -3,17 +3,25 @@
 from typing import Any
 
 from stwidgets.state.content import Content
-from stwidgets.state.shapes import drawable
+from stwidgets.state.packing import Float64Array
+from stwidgets.state.shapes import Geometry, drawable
 from stwidgets.state.view_settings import Settings
-from stwidgets.views.disease.rate_map import RateMap
+from stwidgets.views.disease.rate_map import OnRateMap, RateMap
 from stwidgets.views.parts import MAP_HEIGHT
+
+
+class CartogramFields(OnRateMap):
+    shapes: Geometry
+    breaks: Float64Array
 
 
 def cartogram(settings: Settings, **arguments: Any) -> Content:
     rates = RateMap.of(settings, **arguments)
     made = rates.result.cartogram
     shapes = rates.shapes
-    fields = {**rates.map_fields(settings, shapes), "shapes": drawable(shapes, "polygon"), "breaks": rates.breaks}
+    fields = CartogramFields(
+        **rates.map_fields(settings, shapes), shapes=drawable(shapes, "polygon"), breaks=rates.breaks
+    )
     note = f"Area is {rates.population.label}, with {made.error:.2%} misplaced. Significant districts are outlined"
     return Content(
         "cartogram",

@@ -1,7 +1,7 @@
 """What the cartogram's three views share: the districts' counts, their classes, and the scan's clusters."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -12,17 +12,37 @@ from stwidgets.base.colors import DIVERGING, MISSING, ramp
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.geometry import shapes_of
 from stwidgets.data.time.steps import step_labels
-from stwidgets.state.shapes import drawable
+from stwidgets.state.packing import Float64Array
+from stwidgets.state.shapes import Geometry, drawable
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.classify import distinct_texts
 from stwidgets.stats.disease.cartogram import Cartogram, cartogram
 from stwidgets.stats.disease.rate_test import RateTest
 from stwidgets.stats.disease.scan import ScanResult, scan
+from stwidgets.views.fields import HasClasses, HasTips, OnMap
 from stwidgets.views.parts import classes, tip
 
 _EACH_SIDE = 4
 _CLUSTER_P = 0.1
+
+
+class RateTestSettings(TypedDict):
+    kind: Literal["a_priori", "scan"]
+    alpha: float
+
+
+class HasRates(TypedDict):
+    group: str  # Views of one group share the scan window and the test.
+    per: int
+    settings: RateTestSettings
+    cases: Float64Array
+    population: Float64Array
+    scans: bool  # Whether Kulldorff's scan is run.
+
+
+class OnRateMap(OnMap, HasRates, HasClasses, HasTips):
+    clusters: Geometry | None
 
 
 @dataclass(frozen=True)
@@ -113,12 +133,18 @@ class RateMap:
         test = self.result.test
         return {"significant": np.flatnonzero(test.to_frame()["p"] <= test.settings["alpha"])}
 
-    def shared(self) -> dict[str, Any]:
+    def shared(self) -> HasRates:
         test = self.result.test
-        counts = {"cases": np.nan_to_num(self.cases.values[0]), "population": np.nan_to_num(self.population.values[0])}
-        return {"group": self.group, "per": self.per, "settings": test.settings, **counts}
+        return HasRates(
+            group=self.group,
+            per=self.per,
+            settings=RateTestSettings(kind=test.kind, alpha=test.alpha),
+            cases=np.nan_to_num(self.cases.values[0]),
+            population=np.nan_to_num(self.population.values[0]),
+            scans=self.is_scanning or self.result.scan is not None,
+        )
 
-    def map_fields(self, settings: Settings, shapes: Array) -> dict[str, Any]:
+    def map_fields(self, settings: Settings, shapes: Array) -> OnRateMap:
         """For a map of the districts with these shapes."""
         texts = distinct_texts(list(self.breaks * self.per))
         labels = [f"≤ {texts[0]}", *map("{} to {}".format, texts, texts[1:]), f"> {texts[-1]}"]
@@ -136,5 +162,5 @@ class RateMap:
         numbers = np.zeros(len(shapes), dtype=np.int32)
         for number, ids in enumerate(self.clusters["ids"], 1):
             numbers[settings.data.ids.isin(ids)] = number
-        fields = {"classes": legend, "tips": [tip(*row, Frames()) for row in rows], "clusters": outlines}
-        return self.shared() | fields | {"regions": numbers, "scans": self.is_scanning or bool(self.result.scan)}
+        tips = [tip(*row, Frames()) for row in rows]
+        return OnRateMap(**OnMap(regions=numbers), **self.shared(), classes=legend, tips=tips, clusters=outlines)

@@ -8,8 +8,9 @@ import pandas as pd
 from stwidgets.base.arrays import Ints
 from stwidgets.data.time.steps import step_labels
 from stwidgets.state.content import Content
+from stwidgets.state.packing import Int32Array
 from stwidgets.state.view_settings import Settings
-from stwidgets.views.hotspots.emerging import Emerging
+from stwidgets.views.hotspots.emerging import Emerging, OfOnePlace
 
 _WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
@@ -18,14 +19,24 @@ _MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 Cycle = tuple[Ints, list[str]]
 
 
+class CalendarFields(OfOnePlace):
+    rows: Int32Array  # Each step's cell.
+    columns: Int32Array
+    rowNames: list[str]
+    columnNames: list[str]
+
+
 def calendar(settings: Settings, variable: Any) -> Content:
     found = Emerging.of(settings, variable)
     (rows, row_names), (columns, column_names) = cycles(settings.times)
     if len(column_names) == 1:  # A single cycle reads better as a row.
         rows, row_names, columns, column_names = columns, column_names, rows, row_names
-    fields = {"rows": rows, "rowNames": row_names, "columns": columns, "columnNames": column_names}
+
+    def complete(shared: OfOnePlace) -> CalendarFields:
+        return CalendarFields(**shared, rows=rows, columns=columns, rowNames=row_names, columnNames=column_names)
+
     return found.of_one_place(
-        settings, "calendar", f"Calendar of {found.variable.label}", {"level": found.analysis.tests.levels}, fields
+        settings, "calendar", f"Calendar of {found.variable.label}", {"level": found.analysis.tests.levels}, complete
     )
 
 

@@ -1,7 +1,8 @@
 """The emerging hot spot analysis that several views share, on the Explorer's steps or on longer slices of them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from stwidgets.data.time.steps import step_labels
 from stwidgets.data.variables.kinds import rate_of
 from stwidgets.data.variables.meaning import with_meaning
 from stwidgets.state.content import Content, index_in
-from stwidgets.state.packing import compact
+from stwidgets.state.packing import Float64Array, Int8Array, Int32Array, Numbers, compact
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.hotspots.emerging import Analysis, HotspotResult, analysis_of, emerging_hotspots
@@ -25,6 +26,22 @@ _OWN = ("baseline", "min_run", "min_switches", "trend_on")
 LEVEL_LABELS = ["Cold at 1%", "Cold at 5%", "Cold at 10%", "Not significant", "Hot at 10%", "Hot at 5%", "Hot at 1%"]
 LEVEL_COLORS = ["#2166ac", "#67a9cf", "#b7d8ea", "quiet", "#fbc6a6", "#ef8a62", "#c0182b"]
 LEVEL_COLORS_ON_DARK = ["#9fd4ff", "#3d8fd6", "#23507d", "quiet", "#7d3a22", "#d65a35", "#ffb199"]
+
+
+class HeldPlaces(TypedDict):
+    reasons: list[str]
+    reasonOf: Int32Array
+    arrays: dict[str, Numbers | Int8Array]  # Unit after unit.
+
+
+class OfOnePlace(TypedDict):
+    held: HeldPlaces | None  # Every unit's data, unless it must be asked for.
+    variable: str
+    interest: Float64Array  # Which unit to prefer when several are selected, or none.
+    sliceOf: Int32Array  # Each step's slice, or -1.
+    colors: list[str]  # Of the levels, from the coldest.
+    darkColors: list[str]
+    labels: list[str]
 
 
 @dataclass(frozen=True)
@@ -93,9 +110,17 @@ class Emerging:
         return np.concatenate([array, np.full_like(array[:1], blank)])[self.slice_of]
 
     def of_one_place(
-        self, settings: Settings, kind: str, title: str, arrays: dict[str, Array], fields: dict[str, Any]
+        self,
+        settings: Settings,
+        kind: str,
+        title: str,
+        arrays: dict[str, Array],
+        complete: Callable[[OfOnePlace], OfOnePlace],
     ) -> Content:
-        """A view of one unit's `arrays[slice, unit]`. It holds all units' if they are light, and otherwise asks."""
+        """A view of one unit's `arrays[slice, unit]`. It holds all units' if they are light, and otherwise asks.
+
+        `complete` adds the fields of its kind to those that all such views have.
+        """
         analysis, arrays = self.analysis, arrays | {"values": compact(self.variable.values)}
 
         def answer(question: dict[str, Any]) -> dict[str, Any]:
@@ -106,27 +131,25 @@ class Emerging:
         if settings.holds(analysis.tests.levels.size):
             texts: dict[str, int] = {}
             places = [texts.setdefault(analysis.reason(unit), len(texts)) for unit in range(len(settings.data))]
-            held = {
-                "reasons": list(texts),
-                "reasonOf": np.array(places),
-                "arrays": {name: array.T for name, array in arrays.items()},
-            }
+            held = HeldPlaces(
+                reasons=list(texts), reasonOf=np.array(places), arrays={name: array.T for name, array in arrays.items()}
+            )
         interest = analysis.history.counts.sum(axis=0) + np.abs(np.nan_to_num(analysis.tests.z)).mean(axis=0) / 1e3
         interest += (np.nansum(self.variable.values, axis=0) != 0) / 2
-        shared = {
-            "held": held,
-            "variable": self.variable.label,
-            "interest": interest,
-            "sliceOf": self.slice_of,
-            "colors": LEVEL_COLORS,
-            "darkColors": LEVEL_COLORS_ON_DARK,
-            "labels": LEVEL_LABELS,
-        }
+        shared = OfOnePlace(
+            held=held,
+            variable=self.variable.label,
+            interest=interest,
+            sliceOf=self.slice_of,
+            colors=LEVEL_COLORS,
+            darkColors=LEVEL_COLORS_ON_DARK,
+            labels=LEVEL_LABELS,
+        )
 
         def for_figure(selected: Array) -> dict[str, Any]:
             unit = int(np.where(selected | ~selected.any(), interest, -1).argmax())
             place, name = answer({"unit": unit}), analysis.links.origin.names(settings.data.ids[[unit]])[0]
             return {"place": place, "title": f"{title}: {name}", "note": place["reason"]}
 
-        fields = shared | fields
+        fields = complete(shared)
         return Content(kind, title, fields, result=self.result, answer=answer, for_figure=for_figure, height=200)

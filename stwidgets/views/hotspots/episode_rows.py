@@ -1,14 +1,15 @@
-"""Episodes as the list, the timeline and their figures take them. js/src/views/hotspots/episode.ts has the types."""
+"""Episodes as the list, the timeline and their figures take them."""
 
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
 
 from stwidgets.base import colors
 from stwidgets.base.arrays import Floats
+from stwidgets.state.packing import Float64Array, Int32Array
 from stwidgets.stats import wording
 from stwidgets.stats.hotspots import episode_words
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch
@@ -17,18 +18,48 @@ COLORS = [colors.BY_LABEL["Hot spot"], colors.BY_LABEL["Cold spot"]]
 _NEARLY_ALL = 0.8
 
 
+class Episode(TypedDict):
+    name: str
+    place: str
+    sentence: str
+    isHigh: bool
+    start: int
+    peak: int | None  # There is none if the variable does not change with time.
+    units: Int32Array
+    sizes: list[float]  # At each step from `start` to its end: its cases or, for values, its number of units.
+
+
+class EpisodeColumn(TypedDict):
+    name: str
+    texts: list[str]
+    keys: Float64Array | None  # To sort a column of numbers or dates by.
+
+
+class HasEpisodes(TypedDict):
+    episodes: list[Episode]
+    columns: list[EpisodeColumn]
+    colors: list[str]  # Of high and of low episodes.
+    verdict: str  # What to say in place of the episodes.
+
+
+class Curves(TypedDict):
+    """For each episode and step."""
+
+    observed: Float64Array  # The cases in its units or, for values, their mean.
+    expected: Float64Array  # The cases expected, or the mean of the other units.
+
+
 def is_of_counts(search: EpisodeSearch) -> bool:
     return search.settings.get("model") == "counts"
 
 
-def listed(search: EpisodeSearch | None) -> dict[str, Any]:
+def listed(search: EpisodeSearch | None, verdict: str) -> HasEpisodes:
     if search is None or not search.count:
-        return {"episodes": [], "columns": [], "colors": COLORS}
-    return {"episodes": _episodes(search), "columns": _columns(search), "colors": COLORS}
+        return HasEpisodes(episodes=[], columns=[], colors=COLORS, verdict=verdict)
+    return HasEpisodes(episodes=_episodes(search), columns=_columns(search), colors=COLORS, verdict=verdict)
 
 
-def curves(search: Any) -> dict[str, Floats]:
-    """`[episode, step]`: the cases in its units and those expected; for values, their mean and that of the others."""
+def curves(search: Any) -> Curves:
     values = search.panel.values
     is_known = ~np.isnan(values)
 
@@ -43,10 +74,10 @@ def curves(search: Any) -> dict[str, Floats]:
         others = is_known.sum(axis=1) - sizes
         observed = inside / np.where(sizes > 0, sizes, np.nan)
         expected = (np.nansum(values, axis=1) - inside) / np.where(others > 0, others, np.nan)
-    return {"observed": observed, "expected": expected}
+    return Curves(observed=observed, expected=expected)
 
 
-def _episodes(search: EpisodeSearch) -> list[dict[str, Any]]:
+def _episodes(search: EpisodeSearch) -> list[Episode]:
     by_step = search.cells[search.cells["number"] <= search.count].groupby(["number", "step"])
     sizes = by_step["observed"].sum() if is_of_counts(search) else by_step.size()
     places = episode_words.places(search)
@@ -65,7 +96,7 @@ def _episodes(search: EpisodeSearch) -> list[dict[str, Any]]:
     ]
 
 
-def _columns(search: EpisodeSearch) -> list[dict[str, Any]]:
+def _columns(search: EpisodeSearch) -> list[EpisodeColumn]:
     table, draws = search.episodes, search.settings["permutations"]
     columns = [
         _column("No.", map(str, table.index), table.index),
@@ -97,8 +128,7 @@ def _periods(search: EpisodeSearch) -> tuple[str, list[str]]:
     return "When", periods
 
 
-def _column(name: str, texts: Iterable[str], keys: Any = None) -> dict[str, Any]:
-    """A column of numbers or dates has `keys` to sort by."""
+def _column(name: str, texts: Iterable[str], keys: Any = None) -> EpisodeColumn:
     return {"name": name, "texts": list(texts), "keys": None if keys is None else np.asarray(keys, dtype=float)}
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NotRequired
 
 import numpy as np
 
@@ -17,8 +17,9 @@ from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats import wording
 from stwidgets.stats.hotspots import episode_words
 from stwidgets.stats.panel import Panel
+from stwidgets.views.fields import Classes, HasClasses, HasTrack, OnMap, TipRow
 from stwidgets.views.hotspots.episode_finder import Finder, Found
-from stwidgets.views.hotspots.episode_rows import COLORS, curves, is_of_counts, listed
+from stwidgets.views.hotspots.episode_rows import COLORS, Curves, HasEpisodes, curves, is_of_counts, listed
 from stwidgets.views.parts import classes, map_content, sentences, tip, tips, track, with_episodes_outlined
 
 SHOWN: Choices = [
@@ -38,6 +39,28 @@ _UNSOUGHT = {"high": 1, "low": 0}  # For a direction, the class of the other.
 _MOST_CLASSES = 5
 
 
+class EpisodeListFields(HasEpisodes):
+    pass
+
+
+class EpisodeMapFields(OnMap, HasClasses):
+    tips: NotRequired[list[TipRow]]
+
+
+class EpisodesInTime(HasEpisodes):
+    curves: Curves | None  # Once the search is done.
+    ofCounts: bool  # Then the track is the epidemic curve, and the episodes' cases are drawn on it.
+    hidesTrack: bool
+
+
+class ScrubberFields(HasTrack):
+    found: NotRequired[EpisodesInTime]
+
+
+class TimelineFields(ScrubberFields):
+    """The same, with more room for the episodes."""
+
+
 def episode_list(settings: Settings, variable: Any = None, *, asked: bool = True) -> Content:
     """It gives its board the headline."""
     finder = Finder(settings, variable)
@@ -50,7 +73,7 @@ def episode_list(settings: Settings, variable: Any = None, *, asked: bool = True
     return Content(
         "episode_list",
         title,
-        listed(search) | {"verdict": verdict},
+        EpisodeListFields(**listed(search, verdict)),
         note=_about_counts(finder) if finder.model == "counts" else episode_words.CAVEAT,
         result=found.result,
         headline=_headline(found),
@@ -65,8 +88,9 @@ def timeline(settings: Settings, variable: Any) -> Content:
         return replace(_epidemic_curve(settings, finder, found), kind="timeline", result=found.result, height=230)
     assert found.search is not None
     inside = np.broadcast_to((found.search.labels > 0).sum(axis=1), len(settings.times))
-    fields = _along_time(found) | {"hidesTrack": True} if finder.variable.timed else {}
-    content = track(settings, "Units in episodes", "Units", inside, found.result, **fields)
+    content = track(settings, "Units in episodes", "Units", inside, found.result)
+    if finder.variable.timed:
+        content = _with_episodes(content, found, hides_track=True)
     return replace(content, kind="timeline", height=230, stands_alone=True)
 
 
@@ -80,8 +104,7 @@ def scrubber_with_episodes(settings: Settings, scrubber: Callable[[Settings], Co
         return _epidemic_curve(settings, finder, found)
     plain, has_episodes = scrubber(settings), found.search is not None and found.search.count > 0
     on_paper = {"title": f"Episodes of {finder.variable.label}"} if has_episodes else {}
-    fields = plain.fields | _along_time(found)
-    return replace(plain, fields=fields, for_figure=lambda _: on_paper, stands_alone=found.search is not None)
+    return replace(_with_episodes(plain, found), for_figure=lambda _: on_paper, stands_alone=found.search is not None)
 
 
 def outlined(settings: Settings, content: Content) -> Content:
@@ -103,17 +126,17 @@ def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Conten
         legend = classes(codes, [*COLORS, colors.QUIET, colors.MISSING], names, always=3)
         # A count of zero would say that they were looked for.
         legend["listed"] = [code for code in legend["listed"] if code != _UNSOUGHT.get(search.settings["direction"])]
-        fields = {
-            "classes": legend,
-            "regions": frames.of(search.labels),
-            "outlinesRegions": kind_of(settings.data.geometry) == "polygon",  # An edge would hide a line's color.
-            "tips": [*tips(frames, values), tip("Episode", np.where(search.labels, search.labels, np.nan), frames)],
-        }
+        fields = EpisodeMapFields(
+            classes=legend,
+            regions=frames.of(search.labels),
+            outlinesRegions=kind_of(settings.data.geometry) == "polygon",
+            tips=[*tips(frames, values), tip("Episode", np.where(search.labels, search.labels, np.nan), frames)],
+        )
     else:
         measure, kind = shown.split()
         frames = Frames()
         what = f"{'First step' if measure == 'first' else 'Steps'} in a {kind.lower()} episode"
-        fields = {"classes": _summary(settings, sides == int(kind == "Low"), measure, _RAMPS[kind])}
+        fields = EpisodeMapFields(classes=_summary(settings, sides == int(kind == "Low"), measure, _RAMPS[kind]))
     choices = [each for each in SHOWN if each[1] == shown or _is_sought(each[1], search.settings["direction"])]
     options = [Option("shown", "Show", shown, choices)] if values.timed else []
     more: dict[str, Any] = {"frames": frames, "result": found.result, "options": options, "stands_alone": True}
@@ -164,13 +187,20 @@ def _epidemic_curve(settings: Settings, finder: Finder, found: Found) -> Content
     is_counted = (cases >= 0) & _is_exposed(finder)
     totals = np.where(is_counted.any(axis=1), cases.sum(axis=1, where=is_counted), np.nan)
     noun = wording.noun_for(finder.variable.label if counts is None else counts.cases_name).capitalize()
-    content = track(settings, noun, noun, totals, ofCounts=True, **_along_time(found))
+    content = _with_episodes(track(settings, noun, noun, totals), found, of_counts=True)
     return replace(content, stands_alone=True)
 
 
-def _along_time(found: Found) -> dict[str, Any]:
+def _with_episodes(scrubber: Content, found: Found, *, of_counts: bool = False, hides_track: bool = False) -> Content:
     search = found.search
-    return listed(search) | (curves(search) if search else {}) | {"verdict": _verdict(found)}
+    episodes = EpisodesInTime(
+        **listed(search, _verdict(found)),
+        curves=curves(search) if search else None,
+        ofCounts=of_counts,
+        hidesTrack=hides_track,
+    )
+    fields = ScrubberFields(track=scrubber.fields["track"], measure=scrubber.fields["measure"], found=episodes)
+    return replace(scrubber, fields=fields)
 
 
 def _verdict(found: Found) -> str:
@@ -182,7 +212,7 @@ def _verdict(found: Found) -> str:
     return f"No episode: {chance} can give clusters as strong (α = {search.settings['alpha']:g})"
 
 
-def _summary(settings: Settings, inside: Ints, measure: str, ramp: tuple[str, ...]) -> dict[str, Any]:
+def _summary(settings: Settings, inside: Ints, measure: str, ramp: tuple[str, ...]) -> Classes:
     """Each unit's first step in an episode, or its number of steps, in classes of equal length."""
     values, ever = (inside.argmax(axis=0) if measure == "first" else inside.sum(axis=0)), inside.any(axis=0)
     span = np.arange(values[ever].min(), values[ever].max() + 1) if ever.any() else np.arange(0)
@@ -195,4 +225,6 @@ def _summary(settings: Settings, inside: Ints, measure: str, ramp: tuple[str, ..
     codes = np.where(ever, np.searchsorted([run[-1] for run in runs], values), len(runs))
     shades = colors.ramp(ramp[::-1] if measure == "first" else ramp, len(runs)) if runs else []
     palette, dark = [*shades, colors.QUIET], [*shades[::-1], colors.QUIET]
-    return classes(codes[None], palette, [[*labels, "Never"]], always=len(runs) + 1, ordered=len(runs), darkColors=dark)
+    return classes(
+        codes[None], palette, [[*labels, "Never"]], always=len(runs) + 1, ordered=len(runs), dark_colors=dark
+    )

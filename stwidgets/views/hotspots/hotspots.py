@@ -13,6 +13,7 @@ from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.hotspots import episode_words
 from stwidgets.stats.hotspots.emerging import DRIFT, Analysis
 from stwidgets.stats.hotspots.patterns import CATEGORIES, KINDS, PATTERNS
+from stwidgets.views.fields import HasClasses, HasTips, OnMap
 from stwidgets.views.hotspots.emerging import LEVEL_COLORS, LEVEL_COLORS_ON_DARK, LEVEL_LABELS, Emerging
 from stwidgets.views.parts import classes, map_content, sentences, tip, tips
 
@@ -40,24 +41,35 @@ _RECEDING, _RECEDING_ON_DARK = ["#d9c4b4", "#b7c3d3"], ["#54463d", "#3d4859"]
 TEXTURES = [*(_BY_WEIGHT.index(kind) % 3 for _ in _RAMPS for kind in KINDS), 0, 0]
 
 
+class HotspotsFields(OnMap, HasClasses, HasTips):
+    pass
+
+
+class HotspotLevelsFields(OnMap, HasClasses, HasTips):
+    pass
+
+
 def hotspots(settings: Settings, variable: Any, link: str, confirmed: bool = True) -> Content:
     """With `confirmed`, the patterns that no episode confirms recede into two pale classes of their own."""
     found = Emerging.of(settings, variable)
     analysis = found.analysis
     codes, spots = analysis.codes, 2 * len(KINDS)
-    more: dict[str, Any] = {"textures": [*TEXTURES, 0, 0], "darkColors": [*_COLORS_ON_DARK, *_RECEDING_ON_DARK]}
     if checks.flag("confirmed", confirmed):
         codes = np.where((codes < spots) & ~analysis.confirmed, len(CATEGORIES) + codes // len(KINDS), codes)
         listed, note = np.unique(codes), f"Confirmed: in an episode of its sign ({_confirming_test(analysis)})"
     else:
-        more["remarks"] = [f" vs {each:,.{int(each < 10)}f}" for each in analysis.expected[:-1]] + [""] * 3
         listed = np.flatnonzero((analysis.counts > 0) | (analysis.expected >= 0.5))
         note = "Each count stands against that of chance, with each step shuffled"
     names = [*CATEGORIES, "Unconfirmed hot", "Unconfirmed cold"]
-    legend = classes(codes[None], [*COLORS, *_RECEDING], [names], always=len(PATTERNS), **more)
-    legend["listed"] = listed.tolist()
+    dark = [*_COLORS_ON_DARK, *_RECEDING_ON_DARK]
+    legend = classes(codes[None], [*COLORS, *_RECEDING], [names], always=len(PATTERNS), dark_colors=dark)
+    legend["listed"], legend["textures"] = listed.tolist(), [*TEXTURES, 0, 0]
+    if not confirmed:
+        legend["remarks"] = [f" vs {each:,.{int(each < 10)}f}" for each in analysis.expected[:-1]] + [""] * 3
     counts = zip(("Hot steps", "Cold steps"), analysis.history.counts.astype(float), strict=True)
-    fields = {"classes": legend, "link": link, "tips": [tip(label, values[None], Frames()) for label, values in counts]}
+    fields = HotspotsFields(
+        classes=legend, link=link, tips=[tip(label, values[None], Frames()) for label, values in counts]
+    )
     return map_content(
         settings,
         "hotspots",
@@ -84,12 +96,12 @@ def hotspot_levels(settings: Settings, variable: Any, link: str) -> Content:
         [[*each, "Not tested"] for each in labels],
         always=count,
         ordered=count,
-        darkColors=[*LEVEL_COLORS_ON_DARK, MISSING],
+        dark_colors=[*LEVEL_COLORS_ON_DARK, MISSING],
     )
     scores = [
         tip(label, found.by_step(values, np.nan), frames) for label, values in (("Gi* z", tests.z), ("p", tests.p))
     ]
-    fields = {"classes": legend, "link": link, "tips": [*tips(frames, found.variable), *scores]}
+    fields = HotspotLevelsFields(classes=legend, link=link, tips=[*tips(frames, found.variable), *scores])
     title = f"Gi* levels: {found.variable.label}"
     return map_content(settings, "hotspot_levels", title, fields, frames=frames, note=found.note, result=found.result)
 

@@ -11,6 +11,7 @@ from stwidgets.base.errors import InputError, quote
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames
 from stwidgets.stats.classify import NAMES, Scheme, distinct_texts
+from stwidgets.views.fields import Classes
 from stwidgets.views.maps.palettes import palette
 from stwidgets.views.parts import classes, is_plain
 
@@ -27,7 +28,7 @@ SCHEME_NAMES = {
 
 def value_classes(
     variable: Variable, frames: Frames, scheme: Scheme, *, fixed: bool = False, thin: bool = False, cmap: Any = None
-) -> tuple[dict[str, Any], str]:
+) -> tuple[Classes, str]:
     """The classes, and a note on them. `thin` marks, such as lines, cannot take the palest color."""
     if scheme.name == "unique":
         return _unique(variable, frames, cmap), ""
@@ -67,7 +68,7 @@ def _set_apart(values: Floats) -> list[str]:
     return ["Below 0"] * bool(negative) + ["0"] * bool(zero > 0.5)
 
 
-def _unique(variable: Variable, frames: Frames, cmap: Any) -> dict[str, Any]:
+def _unique(variable: Variable, frames: Frames, cmap: Any) -> Classes:
     """A color for each of the most common values, and one for the others."""
     cells = pd.Series(variable.values.ravel()) if variable.timed else variable.data
     if cells.dtype == object:

@@ -7,8 +7,12 @@ from stwidgets.state.content import Content
 from stwidgets.state.controls import Option
 from stwidgets.state.view_settings import Settings
 from stwidgets.views.local import Local
-from stwidgets.views.maps.local_map import local_map
+from stwidgets.views.maps.local_map import OnLocalMap, local_map
 from stwidgets.views.parts import variable_option, with_episodes_outlined
+
+
+class ClusterMapFields(OnLocalMap):
+    pass
 
 
 def cluster_map(
@@ -17,7 +21,7 @@ def cluster_map(
     """`episodes` is whether they are outlined, or None if that is not offered."""
     local = Local.of(settings, variable, lag_of)
     frames = settings.frames(*local.variables)
-    fields: dict[str, Any] = {"classes": local.classes(frames), "link": link}
+    fields = ClusterMapFields(classes=local.classes(frames), tips=local.tips(frames), link=link)
     content = local_map(settings, "cluster_map", local, frames, "clusters", fields)
     if episodes and (finding := settings.result_column("episode")) and (numbers := finding.column(settings)):
         content = with_episodes_outlined(content, numbers.values)

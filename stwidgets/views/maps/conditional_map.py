@@ -8,13 +8,23 @@ from stwidgets.base.arrays import Ints
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.geometry import kind_of
 from stwidgets.state.content import Content
+from stwidgets.state.packing import Uint8Array
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.classify import Scheme
+from stwidgets.views.fields import HasClasses, HasSurroundings, HasTips
 from stwidgets.views.maps.classes import value_classes
 from stwidgets.views.parts import left_out, map_content, sentences, tips, variable_option
 
 _SIDE = 3
+
+
+class ConditionalMapFields(HasSurroundings, HasClasses, HasTips):
+    facets: Uint8Array  # Each unit's map, row by row from the bottom.
+    columnNames: list[list[str]]  # For each frame.
+    rowNames: list[list[str]]
+    across: str
+    up: str
 
 
 def conditional_map(settings: Settings, variable: Any, x: Any, y: Any) -> Content:
@@ -23,15 +33,15 @@ def conditional_map(settings: Settings, variable: Any, x: Any, y: Any) -> Conten
     thin = kind_of(settings.data.geometry) != "polygon"
     legend, note = value_classes(shown, frames, Scheme.of("quantile", 5), thin=thin)
     (columns, column_names), (rows, row_names) = _thirds(across, frames), _thirds(up, frames)
-    fields = {
-        "classes": legend,
-        "tips": tips(frames, shown, across, up),
-        "facets": np.where((columns < _SIDE) & (rows < _SIDE), rows * _SIDE + columns, _SIDE**2).astype(np.uint8),
-        "columnNames": column_names,
-        "rowNames": row_names,
-        "across": across.label,
-        "up": up.label,
-    }
+    fields = ConditionalMapFields(
+        classes=legend,
+        tips=tips(frames, shown, across, up),
+        facets=np.where((columns < _SIDE) & (rows < _SIDE), rows * _SIDE + columns, _SIDE**2).astype(np.uint8),
+        columnNames=column_names,
+        rowNames=row_names,
+        across=across.label,
+        up=up.label,
+    )
     note = sentences(note, left_out(frames.of(across.values), frames.of(up.values)))
     options = [
         variable_option(settings, variable),

@@ -1,7 +1,7 @@
 """A choropleth of one variable."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NotRequired
 
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError
@@ -11,9 +11,18 @@ from stwidgets.state.content import Content
 from stwidgets.state.controls import Option, labeled
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.classify import MOST_CLASSES, Scheme
+from stwidgets.views.fields import HasClasses, OnMap, TipRow
 from stwidgets.views.maps.classes import SCHEME_NAMES, value_classes
 from stwidgets.views.maps.palettes import OFFERED
 from stwidgets.views.parts import map_content, tips, variable_option
+
+
+class MapFields(OnMap, HasClasses):
+    tips: NotRequired[list[TipRow]]
+
+
+class LayerFields(MapFields):
+    """The same, on an ipyleaflet map of the user's."""
 
 
 def choropleth(
@@ -38,15 +47,12 @@ def choropleth(
         raise InputError(f"opacity can be at most 1, not {opacity}.")
     fixed = checks.flag("fixed", fixed)
     legend, note = value_classes(shown, frames, Scheme.of(scheme, k), fixed=fixed, thin=thin, cmap=cmap)
-    fields: dict[str, Any] = {"classes": legend, "asPoints": as_points, "link": link, "host": host, "opacity": opacity}
+    fields = MapFields(classes=legend, asPoints=as_points, link=link, host=host, opacity=opacity)
     if not (isinstance(scheme, str) and scheme == "unique"):
         fields["tips"] = tips(frames, shown)
     if neighbors:
         matrix = links_of(settings["weights"]).matrix
         fields["neighbors"] = {"starts": matrix.indptr, "units": matrix.indices}
-    shapes: dict[str, Any] = {"shapes": "mercator"} if host else {}
-    if host:
-        fields |= settings.with_overrides({"basemap": None}).surroundings("mercator")
     schemes = [*((title, name) for name, title in SCHEME_NAMES.items()), ("Each value", "unique")]
     options = [
         variable_option(settings, variable),
@@ -56,4 +62,7 @@ def choropleth(
         Option("cmap", "Colors", cmap, [("Usual", None), *zip(OFFERED, OFFERED, strict=True)], shown="Given"),
         Option("opacity", "Opacity", opacity, [("Usual", None), *labeled(1, 0.75, 0.5, 0.25)]),
     ]
-    return map_content(settings, kind, shown.label, fields, frames=frames, note=note, options=options, **shapes)
+    shapes = None
+    if host:  # It has tiles of its own.
+        settings, shapes = settings.with_overrides({"basemap": None}), "mercator"
+    return map_content(settings, kind, shown.label, fields, frames=frames, note=note, options=options, shapes=shapes)

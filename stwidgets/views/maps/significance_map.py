@@ -10,11 +10,15 @@ from stwidgets.state.content import Content
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.local import UNTESTED
 from stwidgets.views.local import Local
-from stwidgets.views.maps.local_map import local_map
+from stwidgets.views.maps.local_map import OnLocalMap, local_map
 from stwidgets.views.parts import classes, variable_option
 
 _GREENS = ("#a1d99b", "#41ab5d", "#00592a")
 _GREENS_ON_DARK = ("#1d6b3a", "#41ab5d", "#c4f5b8")
+
+
+class SignificanceMapFields(OnLocalMap):
+    pass
 
 
 def significance_map(settings: Settings, variable: Any = None, lag_of: Any = None, link: str | None = None) -> Content:
@@ -29,8 +33,9 @@ def significance_map(settings: Settings, variable: Any = None, lag_of: Any = Non
     others = [BY_LABEL[name] for name in UNTESTED]
     # On a dark page the most significant must be the brightest.
     colors, dark = ([*ramp(greens, len(levels)), *others] for greens in (_GREENS, _GREENS_ON_DARK))
-    legend = classes(codes, colors, labels, always=len(levels) + 1, darkColors=dark, ordered=len(levels))
-    content = local_map(settings, "significance_map", local, frames, "significance", {"classes": legend, "link": link})
+    legend = classes(codes, colors, labels, always=len(levels) + 1, dark_colors=dark, ordered=len(levels))
+    fields = SignificanceMapFields(classes=legend, tips=local.tips(frames), link=link)
+    content = local_map(settings, "significance_map", local, frames, "significance", fields)
     return replace(content, options=[variable_option(settings, variable)])
 
 

@@ -10,6 +10,7 @@ from stwidgets.state.controls import Option, labeled
 from stwidgets.state.packing import compact
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.classify import histogram_bins
+from stwidgets.views.fields import HistogramFields
 from stwidgets.views.parts import axis_values, left_out, variable_option
 
 MOST_BINS = 200
@@ -28,15 +29,15 @@ def histogram(settings: Settings, variable: Any, bins: int | None, log: bool = F
         count = int(np.ptp(known)) + 1
     span = (known.min() - 0.5, known.max() + 0.5) if is_whole else None
     edges, codes = zip(*(histogram_bins(row, count, span) for row in values), strict=True)
-    fields = {
-        "values": compact(frames.of(np.where(np.isnan(everything), np.nan, shown.values))),
-        "log": log,
-        "whole": is_whole,
-        "bins": np.array(codes, dtype=np.uint8),
-        "binCount": count,
-        "edges": np.array(edges),
-        "across": shown.label,
-    }
+    fields = HistogramFields(
+        values=compact(frames.of(np.where(np.isnan(everything), np.nan, shown.values))),
+        log=log,
+        whole=is_whole,
+        bins=np.array(codes, dtype=np.uint8),
+        binCount=count,
+        edges=np.array(edges),
+        across=shown.label,
+    )
     options = [
         variable_option(settings, variable),
         Option("bins", "Bars", bins, [("Automatic", None), *labeled(5, 10, 20, 30, 50, 100)]),

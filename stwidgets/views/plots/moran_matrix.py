@@ -1,18 +1,30 @@
 """Moran scatterplots of each variable (columns) against the lag of each (rows)."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
 
 from stwidgets.base.links import links_of
 from stwidgets.state.content import Content
+from stwidgets.state.packing import Float32Array
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.autocorrelation.global_tests import moran
 from stwidgets.stats.autocorrelation.local_moran import moran_coordinates
+from stwidgets.views.fields import HasTips
 from stwidgets.views.parts import left_out, sentences, tips
 
 MOST_VARIABLES = 8
+
+
+class MoranCell(TypedDict):
+    z: Float32Array
+    lag: Float32Array
+
+
+class MoranMatrixFields(HasTips):
+    names: list[str]
+    cells: list[MoranCell]  # Row by row: a column's variable against a row's lag.
 
 
 def moran_matrix(settings: Settings, variables: list[Any]) -> Content:
@@ -37,11 +49,9 @@ def moran_matrix(settings: Settings, variables: list[Any]) -> Content:
         return cells, pd.DataFrame(table, index, names)
 
     cells, result = settings.cached(("matrix", links_of(weights), *(each.key for each in shown)), analyze)
-    fields = {
-        "names": names,
-        "cells": [{"z": frames.of(z), "lag": frames.of(lag)} for z, lag in cells],
-        "tips": tips(frames, *shown),
-    }
+    fields = MoranMatrixFields(
+        names=names, cells=[{"z": frames.of(z), "lag": frames.of(lag)} for z, lag in cells], tips=tips(frames, *shown)
+    )
     absent = left_out(*(lag for _, lag in cells[:: len(shown) + 1]), why="without a value or neighbors")
     note = sentences(
         "Standardized variables across, their spatial lags up",

@@ -4,9 +4,14 @@ from typing import Any
 
 from stwidgets.state.content import Content
 from stwidgets.state.view_settings import Settings
+from stwidgets.views.fields import HasTips
 from stwidgets.views.parts import tips
 
 MOST_VARIABLES = 24
+
+
+class ParallelFields(HasTips):
+    """Each row of the tooltip is an axis."""
 
 
 def parallel(settings: Settings, variables: list[Any]) -> Content:
@@ -19,6 +24,5 @@ def parallel(settings: Settings, variables: list[Any]) -> Content:
         return {"variables": [variables[at] for at in order]} if is_order else {}
 
     hint = "Drag a name to move its axis. Brushes on several axes intersect"
-    return Content(
-        "parallel", "Parallel coordinates", {"tips": tips(frames, *shown)}, frames, hint=hint, revise=reordered
-    )
+    fields = ParallelFields(tips=tips(frames, *shown))
+    return Content("parallel", "Parallel coordinates", fields, frames, hint=hint, revise=reordered)

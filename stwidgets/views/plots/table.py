@@ -1,8 +1,8 @@
 """The units' attributes, with a box for selecting by an SQL condition."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,22 @@ from stwidgets.base import limits
 from stwidgets.base.errors import InputError, plural
 from stwidgets.data.dataset import unit_labels
 from stwidgets.state.content import Content
-from stwidgets.state.packing import compact
+from stwidgets.state.packing import Numbers, compact
 from stwidgets.state.result_columns import Column
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.views.parts import is_plain
+
+
+class TableColumn(TypedDict):
+    name: str
+    values: Numbers
+    words: Sequence[str] | None  # Of a column of text, whose values are places among these.
+    plain: bool  # Whether its numbers take no separators.
+
+
+class TableFields(TypedDict):
+    columns: list[TableColumn]
+    selectedFirst: bool
 
 
 def table(
@@ -45,29 +57,29 @@ def table(
         columns.insert(0, _words("Unit", labels))
     for each in shown:
         if each.timed:
-            columns.append({"name": each.label, "values": compact(frames.of(each.values)), "words": None})
+            columns.append(_column(each.label, compact(frames.of(each.values))))
         elif each.data.dtype.kind == "f" or (each.data.dtype.kind in "iu" and not (each.data.abs() >= 10**15).any()):
-            columns.append({"name": each.label, "values": each.data.to_numpy(float, na_value=np.nan), "words": None})
+            columns.append(_column(each.label, each.data.to_numpy(float, na_value=np.nan)))
         else:
             columns.append(_words(each.label, each.data))
     for name, result in found.items():
         if result is not None:
-            columns.append(
-                {"name": name, "values": compact(frames.of(result.values).astype(float)), "words": result.words}
-            )
-    for column in columns:
-        column["plain"] = is_plain(column["name"])
+            columns.append(_column(name, compact(frames.of(result.values).astype(float)), result.words))
 
     def answer(question: dict[str, Any]) -> dict[str, Any]:
         where(question.get("sql"))
         return {}
 
-    fields = {"columns": columns, "selectedFirst": selected_first}
+    fields = TableFields(columns=columns, selectedFirst=selected_first)
     return Content("table", f"Table: {plural(len(ids), 'unit')}", fields, frames, answer=answer, height=320)
 
 
-def _words(name: str, cells: pd.Series) -> dict[str, Any]:
+def _column(name: str, values: Numbers, words: Sequence[str] | None = None) -> TableColumn:
+    return TableColumn(name=name, values=values, words=words, plain=is_plain(name))
+
+
+def _words(name: str, cells: pd.Series) -> TableColumn:
     """A column as its distinct texts in sort order, and each unit's place among them."""
     codes, distinct = pd.factorize(cells.map(str, na_action="ignore") if cells.dtype == object else cells, sort=True)
     words = [str(each).removesuffix(" 00:00:00") for each in distinct]
-    return {"name": name, "values": np.where(codes < 0, np.nan, codes).astype(np.float32), "words": words}
+    return _column(name, np.where(codes < 0, np.nan, codes).astype(np.float32), words)

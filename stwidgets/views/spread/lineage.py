@@ -1,24 +1,30 @@
 """What the spread's views share: each event's parent, and its standing at each step."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
 from stwidgets.base.colors import MISSING, QUIET
+from stwidgets.state.packing import Int32Array
 from stwidgets.state.view_settings import Frames
 from stwidgets.stats.spread.analysis import Nesting
 from stwidgets.stats.spread.tree import LEFT_OUT
+from stwidgets.views.fields import Classes
 from stwidgets.views.parts import classes
 
 _COLORS = ["#e6550d", "#4c78a8", QUIET, MISSING]
 
 
-def lineage(nesting: Nesting) -> dict[str, Any]:
-    """As js/src/views/spread/lineage.ts takes it: in `order`, a parent comes before its children."""
-    return {"parents": nesting.tree.parents, "order": np.argsort(nesting.places, kind="stable")}
+class Lineage(TypedDict):
+    parents: Int32Array
+    order: Int32Array  # A parent comes before its children.
 
 
-def standing(nesting: Nesting, frames: Frames, places: Any = None) -> dict[str, Any]:
+def lineage(nesting: Nesting) -> Lineage:
+    return Lineage(parents=nesting.tree.parents, order=np.argsort(nesting.places, kind="stable"))
+
+
+def standing(nesting: Nesting, frames: Frames, places: Any = None) -> Classes:
     """Classes for whether each event (or what `places` dates for it) is of the current step, before it or after."""
     steps = np.arange(frames.first, frames.first + frames.count)[:, None]
     places = nesting.places if places is None else places

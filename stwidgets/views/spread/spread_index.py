@@ -5,10 +5,15 @@ import numpy as np
 from stwidgets.state.content import Content
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.spread.analysis import SpreadResult, nesting_of
+from stwidgets.views.fields import HasClasses, HasTips, HasXY
 from stwidgets.views.parts import tip
-from stwidgets.views.spread.lineage import lineage, standing
+from stwidgets.views.spread.lineage import Lineage, lineage, standing
 
 _LABELS = {"points": "Events in it", "area": "Magnified area", "moran": "Moran-type index", "geary": "Geary-type index"}
+
+
+class SpreadIndexFields(HasXY, HasClasses, HasTips, Lineage):
+    pass
 
 
 def spread_index(settings: Settings, result: SpreadResult, index: str, against: str) -> Content:
@@ -18,15 +23,16 @@ def spread_index(settings: Settings, result: SpreadResult, index: str, against: 
     table = table.sort_values("points", ascending=False, kind="stable").drop_duplicates("owner").set_index("owner")
     table = table.reindex(range(len(settings.data)))
     rows = {name: tip(label, table[name].to_numpy(dtype=float)[None], Frames()) for name, label in _LABELS.items()}
-    fields = {
-        "x": rows[against]["values"],
-        "y": rows[index]["values"],
-        "across": _LABELS[against],
-        "up": _LABELS[index],
-        "tips": list(rows.values()),
-        "classes": {**standing(nesting, frames, np.nan_to_num(table["step"])), "listed": []},
+    fields = SpreadIndexFields(
+        x=rows[against]["values"],
+        y=rows[index]["values"],
+        across=_LABELS[against],
+        up=_LABELS[index],
+        logs=(False, False),
+        tips=list(rows.values()),
+        classes=standing(nesting, frames, np.nan_to_num(table["step"])) | {"listed": []},
         **lineage(nesting),
-    }
+    )
     return Content(
         "spread_index",
         "Index by events" if against == "points" else "Index by area",

@@ -8,13 +8,23 @@ from stwidgets.base import limits
 from stwidgets.base.errors import InputError, quote
 from stwidgets.data.time.steps import find_steps
 from stwidgets.state.content import Content
+from stwidgets.state.packing import Uint8Array
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.classify import distinct_texts, histogram_bins
 from stwidgets.stats.local import UNTESTED
+from stwidgets.views.fields import HasClasses, HasSurroundings, HasTips
 from stwidgets.views.local import Local
 from stwidgets.views.parts import map_content, sentences
 
 _USUAL_STEPS, _MOST_STEPS, _BINS = 12, 60, 16
+
+
+class StripFields(HasSurroundings, HasClasses, HasTips):
+    steps: list[int]  # The steps shown. Each is a frame of the arrays.
+    clusters: int  # Classes below this are significant.
+    ranges: list[list[str]]  # The two ends of each step's histogram.
+    bins: Uint8Array
+    binCount: int
 
 
 def strip(settings: Settings, variable: Any, steps: Any) -> Content:
@@ -32,15 +42,15 @@ def strip(settings: Settings, variable: Any, steps: Any) -> Content:
     for row in rows:
         row["values"] = row["values"][places] if len(row["values"]) > 1 else row["values"]
     edges, bins = zip(*(histogram_bins(row, _BINS) for row in values), strict=True)
-    fields = {
-        "steps": places,
-        "classes": local.classes(places),
-        "clusters": len(table.categories) - len(UNTESTED),
-        "ranges": [distinct_texts([each[0], each[-1]]) for each in edges],
-        "bins": np.array(bins, dtype=np.uint8),
-        "binCount": _BINS,
-        "tips": rows,
-    }
+    fields = StripFields(
+        steps=places,
+        classes=local.classes(places),
+        clusters=len(table.categories) - len(UNTESTED),
+        ranges=[distinct_texts([each[0], each[-1]]) for each in edges],
+        bins=np.array(bins, dtype=np.uint8),
+        binCount=_BINS,
+        tips=rows,
+    )
     part = f"{len(places)} of {count:,} steps are shown" * (len(places) < count)
     note, hint = sentences(part, local.note), "Click a step to select its clusters"
     title, height = f"{local.test.title} clusters: {local.subject}", 80 + 170 * min(4, -(-len(places) // 6))

@@ -1,6 +1,7 @@
 """The moves between the Moran scatterplot's quadrants, over all steps or into the current one."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -8,9 +9,16 @@ from stwidgets.base import checks
 from stwidgets.base.links import links_of
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Option
+from stwidgets.state.packing import Int32Array
 from stwidgets.state.view_settings import Frames, Settings
 from stwidgets.stats.autocorrelation.markov import QUADRANTS, count_moves, lisa_markov, moves_of
 from stwidgets.views.parts import sentences, variable_option
+
+
+class TransitionsFields(TypedDict):
+    names: Sequence[str]
+    counts: Int32Array
+    made: Int32Array  # For each unit, a bit for each of the 16 moves that it made.
 
 
 def transitions(settings: Settings, variable: Any, steps: str = "all") -> Content:
@@ -24,7 +32,7 @@ def transitions(settings: Settings, variable: Any, steps: str = "all") -> Conten
         frames = settings.steps()
         moves = frames.of(np.vstack([np.full_like(moves[:1], 16), moves]))  # Nothing moves into the first step.
         counts, made = np.array([count_moves(row) for row in moves]), 1 << moves
-    fields = {"names": QUADRANTS, "counts": counts, "made": made}  # A bit for each move that a unit made.
+    fields = TransitionsFields(names=QUADRANTS, counts=counts, made=made)
     note = sentences("The first letter is the unit's, the second its neighbors'", "Shares are of each row")
     options = [
         variable_option(settings, variable),

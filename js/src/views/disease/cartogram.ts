@@ -1,19 +1,15 @@
 import type { Context, Layer } from "../../canvas/layer";
 import { SHAPE_TOOLS } from "../../canvas/plot";
 import type { Point } from "../../canvas/region";
-import { type Geometry, Shapes, unproject } from "../../geo/shapes";
+import { Shapes, unproject } from "../../geo/shapes";
+import type { CartogramFields } from "../../hub/fields";
 import { type Mask, maskWhere } from "../../hub/mask";
 import type { Tip } from "../../ui/tooltip";
-import type { Change, Mount } from "../../ui/view";
-import { RateMap, type RateMapSpec, type ScanWindow } from "./rate-map";
+import type { Change, Mount, Spec } from "../../ui/view";
+import { RateMap, type ScanWindow } from "./rate-map";
 import { areaInside, EVERYWHERE } from "./scan-window";
 
-interface Spec extends RateMapSpec {
-  shapes: Geometry;
-  breaks: Float64Array;
-}
-
-export default class Cartogram extends RateMap<Spec> {
+export default class Cartogram extends RateMap<Spec & CartogramFields> {
   private readonly own = new Shapes(this.spec.shapes);
   private readonly areas = Float64Array.from(this.spec.cases, (_, unit) => areaInside(this.own, unit, EVERYWHERE));
   private readonly areaEach =

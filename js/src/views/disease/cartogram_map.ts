@@ -1,16 +1,13 @@
 import type { Context } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
 import { betweenNodes } from "../../geo/grid";
-import { RateMap, type RateMapSpec, type ScanWindow } from "./rate-map";
-
-interface Spec extends RateMapSpec {
-  /** Where each node of a grid over the cartogram lies on this map. */
-  inverse: { origin: number; pitch: number; columns: number; rows: number; places: Float32Array };
-}
+import type { CartogramMapFields } from "../../hub/fields";
+import type { Spec } from "../../ui/view";
+import { RateMap, type ScanWindow } from "./rate-map";
 
 const POINTS_A_SIDE = 100;
 
-export default class CartogramMap extends RateMap<Spec> {
+export default class CartogramMap extends RateMap<Spec & CartogramMapFields> {
   protected traceWindow(context: Context, { box: { left, top, right, bottom } }: ScanWindow): void {
     if (!this.drawing) return;
     const { scale, x, y } = this.drawing.camera;

@@ -1,19 +1,12 @@
 import { format } from "d3-format";
 import { type Context, Layer, label, stroke } from "../../canvas/layer";
+import type { CartogramTestsFields } from "../../hub/fields";
 import { unitsOf } from "../../hub/mask";
 import { checkbox, choice, el, setText, slider } from "../../ui/dom";
 import { formatCount, formatP, plural } from "../../ui/format";
-import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
-import { Rates, type RatesSpec } from "./rate-map";
+import { Change, type Mount, type Spec, View } from "../../ui/view";
+import { Rates } from "./rate-map";
 import { type Kind, RateTest } from "./rate-test";
-
-interface Spec extends ViewSpec, RatesSpec {
-  /** For each district: area, first moments and polar moment on the cartogram. */
-  moments: Float64Array;
-  /** The classes above the overall rate, each by its lowest rate. */
-  squares: { rate: number; color: string }[];
-  scans: boolean;
-}
 
 const KINDS: Kind[] = ["a_priori", "scan"];
 const LEAST_COMPACT = 0.6; // About a rectangle of three to one.
@@ -21,7 +14,7 @@ const [HEIGHT, CAPTIONS, NOTCHES] = [96, 34, 100];
 const ROUGH = "Under five cases are expected";
 const formatRate = format(",.4~r");
 
-export default class CartogramTests extends View<Spec> {
+export default class CartogramTests extends View<Spec & CartogramTestsFields> {
   private readonly rates = Rates.of(this.hub, this.spec);
   private readonly stage = el("div", "squares");
   private readonly layer = new Layer();

@@ -2,24 +2,17 @@ import type { Tool } from "../../canvas/brush";
 import { type Box, type Context, type Layer, stroke } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
 import { Drawing } from "../../geo/drawing";
-import { GeoPlot, type GeoSpec } from "../../geo/geo-plot";
-import { type Geometry, Shapes } from "../../geo/shapes";
+import { GeoPlot } from "../../geo/geo-plot";
+import { Shapes } from "../../geo/shapes";
+import type { HasRates, OnRateMap } from "../../hub/fields";
 import type { Hub } from "../../hub/hub";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { Store } from "../../hub/store";
 import { formatP } from "../../ui/format";
 import type { Entry } from "../../ui/legend";
 import type { Tip } from "../../ui/tooltip";
-import { Change, type Mount } from "../../ui/view";
-import { type Kind, RateTest } from "./rate-test";
-
-export interface RatesSpec {
-  group: string;
-  per: number;
-  settings: { kind: Kind; alpha: number };
-  cases: Float64Array;
-  population: Float64Array;
-}
+import { Change, type Mount, type Spec } from "../../ui/view";
+import { RateTest } from "./rate-test";
 
 export interface ScanWindow {
   /** On the cartogram, in its shapes' coordinates. */
@@ -39,13 +32,13 @@ export class Rates {
   readonly showClusters = new Store(true);
   private outlined?: { test: RateTest; mask: Mask };
 
-  private constructor(private readonly spec: RatesSpec) {
+  private constructor(private readonly spec: HasRates) {
     const [cases, population] = [spec.cases, spec.population].map((values) => values.reduce((a, b) => a + b));
     this.test = new Store(new RateTest(cases / population, population, spec.settings.kind, spec.settings.alpha));
     this.windowPopulation = new Store(Number((population / 25).toPrecision(2)));
   }
 
-  static of(hub: Hub, spec: RatesSpec): Rates {
+  static of(hub: Hub, spec: HasRates): Rates {
     return hub.channel(spec.group, new Rates(spec)).value;
   }
 
@@ -63,12 +56,10 @@ export class Rates {
   }
 }
 
-export type RateMapSpec = GeoSpec & RatesSpec & { clusters: Geometry | null; scans: boolean };
-
 const CLUSTER = "#1b9e4b";
 
 /** Districts by rate, with the significant ones, Kulldorff's clusters and the scan window outlined. */
-export abstract class RateMap<S extends RateMapSpec> extends GeoPlot<S> {
+export abstract class RateMap<S extends Spec & OnRateMap> extends GeoPlot<S> {
   protected readonly rates = Rates.of(this.hub, this.spec);
   private clusters = this.spec.clusters && new Shapes(this.spec.clusters);
 

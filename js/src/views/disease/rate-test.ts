@@ -1,7 +1,8 @@
 /** The twin of stats/rate_test.py, which has the reasons. Both pass tests/stats/rate_test_values.json. */
+import type { RateTestSettings } from "../../hub/fields";
 import { binomialTail, logGamma } from "./binomial";
 
-export type Kind = "a_priori" | "scan";
+export type Kind = RateTestSettings["kind"];
 
 /** The upper tail of the normal distribution: a series near the middle, and a continued fraction far out. */
 function normalTail(z: number): number {

@@ -1,20 +1,11 @@
+import type { ScanCluster, ScanListFields } from "../../hub/fields";
 import { combineFor, maskOf } from "../../hub/mask";
 import { formatValue } from "../../ui/format";
 import { type Column, Listing } from "../../ui/listing";
-import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
+import { Change, type Mount, type Spec, View } from "../../ui/view";
 
-interface Cluster {
-  units: Int32Array;
-  place: string;
-  cases: number;
-  expected: number;
-  /** Null where nobody outside has the disease. */
-  risk: number | null;
-  p: number;
-}
-
-export default class ScanList extends View<ViewSpec & { clusters: Cluster[] }> {
-  private readonly listing = new Listing<Cluster>({
+export default class ScanList extends View<Spec & ScanListFields> {
+  private readonly listing = new Listing<ScanCluster>({
     click: ({ units }, event) => this.choose(maskOf(this.hub.count, units), combineFor(event)),
     hover: (cluster) => this.hub.outlined.set(cluster && maskOf(this.hub.count, cluster.units)),
   });
@@ -27,14 +18,14 @@ export default class ScanList extends View<ViewSpec & { clusters: Cluster[] }> {
 
   protected draw(change: Change): void {
     const { clusters } = this.spec;
-    const number = (name: string, key: (cluster: Cluster) => number, decimals: number): Column<Cluster> => ({
+    const number = (name: string, key: (cluster: ScanCluster) => number, decimals: number): Column<ScanCluster> => ({
       name,
       key,
       text: (cluster) => (Number.isFinite(key(cluster)) ? formatValue(Number(key(cluster).toFixed(decimals))) : "∞"),
     });
     const columns = [
       number("No.", (cluster) => clusters.indexOf(cluster) + 1, 0),
-      { name: "Place", text: ({ place }: Cluster) => place },
+      { name: "Place", text: ({ place }: ScanCluster) => place },
       number("Observed", ({ cases }) => cases, 1),
       number("Expected", ({ expected }) => expected, 1),
       number("RR", ({ risk }) => risk ?? Infinity, 2),

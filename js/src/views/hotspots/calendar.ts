@@ -2,19 +2,13 @@ import { Axes, type Tick } from "../../canvas/axes";
 import { type Layer, label, stroke } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
 import { stepTicks } from "../../canvas/step-ticks";
+import type { CalendarFields } from "../../hub/fields";
 import { formatValue } from "../../ui/format";
 import { isDark } from "../../ui/theme";
-import { type Place, type PlaceSpec, PlaceView } from "./place-view";
+import type { Spec } from "../../ui/view";
+import { type Place, PlaceView } from "./place-view";
 
-interface Spec extends PlaceSpec {
-  /** Each step's cell. */
-  rows: Int32Array;
-  columns: Int32Array;
-  rowNames: string[];
-  columnNames: string[];
-}
-
-export default class Calendar extends PlaceView<Spec> {
+export default class Calendar extends PlaceView<Spec & CalendarFields> {
   private axes?: Axes;
 
   protected preferredHeight(): number {

@@ -1,26 +1,6 @@
+import type { Episode } from "../../hub/fields";
 import type { Hub } from "../../hub/hub";
 import { type Combine, combine, maskOf } from "../../hub/mask";
-
-/** As views/hotspots/episode_rows.py lists it. Its number is one more than its place in the list. */
-export interface Episode {
-  name: string;
-  place: string;
-  sentence: string;
-  isHigh: boolean;
-  start: number;
-  /** Null if the variable does not change with time. */
-  peak: number | null;
-  units: Int32Array;
-  /** At each step from `start` to its end: its cases or, for values, its number of units. */
-  sizes: number[];
-}
-
-/** A column of the list, worded by Python. It has a text, and if it is of numbers a key, for each episode. */
-export interface EpisodeColumn {
-  name: string;
-  texts: string[];
-  keys: number[] | null;
-}
 
 export function outline(hub: Hub, episode: Episode | undefined): void {
   hub.outlined.set(episode && maskOf(hub.count, episode.units));

@@ -1,25 +1,18 @@
+import type { Episode, EpisodeListFields } from "../../hub/fields";
 import { combineFor } from "../../hub/mask";
 import { el, setChildren } from "../../ui/dom";
 import type { Headline } from "../../ui/headline";
 import { type Column, Listing } from "../../ui/listing";
-import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
-import { chosenAmong, type Episode, type EpisodeColumn, isTouched, outline, visit } from "./episode";
+import { Change, type Mount, type Spec, View } from "../../ui/view";
+import { chosenAmong, isTouched, outline, visit } from "./episode";
 
-interface Spec extends ViewSpec {
-  episodes: Episode[];
-  columns: EpisodeColumn[];
-  colors: [string, string];
-  /** What to say in place of an empty list. */
-  verdict: string;
-}
-
-export default class EpisodeList extends View<Spec> {
+export default class EpisodeList extends View<Spec & EpisodeListFields> {
   private readonly listing = new Listing<Episode>({
     click: (episode, event) => visit(this.hub, episode, combineFor(event)),
     hover: (episode) => outline(this.hub, episode),
   });
   private readonly verdict = el("div", "verdict");
-  private listed?: Spec;
+  private listed?: EpisodeListFields;
 
   constructor(mount: Mount) {
     super(mount);

@@ -2,16 +2,13 @@ import { Axes, extentOf, type Tick } from "../../canvas/axes";
 import { disc, type Layer, label, polyline, stroke } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
 import { stepTicks } from "../../canvas/step-ticks";
-import { type Place, type PlaceSpec, PlaceView } from "./place-view";
-
-interface Spec extends PlaceSpec {
-  /** For 10%, 5% and 1%, the largest p that passes in each slice. */
-  cutoffs: Float64Array[];
-}
+import type { HotspotHistoryFields } from "../../hub/fields";
+import type { Spec } from "../../ui/view";
+import { type Place, PlaceView } from "./place-view";
 
 const THRESHOLDS = ["10%", "5%", "1%"];
 
-export default class HotspotHistory extends PlaceView<Spec> {
+export default class HotspotHistory extends PlaceView<Spec & HotspotHistoryFields> {
   private charts: Axes[] = [];
 
   protected preferredHeight(): number {

@@ -1,6 +1,6 @@
 import type { Axes } from "../../canvas/axes";
 import type { Box, Context } from "../../canvas/layer";
-import type { Episode } from "./episode";
+import type { Episode } from "../../hub/fields";
 import type { Ribbon } from "./ribbons";
 
 export interface Name {

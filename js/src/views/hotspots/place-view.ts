@@ -1,30 +1,16 @@
 import { Layer } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
+import type { OfOnePlace } from "../../hub/fields";
+import type { Numbers } from "../../hub/model";
 import { el, setText } from "../../ui/dom";
 import { formatValue } from "../../ui/format";
 import { Change, type Mount, type Spec, View } from "../../ui/view";
 
-type Series = Float32Array | Int8Array;
-
 /** One unit's arrays, a value a slice (but `values`, which has one a step), and the sentence about it. */
-export type Place = { reason: string; level: Int8Array; z: Float32Array; p: Float32Array; values: Float32Array };
-
-export interface PlaceSpec extends Spec {
-  /** Every unit's data, unit after unit; null if it must be asked for. */
-  held: { reasons: string[]; reasonOf: Int32Array; arrays: Record<string, Series> } | null;
-  variable: string;
-  /** Which unit to prefer when several are selected, or none. */
-  interest: Float64Array;
-  /** Each step's slice, or -1. */
-  sliceOf: Int32Array;
-  /** Of the levels, from the coldest. */
-  colors: string[];
-  darkColors: string[];
-  labels: string[];
-}
+export type Place = { reason: string; level: Int8Array; z: Float32Array; p: Float32Array; values: Numbers };
 
 /** A view of one unit through time: the hovered one, or else the most eventful of the selected. */
-export abstract class PlaceView<S extends PlaceSpec> extends View<S> {
+export abstract class PlaceView<S extends Spec & OfOnePlace> extends View<S> {
   private readonly stage = el("div", "stage");
   private readonly layer = new Layer();
   private readonly sentence = el("div", "sentence");

@@ -1,4 +1,4 @@
-import type { Episode } from "./episode";
+import type { Episode } from "../../hub/fields";
 
 /** From its start, an episode's distance from the axis at each step: `inner` to `outer`, negative below it. */
 export interface Ribbon {

@@ -1,38 +1,33 @@
 import { Axes, type Extent, extentOf, ticksOf } from "../../canvas/axes";
 import { type Box, type Context, inBox, label, segment, stroke } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
-import { Scrubber, type ScrubberSpec } from "../../canvas/scrubber";
+import { Scrubber } from "../../canvas/scrubber";
+import type { Episode, EpisodesInTime, TimelineFields } from "../../hub/fields";
 import { combineFor } from "../../hub/mask";
 import { formatCount, formatRounded } from "../../ui/format";
 import { type Tip, Tooltip } from "../../ui/tooltip";
-import { Change, type Mount } from "../../ui/view";
+import { Change, type Mount, type Spec } from "../../ui/view";
 import { bars, drawKeys, type Key, line } from "./curves";
-import { chosenAmong, type Episode, type EpisodeColumn, isTouched, outline, visit } from "./episode";
+import { chosenAmong, isTouched, outline, visit } from "./episode";
 import { type Name, placeNames } from "./names";
 import { type Ribbon, stack } from "./ribbons";
-
-interface Spec extends ScrubberSpec {
-  /** Absent from a plain scrubber. */
-  episodes?: Episode[];
-  columns: EpisodeColumn[];
-  /** Of high and of low episodes. */
-  colors: [string, string];
-  /** What to say in place of the episodes. */
-  verdict: string;
-  /** Then the track is the epidemic curve, and the episodes' cases are drawn on it. */
-  ofCounts?: boolean;
-  hidesTrack?: boolean;
-  /** For each episode and step: the cases in its units and those expected, or their mean and that of the others. */
-  observed: Float32Array;
-  expected: Float32Array;
-}
 
 const TRACK_SHARE = 0.24;
 /** In pixels. */
 const [KEYS_HEIGHT, NAMES_HEIGHT, LEFT, THIN] = [11, 20, 52, 8];
+/** For a plain scrubber. */
+const NOTHING_FOUND: EpisodesInTime = {
+  episodes: [],
+  columns: [],
+  colors: [],
+  verdict: "",
+  curves: null,
+  ofCounts: false,
+  hidesTrack: false,
+};
 
 /** A scrubber with the episodes along it as ribbons or, while one is chosen, with that one's curve. */
-export default class Timeline extends Scrubber<Spec> {
+export default class Timeline extends Scrubber<Spec & TimelineFields> {
   private readonly tooltip = new Tooltip();
   private lane?: Axes;
   private ribbons: Ribbon[] = [];
@@ -58,19 +53,23 @@ export default class Timeline extends Scrubber<Spec> {
     });
   }
 
+  private get found(): EpisodesInTime {
+    return this.spec.found ?? NOTHING_FOUND;
+  }
+
   private get episodes(): Episode[] {
-    return this.spec.episodes ?? [];
+    return this.found.episodes;
   }
 
   protected override get preferredHeight(): number {
-    return this.spec.episodes ? 190 : super.preferredHeight;
+    return this.spec.found ? 190 : super.preferredHeight;
   }
 
   override title(): [string, string] {
-    const { hub, spec, chosen } = this;
+    const { hub, found, chosen } = this;
     if (!this.episodes[chosen]) return super.title();
     const [observed, expected] = this.curves().map((curve) => formatRounded(curve[hub.step.value]));
-    const amounts = spec.ofCounts
+    const amounts = found.ofCounts
       ? `${observed} observed, ${expected} expected`
       : `Mean ${observed}, elsewhere ${expected}`;
     return [`${hub.steps.value[hub.step.value]} · ${amounts}`, ""];
@@ -100,23 +99,23 @@ export default class Timeline extends Scrubber<Spec> {
   }
 
   protected override arrange(context: Context, box: Box): Axes {
-    const { spec, episodes, chosen } = this;
+    const { spec, found, episodes, chosen } = this;
     [this.lane, this.ribbons, this.names] = [undefined, [], []];
-    if (!spec.episodes) {
+    if (!spec.found) {
       for (const name of ["episodes", "verdict", "curve", "lit"]) delete this.stage.dataset[name];
       return super.arrange(context, box);
     }
-    Object.assign(this.stage.dataset, { episodes: episodes.length, verdict: spec.verdict, curve: chosen + 1 || "" });
-    this.stage.ariaDescription = spec.verdict || "N and P go to the next and the previous episode";
+    Object.assign(this.stage.dataset, { episodes: episodes.length, verdict: found.verdict, curve: chosen + 1 || "" });
+    this.stage.ariaDescription = found.verdict || "N and P go to the next and the previous episode";
     if (chosen >= 0) return this.drawCurve(context, box);
-    if (spec.ofCounts) return this.drawEpidemicCurve(context, box);
-    const top = spec.hidesTrack ? 0 : Math.max(38, Math.round(TRACK_SHARE * box.bottom));
+    if (found.ofCounts) return this.drawEpidemicCurve(context, box);
+    const top = found.hidesTrack ? 0 : Math.max(38, Math.round(TRACK_SHARE * box.bottom));
     const lane = this.drawLane(context, { ...box, top });
-    return spec.hidesTrack ? lane : this.drawTrack(context, { ...box, bottom: top }, lane.box.left);
+    return found.hidesTrack ? lane : this.drawTrack(context, { ...box, bottom: top }, lane.box.left);
   }
 
   protected override overlay(context: Context, axes: Axes): void {
-    const { hub, lane, theme, spec } = this;
+    const { hub, lane, theme, found } = this;
     if (axes !== lane) super.overlay(context, axes);
     if (!lane) return;
     const touched = this.episodes.map((episode) => isTouched(hub, episode));
@@ -124,9 +123,9 @@ export default class Timeline extends Scrubber<Spec> {
     this.ribbons.forEach((_, at) => {
       const isDim = hub.selected > 0 && !touched[at];
       const { isHigh, sizes } = this.episodes[at];
-      const color = isDim ? theme.quietMark : spec.colors[Number(!isHigh)];
+      const color = isDim ? theme.quietMark : found.colors[Number(!isHigh)];
       // Borders would cover the many thin episodes of an epidemic curve.
-      const isThin = spec.ofCounts && lane.y(0) - lane.y(Math.max(...sizes)) < THIN;
+      const isThin = found.ofCounts && lane.y(0) - lane.y(Math.max(...sizes)) < THIN;
       context.beginPath();
       this.trace(context, lane, at);
       context.fillStyle = color;
@@ -144,14 +143,14 @@ export default class Timeline extends Scrubber<Spec> {
         context.fillRect(box.left, box.top, box.right - box.left, box.bottom - box.top);
       }
       const color = leader ? (isDim ? theme.muted : theme.ink) : isDim ? theme.ink : "#fff";
-      const fill = isDim ? theme.quietMark : spec.colors[Number(!this.episodes[at].isHigh)];
+      const fill = isDim ? theme.quietMark : found.colors[Number(!this.episodes[at].isHigh)];
       label(context, text, x, y, { color, halo: leader ? undefined : fill });
     }
   }
 
   /** Axes for an amount through time, beneath a line of keys. */
   private keyedAxes(context: Context, box: Box, extent: Extent, keys: Key[]): Axes {
-    const ticks = ticksOf(extent, (box.bottom - KEYS_HEIGHT) / 45, this.spec.ofCounts && extent[1] > 2);
+    const ticks = ticksOf(extent, (box.bottom - KEYS_HEIGHT) / 45, this.found.ofCounts && extent[1] > 2);
     const axes = Axes.within(
       context,
       { ...box, top: KEYS_HEIGHT },
@@ -167,11 +166,11 @@ export default class Timeline extends Scrubber<Spec> {
 
   /** All cases by step, with those of the episodes among them. */
   private drawEpidemicCurve(context: Context, box: Box): Axes {
-    const { spec, theme, episodes } = this;
+    const { spec, found, theme, episodes } = this;
     const keys: Key[] = [{ text: "All", color: theme.quietMark, shape: "box" }];
     for (const [side, name] of ["high", "low"].entries()) {
       if (episodes.some(({ isHigh }) => isHigh === (side === 0)))
-        keys.push({ text: `In ${name} episodes`, color: spec.colors[side], shape: "box" });
+        keys.push({ text: `In ${name} episodes`, color: found.colors[side], shape: "box" });
     }
     const most = extentOf(spec.track, 0, 0, 1)[1];
     const axes = this.keyedAxes(context, box, [0, most * (1 + NAMES_HEIGHT / Math.max(40, box.bottom - 55))], keys);
@@ -183,7 +182,7 @@ export default class Timeline extends Scrubber<Spec> {
 
   /** Ribbons as thick as their number of units, high above and low below. */
   private drawLane(context: Context, box: Box): Axes {
-    const { spec, theme, episodes } = this;
+    const { spec, found, theme, episodes } = this;
     const height = box.bottom - box.top;
     const reach = (ribbons: Ribbon[]) =>
       extentOf(
@@ -210,23 +209,23 @@ export default class Timeline extends Scrubber<Spec> {
     this.lane = lane;
     this.names = placeNames(context, lane, episodes, this.ribbons);
     const { left, top, right, bottom } = lane.box;
-    if (spec.verdict) {
+    if (found.verdict) {
       const style = { color: theme.muted, width: right - left - 8, halo: theme.paper };
-      label(context, spec.verdict, (left + right) / 2, (top + bottom) / 2, style);
+      label(context, found.verdict, (left + right) / 2, (top + bottom) / 2, style);
     }
     return lane;
   }
 
   /** The chosen episode's units at every step, against what was expected of them. */
   private drawCurve(context: Context, box: Box): Axes {
-    const { spec, theme } = this;
+    const { found, theme } = this;
     const { isHigh, start, sizes, units } = this.episodes[this.chosen];
     const [observed, expected] = this.curves();
     const [color, its] = [
-      spec.colors[Number(!isHigh)],
+      found.colors[Number(!isHigh)],
       units.length > 1 ? `its ${formatCount(units.length)} units` : "",
     ];
-    if (spec.ofCounts) {
+    if (found.ofCounts) {
       const keys: Key[] = [
         { text: its ? `Observed in ${its}` : "Observed", color: theme.quietMark, shape: "box" },
         { text: `In episode ${this.chosen + 1}`, color, shape: "box" },
@@ -252,17 +251,16 @@ export default class Timeline extends Scrubber<Spec> {
     return axes;
   }
 
-  private curves(): Float32Array[] {
-    const { observed, expected, track } = this.spec;
-    return [observed, expected].map((all) =>
-      all.subarray(this.chosen * track.length, (this.chosen + 1) * track.length),
-    );
+  private curves(): Float64Array[] {
+    const [{ curves }, { length }] = [this.found, this.spec.track];
+    const both = curves ? [curves.observed, curves.expected] : [];
+    return both.map((all) => all.subarray(this.chosen * length, (this.chosen + 1) * length));
   }
 
   private trace(context: Context, { x, y }: Axes, at: number): void {
     const [{ start }, { inner, outer }] = [this.episodes[at], this.ribbons[at]];
     // Level over most of each step, so that ribbons which start or end there never overlap. Cases fill their bars.
-    const half = this.spec.ofCounts ? 0.5 : 0.35;
+    const half = this.found.ofCounts ? 0.5 : 0.35;
     const edge = (heights: number[]) =>
       heights.flatMap((height, after): Point[] => [
         [x(start + after - (after ? half : 0.5)), y(height)],
@@ -295,7 +293,7 @@ export default class Timeline extends Scrubber<Spec> {
 
   private tip(at: number): Tip {
     const { isHigh, place } = this.episodes[at];
-    const [_number, _place, ...figures] = this.spec.columns;
+    const [_number, _place, ...figures] = this.found.columns;
     return {
       heading: `${at + 1}. ${isHigh ? "High" : "Low"}: ${place}`,
       rows: figures.map(({ name, texts }) => [name, texts[at]]),

@@ -1,26 +1,18 @@
 import { plainPalette } from "../../canvas/classes";
 import { type Context, clipped, inBox, type Layer, label, stroke } from "../../canvas/layer";
-import { Plot, type PlotSpec, SHAPE_TOOLS } from "../../canvas/plot";
+import { Plot, SHAPE_TOOLS } from "../../canvas/plot";
 import type { Point, Region } from "../../canvas/region";
 import { Drawing } from "../../geo/drawing";
 import { fitted, shapesOf } from "../../geo/shapes";
-import { Surroundings, type SurroundingsSpec } from "../../geo/surroundings";
+import { Surroundings } from "../../geo/surroundings";
 import { attribute } from "../../geo/tiles";
+import type { ConditionalMapFields } from "../../hub/fields";
 import type { Mask } from "../../hub/mask";
-import { Change, type Mount } from "../../ui/view";
-
-interface Spec extends PlotSpec, SurroundingsSpec {
-  /** Each unit's map, row by row from the bottom. */
-  facets: Uint8Array;
-  columnNames: string[][];
-  rowNames: string[][];
-  across: string;
-  up: string;
-}
+import { Change, type Mount, type Spec } from "../../ui/view";
 
 const [SIDE, MARGIN] = [3, 34];
 
-export default class ConditionalMap extends Plot<Spec> {
+export default class ConditionalMap extends Plot<Spec & ConditionalMapFields> {
   private drawings: Drawing[] = [];
   private readonly surroundings = new Surroundings(() => this.invalidate(Change.Frame));
 

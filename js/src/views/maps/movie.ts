@@ -1,23 +1,16 @@
-import { GeoPlot, type GeoSpec } from "../../geo/geo-plot";
+import { GeoPlot } from "../../geo/geo-plot";
+import type { MovieFields } from "../../hub/fields";
 import { maskOf } from "../../hub/mask";
-import type { Numbers } from "../../hub/model";
 import { checkbox, el, setText, slider } from "../../ui/dom";
 import { formatCount, formatValue } from "../../ui/format";
 import { Player } from "../../ui/player";
-import type { Mount } from "../../ui/view";
-
-interface Spec extends GeoSpec {
-  values: Numbers;
-  /** The units from lowest to highest, with the missing ones last. */
-  order: Int32Array;
-  cumulative: boolean;
-}
+import type { Mount, Spec } from "../../ui/view";
 
 const LONGEST_MS = 20_000;
 const SHORTEST_TICK_MS = 40;
 
 /** Lights the units up in order of value by selecting them, so that every other view plays along. */
-export default class Movie extends GeoPlot<Spec> {
+export default class Movie extends GeoPlot<Spec & MovieFields> {
   private cumulative = this.spec.cumulative;
   private readonly readout = el("span", "readout", "Lowest to highest");
   private readonly position = slider("Rank", this.hub.count, 0, (rank) => this.light(rank));

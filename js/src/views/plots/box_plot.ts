@@ -2,22 +2,14 @@ import { Axes, extentOf } from "../../canvas/axes";
 import { Cloud } from "../../canvas/cloud";
 import { CloudPlot } from "../../canvas/cloud-plot";
 import { type Layer, segment, stroke } from "../../canvas/layer";
-import type { PlotSpec } from "../../canvas/plot";
-import type { Numbers } from "../../hub/model";
+import type { BoxPlotFields } from "../../hub/fields";
 import { formatValue } from "../../ui/format";
 import { type Entry, longestOf } from "../../ui/legend";
-import type { Mount } from "../../ui/view";
-
-interface Spec extends PlotSpec {
-  values: Numbers;
-  /** For each frame: the lower whisker, the quartiles, the upper whisker and the mean. */
-  summary: Float64Array;
-  across: string;
-}
+import type { Mount, Spec } from "../../ui/view";
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
-export default class BoxPlot extends CloudPlot<Spec> {
+export default class BoxPlot extends CloudPlot<Spec & BoxPlotFields> {
   /** Spreads the dots evenly across the box, each in the same place at every step. */
   private readonly jitter = Float32Array.from({ length: this.hub.count }, (_, unit) => 2 * ((unit * GOLDEN) % 1) - 1);
 

@@ -1,19 +1,12 @@
 import { Axes, extentOf, type Tick } from "../../canvas/axes";
 import { disc, Layer, polyline, stroke } from "../../canvas/layer";
+import type { CorrelogramFields } from "../../hub/fields";
 import { el } from "../../ui/dom";
 import { formatCount, formatFixed } from "../../ui/format";
-import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
-
-interface Spec extends ViewSpec, Record<"statistic" | "low" | "high" | "p" | "pairs", Float64Array> {
-  lags: string[];
-  across: string;
-  band: string;
-  /** The lag that is the Explorer's weights, or -1. */
-  current: number;
-}
+import { Change, type Mount, type Spec, View } from "../../ui/view";
 
 /** Its marks are lags and not units, so a click sets the weights and selects nothing. */
-export default class Correlogram extends View<Spec> {
+export default class Correlogram extends View<Spec & CorrelogramFields> {
   private readonly stage = el("div", "stage lags");
   private readonly layer = new Layer();
 

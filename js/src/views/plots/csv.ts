@@ -1,10 +1,6 @@
-import type { Numbers } from "../../hub/model";
+import type { TableColumn } from "../../hub/fields";
 
-export interface CsvColumn {
-  name: string;
-  values: Numbers;
-  words: string[] | null;
-}
+type CsvColumn = Omit<TableColumn, "plain">;
 
 /** Quoted, and with an apostrophe before anything that a spreadsheet would run as a formula. */
 function text(value: string): string {

@@ -1,26 +1,15 @@
 import { Axes, extentOf } from "../../canvas/axes";
 import type { Box, Context, Layer } from "../../canvas/layer";
-import { Plot, type PlotSpec } from "../../canvas/plot";
+import { Plot } from "../../canvas/plot";
 import { meets, type Point, type Region } from "../../canvas/region";
+import type { HistogramFields } from "../../hub/fields";
 import { type Mask, maskWhere } from "../../hub/mask";
-import type { Numbers } from "../../hub/model";
 import { formatCount, formatValue } from "../../ui/format";
 import type { Entry } from "../../ui/legend";
 import type { Tip } from "../../ui/tooltip";
+import type { Spec } from "../../ui/view";
 
-interface Spec extends PlotSpec {
-  values: Numbers;
-  /** Each unit's bin; `binCount` for a missing value. */
-  bins: Uint8Array;
-  binCount: number;
-  edges: Float64Array;
-  across: string;
-  /** The edges are logarithms; or they lie halfway between whole numbers. */
-  log?: boolean;
-  whole?: boolean;
-}
-
-export default class Histogram extends Plot<Spec> {
+export default class Histogram extends Plot<Spec & HistogramFields> {
   private axes!: Axes;
   private counts: Int32Array = new Int32Array();
 

@@ -1,30 +1,13 @@
 import { Axes, extentOf } from "../../canvas/axes";
 import { Layer, polyline, stroke } from "../../canvas/layer";
-import { drawReference, type Reference } from "../../canvas/reference";
+import { drawReference } from "../../canvas/reference";
 import { stepTicks } from "../../canvas/step-ticks";
+import type { AboutUnit, InspectorFields } from "../../hub/fields";
 import { combineFor, maskOf, unitsOf } from "../../hub/mask";
 import { el } from "../../ui/dom";
 import { formatValue, plural } from "../../ui/format";
 import { type Actions, type Column, Listing } from "../../ui/listing";
-import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
-
-interface Spec extends ViewSpec {
-  /** What it was made for: the number and the sum of the selected units, and the step. */
-  checksum: [number, number];
-  step: number;
-  /** For many units: each variable's mean for the selected and for the rest, and their difference. */
-  comparison?: { names: string[]; rows: Float64Array };
-  /** For one unit. */
-  values?: [name: string, text: string][];
-  variable?: string;
-  series?: [own: Float64Array, neighbors: Float64Array];
-  neighborCount: number;
-  neighbors: Int32Array;
-  neighborValues?: Float64Array;
-  verdict?: string;
-  reference?: Reference;
-  problem?: string;
-}
+import { Change, type Mount, type Spec, View } from "../../ui/view";
 
 const CHART = 105;
 
@@ -40,7 +23,7 @@ function brief(value: number): string {
     : formatValue(Math.abs(value) < 1000 ? Number(value.toPrecision(3)) : Math.round(value));
 }
 
-export default class Inspector extends View<Spec> {
+export default class Inspector extends View<Spec & InspectorFields> {
   private readonly page = Object.assign(el("div", "inspection"), { tabIndex: 0 });
 
   constructor(mount: Mount) {
@@ -56,7 +39,8 @@ export default class Inspector extends View<Spec> {
   }
 
   protected draw(change: Change): void {
-    if (change >= Change.Layout) this.page.replaceChildren(...(this.spec.values ? this.oneUnit() : this.comparison()));
+    const { unit } = this.spec;
+    if (change >= Change.Layout) this.page.replaceChildren(...(unit ? this.oneUnit(unit) : this.comparison()));
   }
 
   private comparison(): HTMLElement[] {
@@ -73,10 +57,10 @@ export default class Inspector extends View<Spec> {
     return [listed([{ name: "Variable", text: (at) => names[at] }, ...numbers], names.length)];
   }
 
-  private oneUnit(): HTMLElement[] {
+  private oneUnit(unit: AboutUnit): HTMLElement[] {
     const { hub, theme } = this;
     const {
-      values = [],
+      values,
       variable = "",
       series,
       neighborCount,
@@ -85,7 +69,7 @@ export default class Inspector extends View<Spec> {
       verdict,
       reference,
       problem,
-    } = this.spec;
+    } = unit;
     const heading = (text: string) => el("strong", "", text);
     const parts: HTMLElement[] = verdict ? [heading(verdict)] : [];
     if (reference) {

@@ -2,21 +2,14 @@ import { Axes, type Extent, extentOf, ticksOf } from "../../canvas/axes";
 import { Cloud } from "../../canvas/cloud";
 import { CloudPlot } from "../../canvas/cloud-plot";
 import { type Layer, label } from "../../canvas/layer";
-import type { PlotSpec } from "../../canvas/plot";
-import type { Numbers } from "../../hub/model";
+import type { MoranMatrixFields } from "../../hub/fields";
 import { formatFixed } from "../../ui/format";
 import type { Entry } from "../../ui/legend";
-import type { Mount } from "../../ui/view";
-
-interface Spec extends PlotSpec {
-  names: string[];
-  /** Row by row: a column's variable against a row's lag. */
-  cells: { z: Numbers; lag: Numbers }[];
-}
+import type { Mount, Spec } from "../../ui/view";
 
 const [LEFT, BOTTOM, GAP, READOUT] = [46, 36, 10, 16];
 
-export default class MoranMatrix extends CloudPlot<Spec> {
+export default class MoranMatrix extends CloudPlot<Spec & MoranMatrixFields> {
   constructor(mount: Mount) {
     super(mount, false);
   }

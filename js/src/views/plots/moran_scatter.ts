@@ -1,23 +1,13 @@
 import { extentOf } from "../../canvas/axes";
 import { CloudPlot } from "../../canvas/cloud-plot";
 import { type Context, clipped, type Layer, polyline, stroke } from "../../canvas/layer";
-import type { PlotSpec } from "../../canvas/plot";
 import { showReference } from "../../canvas/reference";
+import type { MoranScatterFields } from "../../hub/fields";
 import { combineFor, maskWhere, unitsOf } from "../../hub/mask";
-import type { Numbers } from "../../hub/model";
 import { el, iconButton } from "../../ui/dom";
 import { formatFixed } from "../../ui/format";
 import type { Entry } from "../../ui/legend";
-import type { Mount } from "../../ui/view";
-
-interface Spec extends PlotSpec {
-  z: Numbers;
-  lag: Numbers;
-  across: string;
-  up: string;
-  /** Whether the selected units' ways through time are drawn. */
-  paths: boolean;
-}
+import type { Mount, Spec } from "../../ui/view";
 
 const MOST_PATHS = 50;
 
@@ -28,7 +18,7 @@ const QUADRANTS = [
   { name: "Low-High", high: false, highLag: true },
 ];
 
-export default class MoranScatter extends CloudPlot<Spec> {
+export default class MoranScatter extends CloudPlot<Spec & MoranScatterFields> {
   /** A click on empty space clears, so a quadrant is chosen by the label in its corner. */
   private readonly corners = QUADRANTS.map(({ name, high, highLag }) => {
     const button = el("button", "corner", name.replace(/[^HL]/g, ""));

@@ -2,20 +2,17 @@ import { scaleLinear } from "d3-scale";
 import { type Extent, extentOf, project, type Scale, ticksOf } from "../../canvas/axes";
 import { type Layer, label, segment, stroke } from "../../canvas/layer";
 import { LinePlot } from "../../canvas/line-plot";
-import type { PlotSpec } from "../../canvas/plot";
 import type { Point, Region } from "../../canvas/region";
+import type { ParallelFields } from "../../hub/fields";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { el, setText } from "../../ui/dom";
 import type { Entry } from "../../ui/legend";
-import { Change, type Mount } from "../../ui/view";
-
-/** The axes are the tooltip's variables. */
-type Spec = PlotSpec & Required<Pick<PlotSpec, "tips">>;
+import { Change, type Mount, type Spec } from "../../ui/view";
 
 /** A rectangle that stays within so many pixels of an axis is a range on it. */
 const REACH = 22;
 
-export default class Parallel extends LinePlot<Spec> {
+export default class Parallel extends LinePlot<Spec & ParallelFields> {
   private scales: Scale[] = [];
   private readonly names: HTMLButtonElement[] = [];
   /** By the axes' labels, in the data's units. */

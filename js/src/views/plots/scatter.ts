@@ -1,12 +1,14 @@
 import { format } from "d3-format";
-import { XYPlot, type XYSpec } from "../../canvas/cloud-plot";
+import { XYPlot } from "../../canvas/cloud-plot";
 import type { Layer } from "../../canvas/layer";
+import type { ScatterFields } from "../../hub/fields";
 import { formatFixed } from "../../ui/format";
 import type { Entry } from "../../ui/legend";
+import type { Spec } from "../../ui/view";
 
 const formatSlope = format(".3~g");
 
-export default class Scatter extends XYPlot<XYSpec> {
+export default class Scatter extends XYPlot<Spec & ScatterFields> {
   protected override annotate({ context }: Layer): Entry[] {
     return this.clouds[0].fits(context, this.hub, this.theme).map(({ name, color, slope, r }) => ({
       label: name,

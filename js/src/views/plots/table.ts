@@ -1,30 +1,17 @@
+import type { TableColumn, TableFields } from "../../hub/fields";
 import { type Combine, combine, combineFor, type Mask, maskOf } from "../../hub/mask";
-import type { Numbers } from "../../hub/model";
 import { checkbox, el, setText } from "../../ui/dom";
 import { formatValue } from "../../ui/format";
 import { focusIn } from "../../ui/shadow";
 import { download } from "../../ui/snapshot";
-import { Change, type Mount, View, type Spec as ViewSpec } from "../../ui/view";
+import { Change, type Mount, type Spec, View } from "../../ui/view";
 import { toCsv } from "./csv";
-
-/** Numbers, or for text each unit's place in `words`, which are in sort order. */
-interface Column {
-  name: string;
-  values: Numbers;
-  words: string[] | null;
-  plain: boolean;
-}
-
-interface Spec extends ViewSpec {
-  columns: Column[];
-  selectedFirst: boolean;
-}
 
 const ROW = 24;
 const MOST_ROWS = 12;
 
 /** Only the rows in sight exist in the page. */
-export default class Table extends View<Spec> {
+export default class Table extends View<Spec & TableFields> {
   private readonly scroller = el("div", "scroller");
   private readonly head = el("div", "row head");
   private readonly rows = el("div", "rows");
@@ -108,7 +95,7 @@ export default class Table extends View<Spec> {
     this.rows.replaceChildren(...rows);
   }
 
-  private cell(column: Column, text: string, role: string): HTMLElement {
+  private cell(column: TableColumn, text: string, role: string): HTMLElement {
     return Object.assign(el("div", column.words ? "" : "number", text), { role, title: text });
   }
 
@@ -175,6 +162,6 @@ export default class Table extends View<Spec> {
   }
 }
 
-function textOf({ values, words, plain }: Column, unit: number): string {
+function textOf({ values, words, plain }: TableColumn, unit: number): string {
   return Number.isNaN(values[unit]) ? "" : words ? words[values[unit]] : formatValue(values[unit], plain);
 }

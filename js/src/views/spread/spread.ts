@@ -1,19 +1,14 @@
 import { type Box, type Layer, stroke } from "../../canvas/layer";
 import { nearestDot, type Point } from "../../canvas/region";
 import { Drawing } from "../../geo/drawing";
-import { GeoPlot, type GeoSpec } from "../../geo/geo-plot";
-import { type Geometry, Shapes, unproject } from "../../geo/shapes";
+import { GeoPlot } from "../../geo/geo-plot";
+import { Shapes, unproject } from "../../geo/shapes";
+import type { SpreadFields } from "../../hub/fields";
 import { type Mask, maskOf } from "../../hub/mask";
-import type { Change, Mount } from "../../ui/view";
-import { type Lineage, withDescendants } from "./lineage";
+import type { Change, Mount, Spec } from "../../ui/view";
+import { withDescendants } from "./lineage";
 
-interface Spec extends GeoSpec, Lineage {
-  window: Geometry;
-  /** Each subarea comes after the one that holds it. */
-  areas: { shapes: Geometry; owners: Int32Array; since: Int32Array };
-}
-
-export default class Spread extends GeoPlot<Spec> {
+export default class Spread extends GeoPlot<Spec & SpreadFields> {
   private readonly window = new Shapes(this.spec.window);
   private readonly areas = new Shapes(this.spec.areas.shapes);
 

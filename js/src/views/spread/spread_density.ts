@@ -1,23 +1,15 @@
 import { toPixel } from "../../canvas/classes";
 import { type Box, type Layer, stroke } from "../../canvas/layer";
-import type { Point } from "../../canvas/region";
 import { Drawing } from "../../geo/drawing";
-import { GeoPlot, type GeoSpec } from "../../geo/geo-plot";
-import { type Geometry, Shapes } from "../../geo/shapes";
+import { GeoPlot } from "../../geo/geo-plot";
+import { Shapes } from "../../geo/shapes";
+import type { SpreadDensityFields } from "../../hub/fields";
 import type { Mask } from "../../hub/mask";
 import { type Entry, longestOf } from "../../ui/legend";
-import type { Change } from "../../ui/view";
-
-interface Spec extends GeoSpec {
-  /** For each frame, each cell's level; 0 is none. */
-  grid: { levels: Uint8Array; columns: number; rows: number; origin: Point; cell: number };
-  colors: string[];
-  labels: string[][];
-  window: Geometry;
-}
+import type { Change, Spec } from "../../ui/view";
 
 /** Only the selected events have dots here; the rest are the density itself. */
-export default class SpreadDensity extends GeoPlot<Spec> {
+export default class SpreadDensity extends GeoPlot<Spec & SpreadDensityFields> {
   private readonly window = new Shapes(this.spec.window);
 
   protected override get hasEdges(): boolean {

@@ -1,9 +1,11 @@
-import { XYPlot, type XYSpec } from "../../canvas/cloud-plot";
+import { XYPlot } from "../../canvas/cloud-plot";
 import type { Point, Region } from "../../canvas/region";
+import type { SpreadIndexFields } from "../../hub/fields";
 import type { Mask } from "../../hub/mask";
-import { type Lineage, withDescendants } from "./lineage";
+import type { Spec } from "../../ui/view";
+import { withDescendants } from "./lineage";
 
-export default class SpreadIndex extends XYPlot<XYSpec & Lineage> {
+export default class SpreadIndex extends XYPlot<Spec & SpreadIndexFields> {
   protected override preferredHeight(): number {
     return 210;
   }

@@ -1,20 +1,15 @@
 import { Axes, extentOf } from "../../canvas/axes";
 import { type Box, disc, inBox, type Layer, segment, stroke } from "../../canvas/layer";
-import { Plot, type PlotSpec } from "../../canvas/plot";
+import { Plot } from "../../canvas/plot";
 import { meets, type Point, type Region } from "../../canvas/region";
 import { stepTicks } from "../../canvas/step-ticks";
+import type { SpreadIntensityFields } from "../../hub/fields";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { formatValue } from "../../ui/format";
 import type { Tip } from "../../ui/tooltip";
+import type { Spec } from "../../ui/view";
 
-interface Spec extends PlotSpec {
-  estimate: Float64Array;
-  se: Float64Array;
-  /** Each event's step. */
-  places: Int32Array;
-}
-
-export default class SpreadIntensity extends Plot<Spec> {
+export default class SpreadIntensity extends Plot<Spec & SpreadIntensityFields> {
   private axes!: Axes;
   private bars: Box[] = [];
 

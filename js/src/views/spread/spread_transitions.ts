@@ -1,16 +1,10 @@
 import { type Matrix, MatrixPlot } from "../../canvas/matrix-plot";
-import type { PlotSpec } from "../../canvas/plot";
+import type { SpreadTransitionsFields } from "../../hub/fields";
 import { type Mask, maskWhere } from "../../hub/mask";
-import { Change } from "../../ui/view";
-
-interface Spec extends PlotSpec {
-  /** Each event's ancestor among the first events, and the step of each that is a descendant; or -1. */
-  founders: Int32Array;
-  places: Int32Array;
-}
+import { Change, type Spec } from "../../ui/view";
 
 /** Of the lineages that another view has selected. Brushing here chooses among their events, and leaves it as it is. */
-export default class SpreadTransitions extends MatrixPlot<Spec> {
+export default class SpreadTransitions extends MatrixPlot<Spec & SpreadTransitionsFields> {
   private lineages?: Set<number>;
 
   protected override draw(change: Change): void {

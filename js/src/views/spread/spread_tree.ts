@@ -1,24 +1,15 @@
 import { Axes, type Tick } from "../../canvas/axes";
 import { disc, type Layer, segment, stroke } from "../../canvas/layer";
-import { Plot, type PlotSpec } from "../../canvas/plot";
+import { Plot } from "../../canvas/plot";
 import { distanceToSegment, type Point, type Region } from "../../canvas/region";
+import type { SpreadTreeFields } from "../../hub/fields";
 import { type Mask, maskOf } from "../../hub/mask";
-import { type Lineage, withDescendants } from "./lineage";
-
-interface Spec extends PlotSpec, Lineage {
-  /** For each leaf and then each merger: its place across, its height, and its first and last leaf. */
-  nodes: Float64Array;
-  /** The height at which each node's stem ends. */
-  tops: Float64Array;
-  /** The two nodes of each merger. */
-  children: Int32Array;
-  /** The event at each place. */
-  leaves: Int32Array;
-}
+import type { Spec } from "../../ui/view";
+import { withDescendants } from "./lineage";
 
 type Segment = [number, number, number, number];
 
-export default class SpreadTree extends Plot<Spec> {
+export default class SpreadTree extends Plot<Spec & SpreadTreeFields> {
   private branches: { segments: Segment[]; events: Int32Array }[] = [];
 
   protected override preferredHeight(): number {

@@ -1,27 +1,16 @@
-import type { Classes, Palette } from "../../canvas/classes";
+import type { Palette } from "../../canvas/classes";
 import { type Box, type Context, clipped, inBox, type Layer, label, segment, stroke } from "../../canvas/layer";
-import { Plot, type PlotSpec } from "../../canvas/plot";
+import { Plot } from "../../canvas/plot";
 import { meets, type Point, type Region } from "../../canvas/region";
 import { Drawing } from "../../geo/drawing";
 import { outlineRegions } from "../../geo/regions";
 import { fitted, shapesOf } from "../../geo/shapes";
-import { Surroundings, type SurroundingsSpec } from "../../geo/surroundings";
+import { Surroundings } from "../../geo/surroundings";
 import { attribute } from "../../geo/tiles";
+import type { StripFields } from "../../hub/fields";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { formatCount } from "../../ui/format";
-import { Change } from "../../ui/view";
-
-interface Spec extends PlotSpec, SurroundingsSpec {
-  /** The steps shown. Each is a frame of the arrays. */
-  steps: number[];
-  classes: Classes;
-  /** Classes below this are significant. */
-  clusters: number;
-  /** The ends of each step's histogram. */
-  ranges: [string, string][];
-  bins: Uint8Array;
-  binCount: number;
-}
+import { Change, type Spec } from "../../ui/view";
 
 interface Cell {
   box: Box;
@@ -33,7 +22,7 @@ interface Cell {
 
 const [NARROWEST, HEADING, BARS, FOOT] = [160, 20, 30, 20];
 
-export default class Strip extends Plot<Spec> {
+export default class Strip extends Plot<Spec & StripFields> {
   private cells: Cell[] = [];
   private tallest = 1;
   private readonly surroundings = new Surroundings(() => this.invalidate(Change.Frame));

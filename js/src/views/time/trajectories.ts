@@ -2,24 +2,16 @@ import { Axes, extentOf, project } from "../../canvas/axes";
 import { AxisZoom } from "../../canvas/axis-zoom";
 import { type Layer, polyline, stroke } from "../../canvas/layer";
 import { LinePlot } from "../../canvas/line-plot";
-import type { PlotSpec } from "../../canvas/plot";
 import type { Point } from "../../canvas/region";
 import { stepTicks } from "../../canvas/step-ticks";
+import type { TrajectoriesFields } from "../../hub/fields";
 import type { Mask } from "../../hub/mask";
-import type { Numbers } from "../../hub/model";
 import { formatValue } from "../../ui/format";
 import type { Entry } from "../../ui/legend";
 import type { Tip } from "../../ui/tooltip";
-import type { Mount } from "../../ui/view";
+import type { Mount, Spec } from "../../ui/view";
 
-interface Spec extends PlotSpec {
-  /** Every step's values. */
-  cube: Numbers;
-  up: string;
-  log: boolean;
-}
-
-export default class Trajectories extends LinePlot<Spec> {
+export default class Trajectories extends LinePlot<Spec & TrajectoriesFields> {
   private axes!: Axes;
   private readonly zoom = new AxisZoom(this, true);
 

@@ -1,15 +1,9 @@
 import { type Matrix, MatrixPlot } from "../../canvas/matrix-plot";
-import type { PlotSpec } from "../../canvas/plot";
+import type { TransitionsFields } from "../../hub/fields";
 import { type Mask, maskWhere } from "../../hub/mask";
+import type { Spec } from "../../ui/view";
 
-interface Spec extends PlotSpec {
-  names: string[];
-  counts: Int32Array;
-  /** For each unit, a bit for each of the 16 moves that it made. */
-  made: Int32Array;
-}
-
-export default class Transitions extends MatrixPlot<Spec> {
+export default class Transitions extends MatrixPlot<Spec & TransitionsFields> {
   protected matrix(): Matrix {
     return { rows: this.spec.names, columns: this.spec.names, counts: this.now(this.spec.counts, 16) };
   }
