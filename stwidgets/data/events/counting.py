@@ -49,7 +49,9 @@ class Counting:
     def __post_init__(self) -> None:
         if self.time is None and self.freq is not None:
             raise InputError("freq needs time=, the name of the events' time column.")
-        if (checks.one_of("how", self.how, ("count", "sum", "mean")) == "count") != (self.value is None):
+        needs_value = checks.one_of("how", self.how, ("count", "sum", "mean")) != "count"
+        has_value = self.value is not None
+        if needs_value != has_value:
             raise InputError("value= names the column to sum or average, and goes with how='sum' or how='mean'.")
         if self.max_distance is not None and self.max_distance != np.inf:
             checks.positive("max_distance", self.max_distance, or_zero=True)

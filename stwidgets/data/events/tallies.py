@@ -25,6 +25,8 @@ from stwidgets.data.time.time_columns import joined_time
 KEPT_ROWS = 1_000_000  # Of those left out. The rest are counted only, so that memory stays bounded.
 TOO_MANY_STEPS = "Use a longer freq, or drop events with stray dates."
 _MOST_WARNINGS = 5
+_COUNTED = -1
+_NO_PLACE, _NO_TIME, _NO_VALUE, _NO_STEP, _NO_UNIT = range(5)
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Tally:
     spans: list[tuple[Any, Any]]  # The first and last time of each chunk.
     if_swapped: float  # About how many of the events that are too far would not be with x and y swapped.
     precision: int  # Of the times, as `precision_of` gives it.
-    on_keys: bool
+    on_keys: bool  # Whether each event's time is the very start of its step.
     day_order: DayOrder
     decimals: set[str]  # The marks with which the values were read, where that mattered.
     notes: list[Note]
@@ -58,32 +60,45 @@ class Job:
             written = joined_time(chunk, self.time, self.time_roles) if self.time else None
             times = pd.Index(np.zeros(len(chunk))) if written is None else self.bins.read(written)
         values, decimals, notes = self._values(chunk)
+
+        # Each test in turn leaves some events out, with its reason. `rows` are those that remain.
         reasons = ("no place", "no time", "no value", "outside the breaks", self.locator.reason)
-        reason = np.select([~is_placed, times.isna(), ~np.isfinite(values)], [0, 1, 2], -1)
-        rows = np.flatnonzero(reason < 0)
+        lacks = [~is_placed, times.isna(), ~np.isfinite(values)]
+        reason = np.select(lacks, [_NO_PLACE, _NO_TIME, _NO_VALUE], _COUNTED)
+        rows = np.flatnonzero(reason == _COUNTED)
+
         keys = self.bins.keys(times[rows])
-        reason[rows[keys.isna()]] = 3
-        rows, keys = rows[keys.notna()], keys[keys.notna()]
+        has_step = keys.notna()
+        reason[rows[~has_step]] = _NO_STEP
+        rows, keys = rows[has_step], keys[has_step]
+
         units = self.locator.units(places[rows])
-        far, rows, keys, units = rows[units < 0], rows[units >= 0], keys[units >= 0], units[units >= 0]
-        reason[far] = 4
-        counted, gone = times[rows], np.flatnonzero(reason >= 0)
-        are_dates = isinstance(counted, pd.DatetimeIndex) and isinstance(keys, pd.DatetimeIndex)
+        has_unit = units >= 0
+        too_far = rows[~has_unit]
+        reason[too_far] = _NO_UNIT
+        rows, keys, units = rows[has_unit], keys[has_unit], units[has_unit]
+
+        gone = np.flatnonzero(reason != _COUNTED)
         left_out = chunk.iloc[gone].copy()
         left_out[unused_name("reason", chunk.columns)] = pd.Categorical.from_codes(reason[gone], reasons)
-        is_open = written is not None and self.bins.clock.dayfirst is None
+        counts_by_reason = np.bincount(reason[gone], minlength=len(reasons)).tolist()
+
+        counted = times[rows]
+        are_dates = isinstance(counted, pd.DatetimeIndex)
+        keys_are_dates = are_dates and isinstance(keys, pd.DatetimeIndex)
+        is_order_open = written is not None and self.bins.clock.dayfirst is None
         return Tally(
-            _summed(pd.DataFrame({"unit": units, "key": keys, "count": 1, "total": values[rows]})),
-            left_out,
-            Counter(dict(zip(reasons, np.bincount(reason[gone], minlength=len(reasons)).tolist(), strict=True))),
-            [(counted.min(), counted.max())] if len(rows) and isinstance(counted, pd.DatetimeIndex) else [],
-            self.locator.if_swapped(places[far]),
-            precision_of(counted),
-            are_dates and counted.tz_localize(None).equals(keys.tz_localize(None)),
-            DayOrder.of(written) if is_open else DayOrder(),
-            decimals,
-            notes,
-            warnings,
+            cells=_summed(pd.DataFrame({"unit": units, "key": keys, "count": 1, "total": values[rows]})),
+            left_out=left_out,
+            reasons=Counter(dict(zip(reasons, counts_by_reason, strict=True))),
+            spans=[(counted.min(), counted.max())] if len(rows) and are_dates else [],
+            if_swapped=self.locator.if_swapped(places[too_far]),
+            precision=precision_of(counted),
+            on_keys=keys_are_dates and counted.tz_localize(None).equals(keys.tz_localize(None)),
+            day_order=DayOrder.of(written) if is_order_open else DayOrder(),
+            decimals=decimals,
+            notes=notes,
+            warnings=warnings,
         )
 
     def merge(self, tallies: Sequence[Tally]) -> Tally:
@@ -100,17 +115,17 @@ class Job:
             way_out = f"The events run from {quote(first)} to {quote(last)}. {TOO_MANY_STEPS}"
             check_cube(self.unit_count, int(self.bins.count(first, last)), way_out)
         return Tally(
-            _summed(_stacked([each.cells for each in tallies])),
-            _stacked([each.left_out for each in tallies]).iloc[:KEPT_ROWS],
-            sum((each.reasons for each in tallies), Counter()),
-            spans,
-            sum(each.if_swapped for each in tallies),
-            min(each.precision for each in tallies),
-            all(each.on_keys for each in tallies),
-            day_order,
-            decimals,
-            [note for each in tallies for note in each.notes],
-            list(dict.fromkeys(message for each in tallies for message in each.warnings))[:_MOST_WARNINGS],
+            cells=_summed(_stacked([each.cells for each in tallies])),
+            left_out=_stacked([each.left_out for each in tallies]).iloc[:KEPT_ROWS],
+            reasons=sum((each.reasons for each in tallies), Counter()),
+            spans=spans,
+            if_swapped=sum(each.if_swapped for each in tallies),
+            precision=min(each.precision for each in tallies),
+            on_keys=all(each.on_keys for each in tallies),
+            day_order=day_order,
+            decimals=decimals,
+            notes=[note for each in tallies for note in each.notes],
+            warnings=list(dict.fromkeys(message for each in tallies for message in each.warnings))[:_MOST_WARNINGS],
         )
 
     def _values(self, chunk: pd.DataFrame) -> tuple[Floats, set[str], list[Note]]:

@@ -143,8 +143,9 @@ class Units:
             return by_name, []
         own = Match.of(self.own, keys)
         if by_name and by_name.is_good and (self.own.is_row_numbers or by_name.units >= own.units):
-            shared = not by_name.target.keys.dropna().is_unique
-            return by_name, [f"Units that share their {quote(by_name.target.name)} have the same values."] * shared
+            if by_name.target.keys.dropna().is_unique:
+                return by_name, []
+            return by_name, [f"Units that share their {quote(by_name.target.name)} have the same values."]
         if (match := self.by_content(own, keys)) is None:
             raise _few(keys, by_name or own)
         return match, self.warnings_about(match, quote(keys.name))
@@ -157,10 +158,9 @@ class Units:
         fits = [match for target in self.others if (match := Match.of(target, keys)).is_good]
         # A column that counts the rows matches any small numbers, so it must leave no key over.
         fits = [match for match in fits if not match.target.is_counter or match.units == match.keys]
-        if own.is_good and not (self.own.is_row_numbers and self.own.is_counter and own.units < own.keys):
-            fits = [match for match in fits if match.units > own.units - self.own.is_row_numbers] or [own]
-            if self.own.is_row_numbers and all(match.target.is_counter and match.units == own.units for match in fits):
-                fits.append(own)
+        runs_past_the_rows = self.own.is_row_numbers and self.own.is_counter and own.units < own.keys
+        if own.is_good and not runs_past_the_rows:
+            fits = self._contenders(own, fits)
         if not fits:
             return None
         best = max(fits, key=lambda match: match.units)
@@ -176,6 +176,15 @@ class Units:
         if match.target.is_row_numbers:
             return [f"The layer has no id column, so {keys} was joined to its row numbers, which count from 0."]
         return [] if match.target.is_id else [f"Joined {keys} to the layer's {match.target}."]
+
+    def _contenders(self, own: Match, fits: list[Match]) -> list[Match]:
+        """The columns that beat the ids, or else the ids. To beat mere row numbers it is enough to equal them."""
+        if not self.own.is_row_numbers:
+            return [match for match in fits if match.units > own.units] or [own]
+        better = [match for match in fits if match.units >= own.units]
+        # A column that only counts the rows has no better claim than their numbers.
+        are_no_better = all(match.target.is_counter and match.units == own.units for match in better)
+        return [*better, own] if are_no_better else better
 
     def _columns(self) -> dict[Hashable, Any]:
         columns = {name: self._frame[name] for name, kind in self._frame.dtypes.items() if kind.name != "geometry"}

@@ -99,9 +99,12 @@ def _is_balanced(match: re.Match[str]) -> bool:
 def _are_few(words: list[str], counts: Mapping[str, int], numbers: int) -> bool:
     """Marks repeat, and may outnumber the values; a column of names has many words, each once."""
     cells = sum(counts[word] for word in words)
-    if len(words) > _MOST_WORDS or (numbers <= len(words) > 0 and numbers < cells):
+    is_mostly_words = numbers <= len(words) and numbers < cells
+    if len(words) > _MOST_WORDS or is_mostly_words:
         return False
-    return len(words) <= 2 or cells >= 2 * len(words) or numbers >= 10 * cells
+    words_repeat = cells >= 2 * len(words)
+    words_are_rare = numbers >= 10 * cells
+    return len(words) <= 2 or words_repeat or words_are_rare
 
 
 def _bottom_code(matches: Mapping[str, re.Match[str]], counts: Mapping[str, int], least: float) -> str | None:

@@ -87,7 +87,9 @@ class TextColumn:
         least = np.inf
         if any(cell.endswith("-") for cell in odd) and (decimals := _decimals_of(plain)):
             least = _plain(plain, decimals[0]).astype("float64[pyarrow]").to_numpy(dtype=float).min(initial=np.inf)
-        found = strip_formatting(self.column.name, odd, len(plain) or among_numbers * len(self.cells), least)
+        # Where other columns vouch for it, one of nothing but marks counts as numbers too.
+        plain_count = len(self.cells) if among_numbers and plain.empty else len(plain)
+        found = strip_formatting(self.column.name, odd, plain_count, least)
         if found is None:
             return
         cells = self.cells.copy()
@@ -120,6 +122,11 @@ def stored_numbers(column: pd.Series) -> pd.Series | None:
     if pd.api.types.infer_dtype(column) in ("integer", "floating", "mixed-integer-float", "decimal", "boolean"):
         return column.astype("Float64").astype(float)
     return None
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    """Whether the column is numbers, or text that reads as numbers."""
+    return stored_numbers(column) is not None or bool(TextColumn(column).decimals)
 
 
 def as_floats(column: pd.Series, decimal: str | None = None) -> Floats:
