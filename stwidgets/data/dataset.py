@@ -9,7 +9,6 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 from stwidgets import weights as builders
@@ -18,19 +17,19 @@ from stwidgets.base.aliases import LayerSource, TableSource, Weights
 from stwidgets.base.arrays import Mask
 from stwidgets.base.errors import InputError, advice_is_for, listing, plural, quote, unknown, warn, warning_once
 from stwidgets.base.files import PathLike
-from stwidgets.base.geometry import has_shape, kind_of, shapes_of
-from stwidgets.base.ids import flat, mask_of, reordering, require_unique
-from stwidgets.base.links import Links, bare_links, graph_for, graph_of, links_of
+from stwidgets.base.geometry import kind_of
+from stwidgets.base.ids import flat, mask_of
+from stwidgets.base.links import Links, bare_links, graph_for, links_of
 from stwidgets.data.files.columns import variable as read_variable
-from stwidgets.data.files.layers import Opening, open_layer, repair
+from stwidgets.data.files.layers import Opening, indexed_by, open_layer, repair
 from stwidgets.data.files.reading import LayerOptions, Reading, TableOptions
 from stwidgets.data.files.tables import Table
 from stwidgets.data.files.writers import unused_name
 from stwidgets.data.joins import long
 from stwidgets.data.joins.matching import Units
 from stwidgets.data.joins.wide import block_of_numbers, join_wide
+from stwidgets.data.neighbors import aligned_graph, default_graph
 from stwidgets.data.parsing.decimals import Convention
-from stwidgets.data.parsing.names import find_column
 from stwidgets.data.parsing.notes import warn_of_notes
 from stwidgets.data.parsing.numbers import as_floats
 from stwidgets.data.sql import query
@@ -41,17 +40,16 @@ from stwidgets.data.time.dates import Calendar, Weeks
 from stwidgets.data.time.steps import step_labels, steps_between
 from stwidgets.data.time.time_columns import Time
 from stwidgets.data.variables.assigning import as_variable
-from stwidgets.data.variables.cumulative import looks_cumulative
+from stwidgets.data.variables.changes import change_of
+from stwidgets.data.variables.cumulative import warn_of_cumulative
 from stwidgets.data.variables.extent import Extent
-from stwidgets.data.variables.kinds import Cases, Count, Meaning, Rate, change_in, rate_of
+from stwidgets.data.variables.kinds import Cases, Count, Meaning, Rate, rate_of
 from stwidgets.data.variables.labels import default_labels, label_columns, labels_of
 from stwidgets.data.variables.meaning import meaning_of, plain, with_meaning
-from stwidgets.data.variables.resampling import How, Resampling, own_steps, resampled
+from stwidgets.data.variables.resampling import How, Resampling, resampled
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
-
-_NEAREST = 6
 
 
 class Dataset:
@@ -104,14 +102,7 @@ class Dataset:
     ) -> None:
         self._reading = Reading.of(reading, encoding=encoding)
         frame, self._feature_ids = open_layer(source, Opening(id, layer, crs, x, y, self._reading))
-        if id is not None and (id != frame.index.name or id in frame.columns):
-            frame = frame.set_index(find_column(frame.columns, id))
-        what = "The index" if id is None else f"The id column {quote(id)}"
-        if (blank := flat(frame.index).isna()).any():
-            raise InputError(f"{what} is blank in rows {listing(np.flatnonzero(blank))}. Every unit needs an id.")
-        if frame.index.dtype == object and not all(isinstance(each, Hashable) for each in frame.index):
-            raise InputError(f"{what} holds lists. Choose a column of single values with id=, or none.")
-        require_unique(frame.index, what, "Choose a column of distinct values with id=.")
+        frame = indexed_by(frame, id)
         repair(frame)
         self._frame = frame
         self._series: dict[Hashable, pd.DataFrame] = {}
@@ -475,22 +466,7 @@ class Dataset:
         >>> data["growth"].loc["Iowa", [1938, 1939]].tolist()
         [nan, -106.0]
         """
-        series = self[variable]
-        if series.ndim == 1:
-            raise InputError(f"{quote(variable)} is not a series, so it has no change. Subtract columns with assign.")
-        kept = own_steps(series)
-        own = series.loc[:, kept]
-        if checks.whole("steps", steps) >= own.shape[1]:
-            raise InputError(f"A change over {plural(steps, 'step')} needs more than the {own.shape[1]:,} there are.")
-
-        def difference(values: pd.DataFrame) -> pd.DataFrame:
-            values = values.loc[:, kept].astype(float)
-            return (values - values.shift(steps, axis=1)).reindex(columns=self._times)
-
-        change = difference(series)
-        if (falls := int((change.to_numpy() < 0).sum())) and looks_cumulative(own):
-            warn(f"{quote(variable)} looks cumulative but falls {plural(falls, 'time')}, to a negative {quote(name)}.")
-        meaning = change_in(self._meanings.get(variable), name, difference)
+        change, meaning = change_of(variable, self[variable], self._meanings.get(variable), steps, name)
         return self._adding({name: change}, replaces=variable)._knowing(name, meaning)
 
     def resample(self, freq: Any, how: How | Mapping[Hashable, How] = "sum") -> Self:
@@ -569,8 +545,8 @@ class Dataset:
         else:
             name, values = role, as_variable(role, given, self.ids, self._times)
         if values.ndim == 2:
-            columns = axes.written_like(self._times, values.columns)
-            return name, values.set_axis(columns, axis=1).reindex(columns=axes.merged(self._times, columns))
+            rewritten, times = axes.extended(self._times, {name: values})
+            return name, rewritten[name].reindex(columns=times)
         with advice_is_for("Dataset"):
             return name, pd.Series(as_floats(values), self.ids)
 
@@ -583,11 +559,7 @@ class Dataset:
 
     def _joining(self, series: dict[Hashable, pd.DataFrame], columns: pd.DataFrame | None = None) -> Self:
         result = self._adding({**series, **({} if columns is None else dict(columns.items()))})
-        if running := [name for name, values in series.items() if looks_cumulative(values)]:
-            warn(
-                f"{listing(running)} all but never {'fall' if running[1:] else 'falls'}, as a cumulative count would. "
-                "with_change gives the new ones of each step."
-            )
+        warn_of_cumulative(series)
         return result
 
     def _adding(self, variables: Mapping[Hashable, Any], replaces: Hashable = None) -> Self:
@@ -603,14 +575,11 @@ class Dataset:
         if columns := [values.rename(name) for name, values in variables.items() if values.ndim == 1]:
             result._frame = pd.concat([result._frame, *columns], axis=1)
         result._added = self._added | set(variables)
-        series = {name: values for name, values in self._series.items() if name not in variables}
-        times = self._times if series else pd.Index([], name="time")
-        for name, values in variables.items():
-            if values.ndim == 2:
-                series[name] = values.set_axis(axes.written_like(times, values.columns), axis=1)
-                times = axes.merged(times, series[name].columns)
+        kept = {name: values for name, values in self._series.items() if name not in variables}
+        added = {name: values for name, values in variables.items() if values.ndim == 2}
+        added, times = axes.extended(self._times if kept else pd.Index([], name="time"), added)
         check_cube(len(self), len(times))
-        result._series, result._times = series, times
+        result._series, result._times = kept | added, times
         result._meanings = {name: meaning for name, meaning in self._meanings.items() if name not in variables}
         return result._changing(lambda values: values if values.ndim == 1 else values.reindex(columns=times))
 
@@ -622,27 +591,6 @@ def bare_weights(data: Dataset) -> Any:
     if not data._default_weights:
         data._default_weights.append(bare_links(partial(default_graph, data)))
     return data._default_weights[0]
-
-
-def default_graph(data: Dataset) -> Graph:
-    geometry = data.geometry
-    kind = kind_of(geometry)
-    if kind == "point":
-        return builders.knn(data, max(1, min(_NEAREST, int(has_shape(shapes_of(geometry)).sum()) - 1)))
-    return builders.queen(data) if kind == "polygon" else builders.network(data)
-
-
-def aligned_graph(w: Any, ids: pd.Index) -> Graph:
-    """The weights as a Graph in the order of `ids`; the very same Graph if it is in that order."""
-    links = links_of(w)
-    if links.ids is None:
-        if links.matrix.shape[0] != len(ids):
-            raise InputError(f"The weights are for {links.matrix.shape[0]:,} units, and the data has {len(ids):,}.")
-        return graph_of(links.matrix, ids)
-    order = reordering(ids, links.ids, "the data", "the weights")
-    if order is None:
-        return w if hasattr(w, "adjacency") else graph_of(links.matrix, ids)
-    return graph_of(links.matrix[order][:, order], ids)
 
 
 def as_dataset(source: Any) -> Dataset:
@@ -670,7 +618,3 @@ def unit_labels(data: Dataset) -> pd.Series | None:
 
 def weights_for(data: Dataset, w: Any) -> Graph:
     return data._aligned(w)
-
-
-def uses_default_weights(data: Dataset) -> bool:
-    return data._given_weights is None

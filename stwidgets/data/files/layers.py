@@ -12,16 +12,17 @@ import pyarrow.parquet as pq
 import shapely
 
 from stwidgets.base import limits
-from stwidgets.base.errors import InputError, advice_is_for, listing, plural, warn
+from stwidgets.base.errors import InputError, advice_is_for, listing, plural, quote, warn
 from stwidgets.base.files import existing
 from stwidgets.base.geometry import has_shape, kind_of, main_parts, shapes_of
+from stwidgets.base.ids import flat, require_unique
 from stwidgets.base.projection import LONLAT, require_degrees
 from stwidgets.data.files.archives import PARQUET, TEXT, WORKBOOKS, unpacked
 from stwidgets.data.files.coordinates import are_degrees, as_crs, declared_crs, place_columns, read_shapes
 from stwidgets.data.files.layer_files import read_layer
 from stwidgets.data.files.reading import Reading
 from stwidgets.data.files.tables import Table, reading_parquet
-from stwidgets.data.parsing.names import column_like, distinct_names
+from stwidgets.data.parsing.names import column_like, distinct_names, find_column
 from stwidgets.data.parsing.numbers import as_floats
 
 
@@ -64,6 +65,20 @@ def open_layer(source: Any, how: Opening) -> tuple[gpd.GeoDataFrame, pd.Index | 
         frame = _with_shapes(frame, how)
     limits.VERTICES.check(shapely.get_num_coordinates(shapes_of(frame.geometry)).sum(), "Simplify the shapes.")
     return frame if crs is None else frame.set_crs(crs, allow_override=True), feature_ids
+
+
+def indexed_by(frame: gpd.GeoDataFrame, id: Hashable | None) -> gpd.GeoDataFrame:
+    """With the id column, if one is named, as its index. Every unit must have an id of its own."""
+    is_index_already = id == frame.index.name and id not in frame.columns
+    if id is not None and not is_index_already:
+        frame = frame.set_index(find_column(frame.columns, id))
+    what = "The index" if id is None else f"The id column {quote(id)}"
+    if (blank := flat(frame.index).isna()).any():
+        raise InputError(f"{what} is blank in rows {listing(np.flatnonzero(blank))}. Every unit needs an id.")
+    if frame.index.dtype == object and not all(isinstance(each, Hashable) for each in frame.index):
+        raise InputError(f"{what} holds lists. Choose a column of single values with id=, or none.")
+    require_unique(frame.index, what, "Choose a column of distinct values with id=.")
+    return frame
 
 
 def repair(frame: gpd.GeoDataFrame) -> None:

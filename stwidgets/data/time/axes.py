@@ -1,11 +1,23 @@
 """One time axis for all series, however each writes its steps."""
 
+from collections.abc import Hashable, Mapping
+
 import numpy as np
 import pandas as pd
 
 from stwidgets.base.errors import InputError, collecting_warnings, listing, warn
 from stwidgets.data.time.step_order import names_in_order
 from stwidgets.data.time.steps import kind_of_steps
+
+
+def extended(times: pd.Index, series: Mapping[Hashable, pd.DataFrame]) -> tuple[dict[Hashable, pd.DataFrame], pd.Index]:
+    """The series with their steps written in the style of `times`, and the axis that then holds them all."""
+    rewritten = {}
+    for name, values in series.items():
+        steps = written_like(times, values.columns)
+        rewritten[name] = values.set_axis(steps, axis=1)
+        times = merged(times, steps)
+    return rewritten, times
 
 
 def written_like(old: pd.Index, new: pd.Index) -> pd.Index:

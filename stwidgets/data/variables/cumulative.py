@@ -1,9 +1,21 @@
 """Whether a series is a running total, and not the counts of each step."""
 
+from collections.abc import Hashable, Mapping
+
 import numpy as np
 import pandas as pd
 
+from stwidgets.base.errors import listing, warn
+
 _SAMPLE_UNITS = 300
+
+
+def warn_of_cumulative(series: Mapping[Hashable, pd.DataFrame]) -> None:
+    if running := [name for name, values in series.items() if looks_cumulative(values)]:
+        warn(
+            f"{listing(running)} all but never {'fall' if len(running) > 1 else 'falls'}, as a cumulative count would. "
+            "with_change gives the new ones of each step."
+        )
 
 
 def looks_cumulative(series: pd.DataFrame) -> bool:
