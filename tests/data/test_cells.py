@@ -197,3 +197,8 @@ def test_compressed_tables_and_those_of_layers():
     Path("cut.csv.gz").write_bytes(Path("t.csv.gz").read_bytes()[:30])
     with pytest.raises(stw.InputError, match="cannot be unpacked"):
         stw.read_table("cut.csv.gz")
+
+
+@pytest.mark.parametrize("value", [1 / 7, 1e-3 / 7, 1e5 / 7])
+def test_floats_in_full_precision_are_numbers(value):
+    assert read(repr(value), "1.5", "2.5") == ([value, 1.5, 2.5], "")

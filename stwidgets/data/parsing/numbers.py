@@ -16,6 +16,7 @@ _SHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#nul
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "\\n", "-", "--", "–", "—", ".", "..", ":", *_SHEET_ERRORS]
 )
+INT64 = range(-(2**63), 2**63)
 _SPACES = " '’\u00a0\u202f\u2009"
 
 
@@ -27,6 +28,9 @@ def _pattern(decimal: str) -> str:
 
 
 PATTERNS = {decimal: _pattern(decimal) for decimal in OTHER_SIGN}
+# Alternatives are in brackets, for before 2.3.3 pandas' `fullmatch` takes a|b for ^a|b$.
+_ANY_NUMBER = f"(?:{'|'.join(PATTERNS.values())})"
+_LONG_OR_PADDED = "(?:0[0-9]+|[0-9]{16,})"
 
 
 def is_text(column: pd.Series) -> bool:
@@ -60,7 +64,7 @@ class TextColumn:
     @property
     def holds_codes(self) -> bool:
         """Whether reading it as numbers would lose leading zeros or digits."""
-        return bool(self.cells.str.fullmatch(r"0[0-9]+|[0-9]{16,}").any())
+        return bool(self.cells.str.fullmatch(_LONG_OR_PADDED).any())
 
     def numbers(self, convention: Convention) -> pd.Series:
         """The numbers, or an error that names the first cell that is none."""
@@ -82,7 +86,7 @@ class TextColumn:
         return pd.Series(values.astype(np.int64) if whole else values, self.column.index, name=self.column.name)
 
     def _strip_formatting(self, among_numbers: bool) -> None:
-        is_plain = self.cells.str.fullmatch("|".join(f"(?:{each})" for each in PATTERNS.values())).to_numpy(dtype=bool)
+        is_plain = self.cells.str.fullmatch(_ANY_NUMBER).to_numpy(dtype=bool)
         plain, odd = self.cells[is_plain], self.cells[~is_plain].value_counts().to_dict()
         least = np.inf
         if any(cell.endswith("-") for cell in odd) and (decimals := _decimals_of(plain)):
@@ -122,6 +126,17 @@ def stored_numbers(column: pd.Series) -> pd.Series | None:
     if pd.api.types.infer_dtype(column) in ("integer", "floating", "mixed-integer-float", "decimal", "boolean"):
         return column.astype("Float64").astype(float)
     return None
+
+
+def has_integers_outside(column: pd.Series, allowed: range) -> bool:
+    """Whether it has such whole numbers in any type: NumPy's, pandas', Arrow's or Python's, or as categories."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = pd.Series(column.cat.categories)
+    if column.dtype == object:
+        return any(isinstance(cell, int | np.integer) and int(cell) not in allowed for cell in column)
+    if column.dtype.kind not in "iu" or (known := column.dropna()).empty:
+        return False
+    return int(known.min()) not in allowed or int(known.max()) not in allowed
 
 
 def holds_numbers(column: pd.Series) -> bool:
