@@ -232,3 +232,50 @@ def test_refusals_name_the_cause(sql, cause):
     with pytest.raises(stw.InputError, match=cause) as refusal:
         rows(sql)
     assert "dayfirst" not in str(refusal.value) and "_column" not in str(refusal.value)
+
+
+HASH = 2**63 + 5
+LONG = {
+    "numpy": pd.Series([HASH, HASH + 1, 3, 10], dtype="uint64"),
+    "nullable": pd.Series([HASH, HASH + 1, 3, None], dtype="UInt64"),
+    "arrow": pd.Series([HASH, HASH + 1, 3, None], dtype="uint64[pyarrow]"),
+    "objects": pd.Series([HASH, HASH + 1, 3, None], dtype=object),
+    "categories": pd.Series([HASH, HASH + 1, 3, None], dtype=object).astype("category"),
+}
+
+
+def rows_of(sql, **columns):
+    fetchers = {name: pd.Series(values).copy for name, values in columns.items()}
+    return np.flatnonzero(query.evaluate(sql, fetchers, 4)).tolist()
+
+
+@pytest.mark.parametrize("kind", LONG)
+@pytest.mark.parametrize(
+    ("sql", "expected"),
+    [
+        ("x > 10", [0, 1]),
+        ("x < 3.5 AND x > -0.5", [2]),
+        (f"x = {HASH}", [0]),
+        (f"{HASH} < x", [1]),
+        (f"x = '{HASH + 1}'", [1]),
+        (f"x IN (3, {HASH + 1})", [1, 2]),
+        (f"x BETWEEN 11 AND {HASH}", [0]),
+        ("x = y", [1, 2]),
+        ("x > 9.2e18 AND x < 1e999 AND x IS NOT NULL", [0, 1]),
+    ],
+)
+def test_long_integers_compare_exactly(kind, sql, expected):
+    assert rows_of(sql, x=LONG[kind], y=np.array([HASH + 1, HASH + 1, 3, 0], "uint64")) == expected
+
+
+def test_long_integers_of_other_kinds():
+    assert rows_of(f"x < -{2**100}", x=[-(2**100) - 1, -(2**100), 0, 2**200]) == [0]
+    assert rows_of(f"x = {HASH}", x=[str(HASH + 1), str(HASH), "", "3"]) == [1]
+    assert rows_of(f"x = {2**60 + 1}", x=pd.Series([2**60, 2**60 + 1, None, 3], dtype=object)) == [1]
+    assert rows_of("x IS NULL", x=LONG["nullable"]) == [3]
+
+
+@pytest.mark.parametrize("sql", ["x % 2 = 1", "x LIKE '%3'", "x = (SELECT max(x) FROM data)"])
+def test_what_would_round_a_long_integer_is_refused(sql):
+    with pytest.raises(stw.InputError, match="too long to calculate with"):
+        rows_of(sql, x=LONG["numpy"])

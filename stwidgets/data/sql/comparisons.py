@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from stwidgets.base.errors import InputError, listing, unknown
 from stwidgets.data.sql.dates import date_sides, is_about_dates
 from stwidgets.data.sql.functions import Functions
+from stwidgets.data.sql.long_numbers import exact_key, need_exact_keys
 from stwidgets.data.sql.operands import Operand
 
 _ORDERINGS = ("<", "<=", ">", ">=")
@@ -42,6 +43,8 @@ def among_rows(value: Operand, rows: Operand, negated: bool, functions: Function
 
 
 def _sides(left: Operand, right: Operand, is_ordering: bool, functions: Functions) -> tuple[str, str]:
+    if need_exact_keys(left, right):
+        return exact_key(left, functions), exact_key(right, functions)
     asks_if_blank = not is_ordering and "" in (left.literal, right.literal)
     if asks_if_blank or "null" in (left.kind, right.kind):
         return left.sql, right.sql

@@ -53,10 +53,10 @@ class Functions:
                 f"such as '2020-01-31', or count days with julianday({operand.shown})."
             )
         if operand.literal is not None:
-            number = _number(operand.literal, operand, or_truth)
+            number = number_in(operand.literal, operand, or_truth)
             return repr(number) if isinstance(number, int) else operand.literal.strip()
         return self.converted(
-            operand, ("number", or_truth), lambda: partial(_number, source=operand, or_truth=or_truth)
+            operand, ("number", or_truth), lambda: partial(number_in, source=operand, or_truth=or_truth)
         )
 
     def _converted(self, number: int, cell: Any) -> Any:
@@ -67,7 +67,7 @@ class Functions:
             raise
 
 
-def _number(cell: Any, source: Operand, or_truth: bool) -> Any:
+def number_in(cell: Any, source: Operand, or_truth: bool) -> Any:
     if not isinstance(cell, str):
         return cell
     text = cell.strip()

@@ -1,11 +1,13 @@
 """The parts of a condition, each with the kind of value that it has; and columns as SQLite's cells."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+
+from stwidgets.data.parsing.numbers import INT64, has_integers_outside
 
 Kind = Literal["number", "boolean", "text", "date", "null", "unknown"]
 
@@ -21,6 +23,7 @@ class Operand:
     cells: list[Any] | None = None  # The values, if it is a column.
     order: tuple[str, ...] = ()  # The categories of an ordered column of text.
     span: int | None = None  # For a whole year, month or day: how many characters of a date that takes.
+    digits: str | None = None  # For a column of numbers too long for SQLite: SQL for them as text.
 
     @property
     def is_numeric(self) -> bool:
@@ -38,8 +41,11 @@ def column_operand(column: pd.Series, alias: str, shown: str) -> Operand:
         labels = categories.cells or []
         order = tuple(labels) if column.cat.ordered and categories.kind == "text" else ()
         cells = [None if code < 0 else labels[code] for code in column.cat.codes.tolist()]
-        return Operand(alias, categories.kind, shown, cells=cells, order=order)
+        return replace(categories, cells=cells, order=order)
     kind = _kind_of(column)
+    if kind == "number" and has_integers_outside(column, INT64):
+        cells = [None if pd.isna(cell) else str(cell) for cell in column.astype(object)]
+        return Operand(alias, kind, shown, cells=cells, digits=alias)
     if kind in ("number", "boolean"):
         cells = _numbers(column)
     else:
@@ -70,7 +76,7 @@ def _numbers(column: pd.Series) -> list[Any]:
         narrow = column.to_numpy(dtype=f"f{column.dtype.itemsize}", na_value=np.nan)
         column = pd.Series(np.where(narrow == np.floor(narrow), narrow, narrow.astype(str).astype(float)))
     elif column.dtype.kind == "O":
-        column = pd.to_numeric(column.astype(object))
+        column = pd.to_numeric(column.astype(object), dtype_backend="numpy_nullable")  # A gap makes no floats.
     return column.astype(object).where(column.notna(), None).tolist()
 
 

@@ -14,6 +14,7 @@ from stwidgets.base.errors import InputError, unknown
 from stwidgets.data.sql import comparisons
 from stwidgets.data.sql.calls import called, shared_kind
 from stwidgets.data.sql.functions import Functions
+from stwidgets.data.sql.long_numbers import guarded
 from stwidgets.data.sql.operands import Operand, column_operand, text_operand
 from stwidgets.data.sql.tokens import Token, tokens_of
 
@@ -226,7 +227,8 @@ class Translation:
     def _column(self, name: Hashable, token: Token) -> Operand:
         if name not in self.columns:
             self.columns[name] = column_operand(self._fetch[name](), f"_column{len(self.columns)}", token.text)
-        return self.columns[name]
+        column = self.columns[name]
+        return column if column.digits is None else guarded(column, self.functions)
 
     def _literal(self, token: Token) -> Operand:
         if token.kind == "name":
