@@ -163,3 +163,25 @@ def test_real_files():
     assert flu["ili"].shape == (51, 620) and flu["ili"].isna().any(axis=1).sum() == 19
     assert covid["cases"].shape == (3142, 49) and (covid["cases"] < 0).sum().sum() == 86
     assert covid["cases"].loc["01001", "2020-03-28"] == 6
+
+
+@pytest.mark.parametrize("from_file", [False, True])
+@pytest.mark.parametrize(
+    ("columns", "steps"),
+    [
+        ({"Code 1": [1.5, 2, 3], "Code 2": [4, 5, 6]}, ["Code 1", "Code 2"]),
+        ({"No 1": [11, 12, 13], "No 2": [14, 15, 16], "zip": [10001, 10002, 10003]}, ["No 1", "No 2"]),
+        ({"idx_1": [1.5, 2, 3], "idx_2": [4, 5, 6], "people": [70, 80, 90]}, ["idx_1", "idx_2"]),
+        (
+            {"GEOID10": [71, 72, 73], "GEOID20": [81, 82, 83], "spring": [4, 5, 7], "fall": [7, 8, 4]},
+            ["spring", "fall"],
+        ),
+        ({"tract10": [1.01, 2, 3], "tract20": [1.02, 2, 3], "Wave 1": [4, 5, 7], "Wave 2": 9}, ["Wave 1", "Wave 2"]),
+    ],
+)
+def test_numbered_columns_named_like_codes_may_be_steps(columns, steps, from_file):
+    table = pd.DataFrame({"key": FIPS, **columns})
+    source = support.saved(table.to_csv(index=False)) if from_file else table
+    data, _ = support.with_warnings(lambda: layer().with_series("x", source))
+    assert data.times.tolist() == steps
+    np.testing.assert_array_equal(data["x"], table[steps])

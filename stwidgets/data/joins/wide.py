@@ -85,7 +85,7 @@ def _time_columns(frame: pd.DataFrame, others: pd.Index) -> list[Hashable]:
 
 def _step_columns(frame: pd.DataFrame, names: list[Hashable], warnings: list[str]) -> list[Hashable]:
     timed = [name for name in names if is_step(name)]
-    timed = timed or _alike([name for name in names if holds_numbers(frame[name]) and not names_a_code(name)])
+    timed = timed or _named_steps(frame[[name for name in names if holds_numbers(frame[name])]])
     if not timed:
         raise InputError("The table has no column of numbers to make a series from.")
     if len(timed) < len(names):
@@ -93,9 +93,31 @@ def _step_columns(frame: pd.DataFrame, names: list[Hashable], warnings: list[str
     return timed
 
 
+def _named_steps(numbers: pd.DataFrame) -> list[Hashable]:
+    """The columns that are no codes. Yet Code 1 and Code 2 are steps if they hold fractions, or are all there is."""
+    others = [name for name in numbers if not names_a_code(name)]
+    codes = [name for name in numbers if names_a_code(name)]
+    numbered = [name for name in codes if stem(name) in _shared_stems(codes)]
+    if not others:
+        return _alike(numbered)
+    if not _shared_stems(others) and (measured := [name for name in numbered if _has_fractions(numbers[name])]):
+        return _alike([name for name in numbered if stem(name) in map(stem, measured)])
+    return _alike(others)
+
+
+def _has_fractions(column: pd.Series) -> bool:
+    if (numbers := stored_numbers(column)) is None:
+        return bool(TextColumn(column).cells.str.contains("[.,][0-9]*[1-9]").any())
+    return bool((numbers.astype(float) % 1 > 0).any())
+
+
+def _shared_stems(names: list[Hashable]) -> list[str]:
+    return [each for each, count in Counter(map(stem, names)).items() if count > 1]
+
+
 def _alike(names: list[Hashable]) -> list[Hashable]:
     """The columns named like cases_2019 and cases_2020, if there are such; otherwise all."""
-    stems = [each for each, count in Counter(map(stem, names)).items() if count > 1]
+    stems = _shared_stems(names)
     if len(stems) > 1:
         raise InputError(f"The table holds several series: {listing(stems)}. Keep the ids and the columns of one.")
     return [name for name in names if not stems or stem(name) == stems[0]]
