@@ -1,4 +1,5 @@
 import os
+import shutil
 import sqlite3
 import stat
 import subprocess
@@ -103,6 +104,57 @@ def test_a_users_own_layer_is_replaced_only_by_name(ex, own, loss):
     assert Path("tracts.gpkg").read_bytes() == before
     ex.save("tracts.gpkg", layer="tracts")
     assert gpd.read_file("tracts.gpkg").v.tolist() == VALUES
+
+
+@pytest.mark.parametrize(
+    "last", [{"selected": [True] * 4}, {"selected_": 1}, {"p": 0.5, "cluster": "A", "selected": True}]
+)
+def test_a_users_layer_that_ends_like_results_is_kept(ex, last):
+    ex.save("sites.gpkg")  # Nor does the mark of results outlive them.
+    support.grid(2, crs=4326, owner=list("abcd"), **last).to_file("sites.gpkg")
+    with pytest.raises(stw.InputError, match="lose.*'owner'"):
+        ex.save("sites.gpkg")
+
+
+STORED_LAYERS = ["v1/results.gpkg", "v2/episodes.gpkg", "v2/hotspots.gpkg"]
+
+
+def stored(name):
+    return Path(shutil.copyfile(support.ROOT / "tests/stored" / name, Path(name).name))
+
+
+@pytest.mark.parametrize("name", STORED_LAYERS)
+def test_results_of_earlier_versions_are_replaced(ex, name):
+    ex.save(path := stored(name))
+    assert layers(path) == {path.stem} and gpd.read_file(path).v.tolist() == VALUES
+
+
+@pytest.mark.parametrize("name", [*STORED_LAYERS, None])
+def test_a_column_added_to_results_is_kept(ex, name):
+    if name is None:
+        ex.save(path := Path("today.gpkg"))
+    else:
+        path = stored(name)
+    run(path, f"ALTER TABLE {path.stem} ADD COLUMN visited TEXT")
+    with pytest.raises(stw.InputError, match="lose"):
+        ex.save(path)
+
+
+def test_results_with_more_rows_are_replaced():
+    data = stw.examples.load("mexico")
+    stw.emerging_hotspots(data["gdp"], data.weights).save("out.gpkg")
+    fewer = data.subset(data.ids[:20])
+    support.with_warnings(lambda: stw.emerging_hotspots(fewer["gdp"], fewer.weights).save("out.gpkg"))
+    assert len(gpd.read_file("out.gpkg")) == 20
+
+
+def test_hot_spots_in_parquet_have_their_shapes_if_the_weights_know_them():
+    data = stw.examples.load("mexico")
+    stw.emerging_hotspots(data["gdp"], data.weights).save("shapes.parquet")
+    saved = gpd.read_parquet("shapes.parquet")
+    assert saved.crs == data.geometry.crs and list(saved.geometry) == list(data.geometry)
+    stw.emerging_hotspots(data["gdp"], data.weights.sparse).save("plain.parquet")
+    assert list(pd.read_parquet("plain.parquet")) == list(saved)[:-1]
 
 
 def test_results_can_be_saved_onto_their_source():

@@ -6,7 +6,6 @@ the database is locked, GDAL works on a copy, and SQLite brings the copy back in
 
 import io
 import json
-import re
 import sqlite3
 import tempfile
 from collections.abc import Hashable, Mapping
@@ -19,9 +18,9 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from stwidgets.base.errors import InputError, listing, plural, quote
 from stwidgets.base.files import busy, replacing
+from stwidgets.data.files.earlier_results import SAVED_COLUMNS, saved_by_us
 
 _PATIENCE_SECONDS = 1.0
-_LAST_COLUMN_OF_RESULTS = re.compile("selected_*")
 _STYLES = "layer_styles"
 
 Options = Mapping[str, Hashable]
@@ -88,17 +87,25 @@ def _require_replaceable(
 def _loss(database: sqlite3.Connection, layer: str, table: pd.DataFrame) -> str | None:
     """What a user's own layer has and the table lacks. Earlier results are there to be replaced."""
     fields = [name for (name,) in database.execute("SELECT name FROM pragma_table_info(?) WHERE NOT pk", [layer])]
-    if fields and _LAST_COLUMN_OF_RESULTS.fullmatch(fields[-1]):
-        return None
-    kept = {name.lower() for name in table.columns}
-    if "geometry" in [kind.name for kind in table.dtypes]:
-        shapes = database.execute("SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?", [layer])
-        kept |= {name.lower() for (name,) in shapes}
+    ours = saved_by_us(database, layer)
+    kept = {name.lower() for name in [*table.columns, *ours]}
+    shapes = _shape_columns(database, layer)
+    if ours or "geometry" in [kind.name for kind in table.dtypes]:
+        kept |= {name.lower() for name in shapes}
     if lost := [name for name in fields if name.lower() not in kept]:
         return f"{plural(len(lost), 'column')} ({listing(lost)})"
+    if ours and set(fields) <= {*ours, *shapes}:
+        return None
     quoted = layer.replace('"', '""')
     (rows,) = database.execute(f'SELECT count(*) FROM "{quoted}"').fetchone()
     return plural(rows - len(table), "row") if rows > len(table) else None
+
+
+def _shape_columns(database: sqlite3.Connection, layer: str) -> list[str]:
+    if "gpkg_geometry_columns" not in _tables(database):
+        return []
+    found = database.execute("SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?", [layer])
+    return [name for (name,) in found]
 
 
 def _write_through_copy(database: sqlite3.Connection, table: pd.DataFrame, layer: str, options: Options) -> None:
@@ -122,8 +129,9 @@ def _contents(database: sqlite3.Connection) -> set[str]:
 def _write(table: pd.DataFrame, where: Path | io.BytesIO, layer: str, options: Options) -> None:
     try:
         about = {name: each if isinstance(each, str) else json.dumps(each) for name, each in table.attrs.items()}
+        about[SAVED_COLUMNS] = json.dumps(list(table.columns))
         pyogrio.write_dataframe(
-            table, where, layer=layer, driver="GPKG", layer_options=dict(options), layer_metadata=about or None
+            table, where, layer=layer, driver="GPKG", layer_options=dict(options), layer_metadata=about
         )
     except (DataLayerError, DataSourceError) as error:
         way_out = " Give another name as layer=." if "layer name" in str(error) else ""

@@ -14,10 +14,16 @@ import pandas as pd
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.files import PathLike, as_path, replacing, writable
 from stwidgets.data.files.geopackage import save_layer
-from stwidgets.data.parsing.numbers import is_number
+from stwidgets.data.parsing.numbers import INT64, has_integers_outside, is_number
 
 _SHEET = "Sheet1"
 _SHEET_ROWS = 1_048_575
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
+_INTEGERS = {
+    ".xlsx": range(1 - 10**15, 10**15),  # Excel keeps 15 digits, which would merge longer ids.
+    ".geojson": INT64[1:-1],  # GDAL takes either end for an overflow.
+}
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
@@ -44,7 +50,7 @@ def save_frame(frame: pd.DataFrame, path: PathLike, *, layer: str | None = None)
     names = [unused_name(name or "id", frame.columns) for name in frame.index.names]
     table = frame.rename_axis(names).reset_index().rename(columns=str)
     for name, column in table.items():
-        table[name] = _storable(column)
+        table[name] = _storable(column, suffix)
     table.attrs = dict(frame.attrs) if "stwidgets" in frame.attrs else {}
     if suffix == ".gpkg":
         _geopackage(table, target, layer or file.stem, is_named=layer is not None)
@@ -58,14 +64,45 @@ def save_frame(frame: pd.DataFrame, path: PathLike, *, layer: str | None = None)
             {".csv": _csv, ".xlsx": _excel, ".parquet": _parquet}[suffix](table, scratch)
 
 
-def _storable(column: pd.Series) -> pd.Series:
-    """As text, what fits no format's columns: intervals, durations, and the lists and mixed types of OSMnx."""
+def _storable(column: pd.Series, suffix: str) -> pd.Series:
+    """As text, what does not fit the format: long integers, intervals, durations, and OSMnx's lists and mixed types."""
+    if isinstance(column.dtype, pd.ArrowDtype) and column.dtype.kind in "OU":
+        column = _as_objects(column)
+    _require_whole_characters(column)
+    if _has_too_long_integers(column, suffix):
+        return _as_objects(column, str)
     if column.dtype == "float16":
         return column.astype("float32")
     is_category = isinstance(column.dtype, pd.CategoricalDtype)
     kind = pd.api.types.infer_dtype(column.cat.categories if is_category else column)
     as_text = kind.startswith(("mixed", "interval", "period", "timedelta", "complex")) or kind == "time"
-    return column.astype(object).map(str, na_action="ignore") if as_text else column
+    return _as_objects(column, str) if as_text else column
+
+
+def _as_objects(column: pd.Series, change: Callable[[Any], Any] = lambda cell: cell) -> pd.Series:
+    """Not by `map`, which would turn whole numbers with a gap among them into floats."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        categories = column.cat.categories.tolist()
+        cells = [categories[code] if code >= 0 else None for code in column.cat.codes.tolist()]
+    else:
+        cells = column.tolist()
+    changed = [None if is_missing else change(cell) for cell, is_missing in zip(cells, column.isna(), strict=True)]
+    return pd.Series(changed, column.index, dtype=object, name=column.name)
+
+
+def _has_too_long_integers(column: pd.Series, suffix: str) -> bool:
+    if suffix == ".parquet" and column.dtype.kind == "u":
+        return False
+    return has_integers_outside(column, _INTEGERS.get(suffix, INT64))
+
+
+def _require_whole_characters(column: pd.Series) -> None:
+    """Text that was decoded wrongly may hold lone surrogates, which no format can store."""
+    if column.dtype.kind != "O" or column.dtype.name == "geometry":
+        return
+    for cell in column.tolist():
+        if isinstance(cell, str) and _HALF_CHARACTER.search(cell):
+            raise InputError(f"{quote(column.name)} holds {cell!a}, which is not valid Unicode. Correct it to save it.")
 
 
 def _without_shapes(table: pd.DataFrame) -> pd.DataFrame:
@@ -74,7 +111,7 @@ def _without_shapes(table: pd.DataFrame) -> pd.DataFrame:
 
 def _with_text(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
     for name in [name for name, kind in table.dtypes.items() if kind.kind == "O"]:
-        table[name] = table[name].astype(object).map(change)
+        table[name] = _as_objects(table[name], change)
     return table.rename(columns=change)
 
 
@@ -109,23 +146,16 @@ def _refuse_other_sheets(target: Path) -> None:
 
 
 def _excel(table: pd.DataFrame, path: Path) -> None:
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
     if len(table) > _SHEET_ROWS:
         raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, and the table has {len(table):,}. Save it as CSV.")
 
     def escape(cell: Any) -> Any:
-        """Control characters in the form that Excel reads back."""
-        return (
-            ILLEGAL_CHARACTERS_RE.sub(lambda found: f"_x{ord(found[0]):04X}_", cell) if isinstance(cell, str) else cell
-        )
+        """The characters that XML forbids, in the form that Excel reads back."""
+        return _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", cell) if isinstance(cell, str) else cell
 
     about, table = table.attrs, _without_shapes(table)
     for name in table.select_dtypes("datetimetz"):  # Excel has no time zones.
         table[name] = table[name].map(pd.Timestamp.isoformat, na_action="ignore")
-    for name in table.select_dtypes("integer"):
-        if (table[name].abs() >= 10**15).any():  # Excel keeps 15 digits, which would merge such ids.
-            table[name] = table[name].astype("string")
     with pd.ExcelWriter(path, engine="openpyxl") as writer:
         _with_text(table, escape).to_excel(writer, sheet_name=_SHEET, index=False)
         writer.book.properties.description = json.dumps(about) if about else None

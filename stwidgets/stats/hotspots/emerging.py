@@ -186,7 +186,7 @@ class HotspotResult:
         return frame
 
     def save(self, path: PathLike, *, layer: str | None = None) -> None:
-        """Write the pattern table: with the units' shapes as .gpkg or .geojson, or as .csv, .xlsx or .parquet.
+        """Write the pattern table: with the units' shapes as .gpkg, .geojson or .parquet, or as .csv or .xlsx.
 
         Parameters
         ----------
@@ -195,8 +195,9 @@ class HotspotResult:
             The layer of a GeoPackage to add or replace; by default the file's stem. Other layers are kept.
         """
         frame = table = self.to_frame()
-        if as_path(path).suffix.lower() in (".gpkg", ".geojson"):
-            frame = gpd.GeoDataFrame(table, geometry=self._analysis.links.origin.shapes(table.index))
+        suffix, origin = as_path(path).suffix.lower(), self._analysis.links.origin
+        if suffix in (".gpkg", ".geojson") or (suffix == ".parquet" and origin.geometry is not None):
+            frame = gpd.GeoDataFrame(table, geometry=origin.shapes(table.index))
             frame.attrs = table.attrs
         save_frame(frame, path, layer=layer)
 
