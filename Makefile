@@ -1,12 +1,13 @@
 # Every target sets up what it needs in .venv. Python 3.11 or later and make are all that is required.
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
+OLDEST := $(CURDIR)/.oldest
 export PATH := $(BIN):$(PATH)
 
 FRONT_END := $(shell find js/src -type f)
 BUNDLE := stwidgets/static/widget.js
 
-.PHONY: pytest-browser pytest-others demo test test-hosts lint format types build bench docs pictures
+.PHONY: pytest-browser pytest-others demo test test-oldest test-hosts lint format types build bench docs pictures
 
 demo: .venv/.run $(BUNDLE)
 	$(BIN)/stwidgets demo $(ARGS)
@@ -27,6 +28,10 @@ pytest-browser:
 
 pytest-others:
 	$(BIN)/pytest --ignore tests/browser
+
+test-oldest: .oldest/.installed
+	PATH="$(OLDEST)/bin:$$PATH" NUMBA_CACHE_DIR=$(OLDEST)/numba \
+		$(OLDEST)/bin/pytest -p no:cacheprovider --ignore tests/browser --ignore tests/hosts $(ARGS)
 
 test-hosts: .venv/.dev js/node_modules/.installed $(BUNDLE) .hosts/js/.installed
 	$(BIN)/python scripts/find_chromium.py
@@ -82,4 +87,11 @@ js/node_modules/.installed: js/package.json | .venv/.run
 
 .venv/.dev .venv/.bench: .venv/.%: .venv/.run
 	$(BIN)/python -m pip install --quiet --editable '.[dask]' --group $*
+	touch $@
+
+.oldest/.installed: pyproject.toml scripts/lowest_versions.py
+	test -x $(OLDEST)/bin/python || $(PYTHON) -m venv $(OLDEST)
+	$(OLDEST)/bin/python scripts/lowest_versions.py > $(OLDEST)/lowest.txt
+	$(OLDEST)/bin/python -m pip install --quiet 'pip>=25.1'
+	$(OLDEST)/bin/python -m pip install --quiet --no-compile --requirement $(OLDEST)/lowest.txt --editable . --group test
 	touch $@
