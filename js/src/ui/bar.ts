@@ -29,7 +29,7 @@ export class Bar {
       "div",
       "bar-tools",
       activity(hub, signal),
-      searchBox(hub),
+      searchBox(hub, signal),
       controlButton("undo", "Undo the selection (Ctrl+Z)", () => hub.revisit("undo")),
       controlButton("redo", "Redo the selection (Ctrl+Shift+Z)", () => hub.revisit("redo")),
       controlButton("zoom-to-selection", "Zoom to the selection, or without one to everything", () =>

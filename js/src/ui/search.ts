@@ -6,7 +6,7 @@ import { plainWords, suggest } from "./names";
 const MOST_SUGGESTIONS = 8;
 
 /** A box that suggests units as one types, and selects and shows the one that is chosen. */
-export function searchBox(hub: Hub): HTMLElement {
+export function searchBox(hub: Hub, signal: AbortSignal): HTMLElement {
   const list = Object.assign(el("div", "popover suggestions"), { hidden: true, role: "listbox", ariaLabel: "Units" });
   list.id = `stw-${Math.random().toString(36).slice(2)}`;
   const input = Object.assign(el("input", "query"), { type: "text", placeholder: "Find…", spellcheck: false });
@@ -15,6 +15,8 @@ export function searchBox(hub: Hub): HTMLElement {
   input.setAttribute("aria-controls", list.id);
   const index = hub.channel<string[]>("search index", []);
   let [units, active]: [number[], number] = [[], 0];
+  /** The unit that the box names, until something else is typed. */
+  let found: number | undefined;
 
   const open = (isOpen: boolean) => {
     list.hidden = !isOpen;
@@ -26,10 +28,17 @@ export function searchBox(hub: Hub): HTMLElement {
     hub.select(combine(hub.selection.value, maskOf(hub.count, [unit]), combineFor(event)));
     hub.settle();
     hub.reveal.set({ zoom: false });
-    input.value = hub.name(unit);
+    [found, input.value] = [unit, hub.name(unit)];
     input.select();
     open(false);
+    forgetIfUnselected();
   };
+  const forgetIfUnselected = () => {
+    if (found === undefined || hub.selection.value[found]) return;
+    [found, units, input.value] = [undefined, [], ""];
+    open(false);
+  };
+  hub.selection.watch(forgetIfUnselected, signal);
   const show = () => {
     const options = (units.length ? units : [-1]).map((unit, at) => {
       const option = el("div", "", unit < 0 ? "No unit has that name" : hub.name(unit));
@@ -44,6 +53,7 @@ export function searchBox(hub: Hub): HTMLElement {
     open(input.value.trim() !== "");
   };
   input.oninput = () => {
+    found = undefined;
     if (!index.value.length) index.set(Array.from({ length: hub.count }, (_, unit) => plainWords(hub.name(unit))));
     [units, active] = [suggest(index.value, (unit) => hub.name(unit), input.value, MOST_SUGGESTIONS), 0];
     show();
