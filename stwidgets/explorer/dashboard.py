@@ -53,7 +53,8 @@ def dashboard(state: SharedState) -> Arrangement:
         return Arrangement(finding_rows(state, [values, listing, *slider]), _LocalTest(state), controls)
     clusters = View[Any](state, cluster_map, link="linked", episodes=False if is_timed else None)
     plot = slider[0] if is_timed else View[Any](state, moran_scatter, colored=False)
-    return Arrangement([Row([values, clusters], 385), Row([plot, listing], 175)], clusters, controls)
+    upper, lower = (385, 175) if is_timed else (320, 240)
+    return Arrangement([Row([values, clusters], upper), Row([plot, listing], lower)], clusters, controls)
 
 
 def shows_counts(state: SharedState, variable: Any) -> bool:

@@ -10,7 +10,7 @@ from stwidgets.state.view import View
 _MOST_IN_A_ROW = 3
 _MOST_ADDED_TO_A_ROW = 2
 _WIDE_KINDS = {"scrubber", "timeline", "strip", "conditional_map", "moran_matrix"}
-_OTHER_WIDGET_HEIGHT, _HEADLINE_HEIGHT = 360, 42
+_OTHER_WIDGET_HEIGHT, _HEADLINE_HEIGHT, _BARS_HEIGHT = 380, 42, 48
 
 
 def row_spec(row: Row) -> dict[str, Any]:
@@ -94,5 +94,7 @@ def _height_of(widget: Any) -> int:
     if isinstance(widget, View):
         return widget._content.height
     rows = [row for row in getattr(widget, "_rows", ()) if not row["aside"]]
+    if not rows:
+        return _OTHER_WIDGET_HEIGHT
     headline = _HEADLINE_HEIGHT if any(row["hasHeadline"] for row in rows) else 0
-    return sum(row["height"] + 16 for row in rows) + headline or _OTHER_WIDGET_HEIGHT
+    return _BARS_HEIGHT + headline + sum(row["height"] + 6 for row in rows)

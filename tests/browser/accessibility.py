@@ -6,10 +6,9 @@ AXE = """async () => (await axe.run("[data-stw-board]", { resultTypes: ["violati
     .filter(({ impact }) => ["serious", "critical"].includes(impact))
     .flatMap(({ id, nodes }) => nodes.map(node => `${id}: ${node.html.slice(0, 150)} ${node.any[0]?.message}`))"""
 
-# A panel's tools unfold when one of them has the focus, so the button that unfolds them is for the pointer alone.
 WATCH = """() => {
     const board = document.querySelector("[data-stw-board]");
-    const parts = "button:not([data-tool=tools]), select, input, .stw-stage, .stw-scroller, [role=columnheader]";
+    const parts = "button, select, input, .stw-stage, .stw-scroller, [role=columnheader]";
     const isUsable = node => !node.disabled && node.checkVisibility({ visibilityProperty: true });
     window.unreached = new Set([...board.querySelectorAll(parts)].filter(isUsable));
     board.addEventListener("focusin", ({ target }) => unreached.delete(target), { capture: true });

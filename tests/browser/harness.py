@@ -256,6 +256,14 @@ def control(page, name):
     return found
 
 
+def tool(target, name):
+    """A panel's tool, from its menu if it is not in the header."""
+    found = target.locator(f".stw-header [data-tool={name}]")
+    if not found.is_visible():
+        target.locator("[data-stw-control=tools]").click()
+    return found
+
+
 def picture(source):
     """The RGB values of a saved picture, or of a screenshot of an element."""
     source = io.BytesIO(source.screenshot()) if hasattr(source, "screenshot") else source
@@ -264,7 +272,7 @@ def picture(source):
 
 def saved_picture(target):
     with target.page.expect_download() as download:
-        target.get_by_label("Save as PNG").click()
+        tool(target, "download").click()
     return picture(download.value.path())
 
 

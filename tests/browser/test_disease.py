@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import stwidgets as stw
 from stwidgets.base.errors import collecting_warnings
 from tests import support
-from tests.browser.harness import click, count, counts, drag, frames, selected, show, view
+from tests.browser.harness import click, count, counts, drag, frames, selected, show, tool, view
 
 DARK = """canvas => {
     const { data, width } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -79,7 +79,7 @@ def test_a_cluster_is_selected_then_edited_and_the_figures_are_python_s(page, bo
     view(page, "scan_list").get_by_text(board.scan.clusters.center[0]).click()
     assert selected(page) == set(cluster)
     target = view(page, "cartogram")
-    target.locator("[data-tool=point]").click()
+    tool(target, "point").click()
     to_pixels, box, _ = camera(target, board.cartogram.geometry)
     x, y = to_pixels(shapely.get_coordinates(board.cartogram.geometry["Cherokee"].centroid)[0])
     click(target, x / box["width"], y / box["height"], key="Shift")
@@ -101,13 +101,13 @@ def test_the_legend_s_squares_are_at_the_map_s_scale_at_every_zoom(page, board):
         assert side == pytest.approx(
             zoom * scale * np.sqrt(people * shapes.area.sum() / board.test.population), abs=0.2
         )
-        target.get_by_label("Zoom in").click()
+        tool(target, "zoomIn").click()
         frames(page)
         frames(page)
 
 
 def test_both_maps_brush(page, board):
-    view(page, "cartogram").locator("[data-tool=rectangle]").click()
+    tool(view(page, "cartogram"), "rectangle").click()
     sizes = []
     for name in ("cartogram", "cartogram_map"):
         drag(view(page, name), (0.3, 0.3), (0.6, 0.6))

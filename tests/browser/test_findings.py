@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import stwidgets as stw
 from tests import support
-from tests.browser.harness import click, control, frames, picture, pixels, selected, show, spot, until, view
+from tests.browser.harness import click, control, frames, picture, pixels, selected, show, spot, tool, until, view
 from tests.browser.sizes import BOXES, assert_fills, resize, settle
 
 FOUND = (0x8A, 0x1F, 0xD1)
@@ -161,8 +161,7 @@ def test_a_live_board_paints_then_finds_then_refines_and_moves_only_if_untouched
         notebook.run(f"ex.close(); gate = threading.Semaphore(0); {start}")
         expect(headline(page)).to_have_text("Looking for episodes…")
         shapes = view(page, "map")
-        shapes.locator(".stw-header").hover()
-        shapes.get_by_label("Zoom in").click()
+        tool(shapes, "zoomIn").click()
         until(lambda: notebook.value("ex._state.chooses_step"), wanted=False)
         notebook.run("gate.release(2)")
         expect(headline(page)).to_contain_text("(p ≤ 0.001)")

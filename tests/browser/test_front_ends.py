@@ -7,7 +7,20 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import KERNEL, click, control, count, counts, drag, open_page, pixels, spot, until, view
+from tests.browser.harness import (
+    KERNEL,
+    click,
+    control,
+    count,
+    counts,
+    drag,
+    open_page,
+    pixels,
+    spot,
+    tool,
+    until,
+    view,
+)
 from tests.support import ROOT
 
 CELLS = (
@@ -121,7 +134,7 @@ def test_shift_adds_a_button_adds_neighbors_and_escape_clears(notebook):
     grown = notebook.value(
         "len({*ex.selection.ids, *(n for id in ex.selection.ids for n in ex.weights.neighbors[id])})"
     )
-    target.get_by_label("neighbors").click()
+    tool(target, "neighbors").click()
     until(lambda: linked_counts(notebook.page), {grown})
     notebook.page.keyboard.press("Escape")
     until(notebook.selected, [])
@@ -135,7 +148,7 @@ def test_a_units_reference_distribution_opens_from_the_map(notebook):
     inspector = view(page, "inspector")
     expect(inspector.locator(".stw-title")).to_contain_text(name)
     expect(inspector).to_contain_text(f"p = {p:.4g}")
-    inspector.locator('[data-stw-control="close"]').click()
+    tool(inspector, "close").click()
     expect(inspector).to_have_count(0)
 
 

@@ -21,6 +21,7 @@ from tests.browser.harness import (
     selected,
     show,
     spot,
+    tool,
     until,
     view,
 )
@@ -79,7 +80,7 @@ def cells(page):
 
 
 @pytest.mark.parametrize(
-    ("tool", "path", "shape"),
+    ("using", "path", "shape"),
     [
         ("rectangle", [(1.5, 1.5), (4.5, 3.5)], shapely.box(1.5, 1.5, 4.5, 3.5)),
         ("rectangle", [(2.3, 2.3), (2.7, 2.7)], shapely.box(2.3, 2.3, 2.7, 2.7)),
@@ -89,19 +90,19 @@ def cells(page):
         ("point", [(3.5, 7.5)], shapely.Point(3.5, 7.5)),
     ],
 )
-def test_each_shape_selects_what_shapely_says_it_touches(page, cells, tool, path, shape):
+def test_each_shape_selects_what_shapely_says_it_touches(page, cells, using, path, shape):
     ex, target, at = cells
-    target.locator(f"[data-tool={tool}]").click()
+    tool(target, using).click()
     drag(target, *(at(*point) for point in path))
     assert selected(page) == set(ex.data.ids[ex.data.geometry.intersects(shape)])
 
 
 @pytest.mark.parametrize(
-    ("tool", "moved"), [("rectangle", {55, 56, 65, 66}), ("circle", {45, 46, 54, 55, 56, 65, 66, 44, 64})]
+    ("using", "moved"), [("rectangle", {55, 56, 65, 66}), ("circle", {45, 46, 54, 55, 56, 65, 66, 44, 64})]
 )
-def test_a_brush_is_moved_live(page, cells, tool, moved):
+def test_a_brush_is_moved_live(page, cells, using, moved):
     _, target, at = cells
-    target.locator(f"[data-tool={tool}]").click()
+    tool(target, using).click()
     drag(target, at(0.5, 0.5), at(1.3, 1.3))
     drag(target, at(0.8, 0.8), at(5.8, 5.8), release=False)
     assert counts(page) == {len(moved)}
@@ -115,7 +116,7 @@ def test_add_subtract_invert_and_clear(page, cells):
     drag(target, at(9.3, 9.3), at(9.7, 9.7), key="Shift")
     click(target, *at(1.5, 0.5), key="Alt")
     assert selected(page) == {0, 2, 99}
-    target.get_by_label("Invert").click()
+    tool(target, "invert").click()
     assert counts(page) == {97}
     click(target, *at(-2, 5))
     assert counts(page) == {0}
@@ -147,7 +148,7 @@ def test_slopes_are_those_of_all_the_selected_and_the_rest(page, cells):
 def test_linked_maps_pan_and_zoom_together(page, cells):
     _, target, at = cells
     other = view(page, "cluster_map")
-    target.locator("[data-tool=pan]").click()
+    tool(target, "pan").click()
     drag(target, at(2.5, 2.5), at(5.5, 2.5))
     click(other, *at(5.5, 2.5))
     assert selected(page) == {22}
@@ -156,7 +157,7 @@ def test_linked_maps_pan_and_zoom_together(page, cells):
     page.wait_for_timeout(300)
     click(target, *at(6.9, 2.5))
     assert selected(page) == {22}
-    target.get_by_label("Show everything").click()
+    tool(target, "reset").click()
     click(other, *at(6.5, 2.5))
     assert selected(page) == {26}
 
@@ -242,7 +243,7 @@ def test_names_stay_text(page):
 
 def test_a_view_saves_as_a_png(page, cells):
     with page.expect_download() as download:
-        view(page, "cluster_map").get_by_label("Save as PNG").click()
+        tool(view(page, "cluster_map"), "download").click()
     assert re.fullmatch(r"Local-Moran-clusters-v\.png", download.value.suggested_filename)
     colors = np.asarray(Image.open(download.value.path()).convert("RGB"))
     assert (colors == [227, 26, 28]).all(axis=2).sum() > 5000

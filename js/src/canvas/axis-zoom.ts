@@ -1,4 +1,4 @@
-import { iconButton } from "../ui/dom";
+import { zoomButtons } from "../ui/toolbar";
 import { Change } from "../ui/view";
 import type { Axes, Extent } from "./axes";
 import type { Plot } from "./plot";
@@ -24,11 +24,7 @@ export class AxisZoom {
       "-": () => this.scale(2, this.middle()),
       0: () => this.show(undefined),
     };
-    plot.tools.lastChild?.before(
-      iconButton("zoomIn", "Zoom in on where most units lie (or click the plot, then scroll)", actions["+"]),
-      iconButton("zoomOut", "Zoom out", actions["-"]),
-      iconButton("reset", "Show everything", actions[0]),
-    );
+    plot.tools.add("zoom", ...zoomButtons(actions["+"], actions["-"], actions[0]));
     stage.addEventListener(
       "keydown",
       ({ key, ctrlKey, metaKey }) => ctrlKey || metaKey || actions[key === "=" ? "+" : key]?.(),

@@ -1,6 +1,7 @@
 import type { Hub } from "../hub/hub";
 import { type Combine, combine, combineFor, type Mask } from "../hub/mask";
 import { circle, lasso, line, type Point, type Region, rectangle } from "./region";
+import { isScrolling } from "./touch";
 
 export type Tool = "point" | "rectangle" | "circle" | "line" | "lasso" | "pan" | "window";
 
@@ -88,7 +89,7 @@ export class Brush {
       return;
     }
     const shift: Point = [point[0] - gesture.start[0], point[1] - gesture.start[1]];
-    gesture.dragging ||= Math.hypot(...shift) > CLICK_SLOP;
+    gesture.dragging ||= Math.hypot(...shift) > CLICK_SLOP && !isScrolling(event, shift);
     if (!gesture.dragging) return;
     this.target.pointed(tool === "window" ? point : undefined);
     if (tool === "pan" || tool === "window") return;

@@ -1,8 +1,9 @@
 import type { HasClasses, HasTips } from "../hub/fields";
 import { type Mask, maskWhere } from "../hub/mask";
-import { el, iconButton } from "../ui/dom";
+import { el } from "../ui/dom";
 import { formatValue } from "../ui/format";
 import type { Entry } from "../ui/legend";
+import { toolButton } from "../ui/toolbar";
 import { type Tip, Tooltip } from "../ui/tooltip";
 import { Change, type Mount, type Spec, View } from "../ui/view";
 import { Brush, type Brushable, type Tool } from "./brush";
@@ -13,14 +14,14 @@ import type { Point, Region } from "./region";
 
 export type PlotSpec = Spec & Partial<HasTips & HasClasses>;
 
-const TOOL_LABELS: Record<Tool, string> = {
-  point: "Select the unit under the pointer",
-  rectangle: "Select a rectangle, then drag it. Shift adds, Alt subtracts, Escape clears",
-  circle: "Select a circle, then drag it",
-  line: "Select along a line",
-  lasso: "Select with a lasso",
-  pan: "Pan",
-  window: "Scan window: it follows the pointer, and a click selects its districts",
+const TOOL_WORDS: Record<Tool, [label: string, hint: string]> = {
+  point: ["Select under the pointer", ""],
+  rectangle: ["Select a rectangle", "It can then be dragged. Shift adds, Alt subtracts, Escape clears"],
+  circle: ["Select a circle", "It can then be dragged"],
+  line: ["Select along a line", ""],
+  lasso: ["Select with a lasso", ""],
+  pan: ["Pan", "Choose it again to go back to selecting"],
+  window: ["Scan window", "It follows the pointer, and a click selects its districts"],
 };
 
 export const SHAPE_TOOLS: Tool[] = ["point", "rectangle", "circle", "line", "lasso"];
@@ -48,6 +49,9 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
     traced: new Layer(),
     front: new Layer(),
   };
+  protected readonly toolButtons = new Map<Tool, HTMLElement>();
+  /** The tool to go back to after panning. */
+  private selectingTool: Tool = "rectangle";
   private readonly tooltip = new Tooltip();
   private classEntries: Entry[] = [];
   private annotations: Entry[] = [];
@@ -61,9 +65,14 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
     stage.append(...Object.values(this.layers).map((layer) => layer.canvas), this.tooltip.root);
     this.body.append(stage);
     this.brush = new Brush(stage, hub, this, signal);
-    const buttons = tools.map((tool) => iconButton(tool, TOOL_LABELS[tool], () => this.use(tool)));
+    for (const tool of tools.length > 1 ? tools : []) {
+      const [label, hint] = TOOL_WORDS[tool];
+      const use = () => this.use(tool === this.brush.tool ? this.selectingTool : tool);
+      this.toolButtons.set(tool, toolButton(tool, label, use, hint));
+    }
+    this.tools.add("pointer", ...this.toolButtons.values());
     const invert = () => this.choose(hub.selection.value.map((selected) => 1 - selected));
-    this.tools.prepend(...(tools.length > 1 ? buttons : []), iconButton("invert", "Invert the selection", invert));
+    this.tools.add("selection", toolButton("invert", "Invert the selection", invert));
     this.use(tools.includes("window") ? "window" : "rectangle");
     for (const store of [hub.hovered, hub.outlined]) store.watch(() => this.invalidate(Change.Pointer), signal);
   }
@@ -118,10 +127,8 @@ export abstract class Plot<S extends PlotSpec = PlotSpec> extends View<S> implem
   use(tool: Tool): void {
     this.brush.drop();
     this.brush.tool = this.stage.dataset.using = tool;
-    for (const button of this.tools.querySelectorAll<HTMLElement>("[data-tool]")) {
-      const name = button.dataset.tool ?? "";
-      if (name in TOOL_LABELS) button.ariaPressed = String(name === tool);
-    }
+    if (tool !== "pan") this.selectingTool = tool;
+    for (const [each, button] of this.toolButtons) button.ariaPressed = String(each === tool);
   }
 
   protected tip(_point: Point): Tip | undefined {

@@ -7,6 +7,7 @@ import { Axes, extentOf, ticksOf } from "./axes";
 import { type Box, type Context, disc, Layer, polyline, stroke } from "./layer";
 import type { Point } from "./region";
 import { stepTicks } from "./step-ticks";
+import { followPress } from "./touch";
 
 type ScrubberSpec = Spec & HasTrack;
 
@@ -36,12 +37,11 @@ export class Scrubber<S extends ScrubberSpec = ScrubberSpec> extends View<S> {
       player.stop();
       hub.seek(step);
     };
-    this.tools.prepend(
+    this.tools.pin(
       iconButton("previous", "Previous step", () => go(hub.step.value - 1)),
       player.button,
       iconButton("next", "Next step", () => go(hub.step.value + 1)),
     );
-    this.root.classList.add("stw-low");
     this.body.append(stage);
     stage.append(this.back.canvas, this.front.canvas);
     Object.assign(stage, { tabIndex: 0, role: "slider", ariaLabel: "Time step", ariaValueMin: "0" });
@@ -49,16 +49,14 @@ export class Scrubber<S extends ScrubberSpec = ScrubberSpec> extends View<S> {
       this.axes && go(Math.round(this.axes.x.invert(event.clientX - stage.getBoundingClientRect().left)));
     let pressed: number | undefined;
     stage.onpointerdown = (event) => {
-      stage.setPointerCapture(event.pointerId);
       // A press on a mark is a click on it, unless it becomes a drag.
       pressed = this.isMark([event.offsetX, event.offsetY]) ? event.clientX : undefined;
-      if (pressed === undefined) drag(event);
     };
-    stage.onpointermove = (event) => {
-      if (!stage.hasPointerCapture(event.pointerId) || (pressed && Math.abs(event.clientX - pressed) < 5)) return;
+    followPress(stage, (event) => {
+      if (pressed !== undefined && Math.abs(event.clientX - pressed) < 5) return;
       pressed = undefined;
       drag(event);
-    };
+    });
     stage.onpointerup = (event) => {
       if (pressed !== undefined) {
         player.stop();

@@ -4,9 +4,9 @@ import { Plot, type PlotSpec, SHAPE_TOOLS } from "../canvas/plot";
 import type { Point, Region } from "../canvas/region";
 import type { OnMap } from "../hub/fields";
 import type { Mask } from "../hub/mask";
-import { iconButton } from "../ui/dom";
 import type { Entry } from "../ui/legend";
 import { pixelRatio } from "../ui/snapshot";
+import { toolButton } from "../ui/toolbar";
 import { Change, type Mount } from "../ui/view";
 import { Drawing } from "./drawing";
 import { LeafletHost } from "./leaflet";
@@ -34,8 +34,10 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
   constructor(mount: Mount, tools: Tool[] = SHAPE_TOOLS) {
     super(mount, [...tools, "pan"]);
     const { host, link } = this.spec;
-    const grow = iconButton("neighbors", "Add the selection's neighbors", () => this.hub.addNeighbors());
+    const grow = toolButton("neighbors", "Add the selection's neighbors", () => this.hub.addNeighbors());
     this.addKernelTool(grow);
+    const pan = this.toolButtons.get("pan");
+    if (pan) this.tools.favor(pan);
     this.root.classList.add("stw-map");
     this.stage.prepend(this.tiles.canvas);
     this.hub.reveal.watch(() => this.reveal(), this.signal);

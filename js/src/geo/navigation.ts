@@ -3,7 +3,7 @@ import { type D3ZoomEvent, zoom, zoomIdentity } from "d3-zoom";
 import type { Box } from "../canvas/layer";
 import type { Plot } from "../canvas/plot";
 import { Store } from "../hub/store";
-import { iconButton } from "../ui/dom";
+import { zoomButtons } from "../ui/toolbar";
 import { Change } from "../ui/view";
 import { type Camera, fitted, type Shapes } from "./shapes";
 
@@ -57,11 +57,9 @@ export class PanZoom implements Navigation {
       "-": by(1 / 1.6),
       0: () => this.gaze.set(undefined),
     };
-    plot.tools.lastChild?.before(
-      iconButton("zoomIn", "Zoom in (or click the map, then scroll)", actions["+"]),
-      iconButton("zoomOut", "Zoom out", actions["-"]),
-      iconButton("reset", "Show everything", actions[0]),
-    );
+    const [zoomIn, zoomOut, reset] = zoomButtons(actions["+"], actions["-"], actions[0]);
+    plot.tools.add("zoom", zoomIn, zoomOut, reset);
+    plot.tools.favor(zoomIn, zoomOut);
     stage.addEventListener("keydown", (event) => {
       const action = actions[event.key === "=" ? "+" : event.key];
       if (!action || event.ctrlKey || event.metaKey) return;

@@ -1,14 +1,17 @@
 import type { Hub } from "../hub/hub";
 import type { Model } from "../hub/model";
 import { Controls, type Option } from "./controls";
-import { controlButton, el, iconButton, keepKeys, setChildren, setText } from "./dom";
+import { controlButton, el, keepKeys, setChildren, setText } from "./dom";
 import type { Said } from "./headline";
 import { undoKeys } from "./keys";
 import { Legend } from "./legend";
 import { Popover } from "./popover";
 import { activity, Notice } from "./status";
+import { Toolbar } from "./toolbar";
 
-const TITLE_ROOM = 400;
+/** The least width of a view whose header has room for shortcuts beside the title. */
+const ROOMY = 420;
+const TALLY_WIDTH = 90;
 
 /** What a board gives each of its views. */
 export interface Panel {
@@ -25,12 +28,11 @@ export interface Panel {
 export class Chrome {
   readonly root = el("div", "view");
   readonly body = el("div", "body");
-  readonly tools = el("div", "own-tools");
+  readonly tools: Toolbar;
   readonly legend = new Legend();
   readonly notice: Notice;
   /** Further fields for the options, which need no kernel. */
   readonly ownOptions = el("div", "own-options");
-  private readonly allTools = el("div", "tools", this.tools);
   private readonly name = el("span", "name");
   private readonly step = el("span", "step");
   private readonly note = el("div", "note");
@@ -45,25 +47,26 @@ export class Chrome {
     private readonly hub: Hub,
     model: Model,
     signal: AbortSignal,
-    panel?: Panel,
+    private readonly panel?: Panel,
   ) {
     this.controls = new Controls(hub, model, signal);
     this.options = new Popover(controlButton("options", "Options"), signal);
     this.notice = new Notice(hub, () => this.controls.isAuthor, signal, !panel);
-    // Where the tools have no room, they unfold over the title.
-    const unfold = Object.assign(iconButton("tools", "Tools"), { tabIndex: -1 });
+    this.tools = new Toolbar(signal);
+    this.tools.add("panel", ...(panel?.tools ?? []));
     const header = el(
       "div",
       "header",
       el("div", "title", this.name, this.step),
       ...(panel ? [] : [activity(hub, signal)]),
-      el("div", "toolbox", this.allTools, unfold),
+      this.tools.shortcuts,
       this.options.button,
       this.options.root,
+      this.tools.menu.button,
+      this.tools.menu.root,
       ...(panel ? [panel.maximize] : []),
     );
     const { root } = this;
-    this.allTools.prepend(el("div", "panel-tools", ...(panel?.tools ?? [])));
     undoKeys(root, hub);
     hub.noteTouches(root);
     root.append(header, this.body, el("div", "footer", this.footer), this.error, this.stale, this.notice.root);
@@ -84,9 +87,10 @@ export class Chrome {
     const fields = this.controls.show(hub.hasKernel ? options : []);
     setChildren(this.options.root, [...fields, this.ownOptions]);
     this.options.button.hidden = !fields.length && !hasOwnOptions;
-    this.options.root.style.maxHeight = `${Math.max(200, root.clientHeight - 30)}px`;
     root.classList.toggle("stw-offline", !hub.hasKernel);
-    root.classList.toggle("stw-roomy", root.clientWidth > this.allTools.offsetWidth + TITLE_ROOM);
+    // Outside a board the header holds the tally too. On a Leaflet map the title has a line of its own.
+    const width = root.clientWidth - (this.panel ? 0 : TALLY_WIDTH);
+    this.tools.fit(width >= ROOMY || root.classList.contains("stw-hosted"));
     this.legend.resize(this.footer.clientWidth);
   }
 

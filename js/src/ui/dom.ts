@@ -56,7 +56,7 @@ const ICONS = {
   maximize: "M9.5 2.5h4v4M13.5 2.5L9 7M6.5 13.5h-4v-4M2.5 13.5L7 9",
   restore: "M13 7H9V3M9 7l4.5-4.5M3 9h4v4M7 9l-4.5 4.5",
   options: "M2 4.5h7M12 4.5h2M10.5 2.5v4M2 11.5h2M7 11.5h7M5.5 9.5v4",
-  tools: "M3 8h.5M7.75 8h.5M12.5 8h.5",
+  tools: "M2.5 7.5h1v1h-1zM7.5 7.5h1v1h-1zM12.5 7.5h1v1h-1z",
   undo: "M5.5 3L2.5 6l3 3M2.5 6H10a3.5 3.5 0 0 1 0 7H6",
   redo: "M10.5 3l3 3-3 3M13.5 6H6a3.5 3.5 0 0 0 0 7h4",
   "zoom-to-selection": "M2 7a5 5 0 1 0 10 0A5 5 0 1 0 2 7M10.7 10.7L14 14M5.5 5.5h3v3h-3z",

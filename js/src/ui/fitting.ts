@@ -19,13 +19,31 @@ export interface Room {
 }
 
 export const GAP = 6;
-const [LAPTOP, PHONE, NARROWEST_PANEL] = [930, 600, 200];
+const [LAPTOP, PHONE, NARROWEST_PANEL] = [930, 600, 225];
 const MOST_SQUEEZE = 0.8;
+const [LEAST_ASIDE_WIDTH, ASIDE_SHARE, LEAST_ASIDE_HEIGHT] = [270, 0.22, 480];
+/** However low the window, a panel is given this much. */
+const LEAST_SCREENFUL = 400;
+
+/** The most that one panel may take. */
+export function screenful({ height }: Room): number {
+  return Math.max(LEAST_SCREENFUL, height);
+}
+
+/** A column at the side: its width, and how many rows it stands beside. Those further down keep the whole width. */
+export function fitAside(rows: Row[], { width }: Room): { width: number; rows: number } {
+  let [count, height] = [0, 0];
+  while (count < rows.length && height < LEAST_ASIDE_HEIGHT) height += rows[count++].height;
+  return { width: Math.round(Math.max(LEAST_ASIDE_WIDTH, ASIDE_SHARE * width)), rows: count };
+}
 
 /** For each row, its number of columns and the height of each panel. */
-export function fitRows(rows: Row[], { width, height, fills }: Room): { columns: number; height: number }[] {
-  const most = width < PHONE ? 1 : Math.floor(width / NARROWEST_PANEL);
-  const lines = rows.map(({ widths }) => Math.ceil(widths.length / most));
+export function fitRows(rows: Row[], room: Room, aside = { width: 0, rows: 0 }): { columns: number; height: number }[] {
+  const { width, height, fills } = room;
+  const lines = rows.map(({ widths }, at) => {
+    const own = width - (at < aside.rows ? aside.width + GAP : 0);
+    return Math.ceil(widths.length / (own < PHONE ? 1 : Math.floor(own / NARROWEST_PANEL)));
+  });
   const natural = rows.reduce((sum, row, at) => sum + lines[at] * row.height, 0);
   const fitting = (height - GAP * (lines.reduce((sum, count) => sum + count, 0) - 1)) / natural;
   const widened = Math.max(1, width / LAPTOP);
@@ -34,7 +52,7 @@ export function fitRows(rows: Row[], { width, height, fills }: Room): { columns:
   const scale = fitting < MOST_SQUEEZE ? 1 : Math.min(fitting, largest);
   return rows.map((row, at) => ({
     columns: Math.ceil(row.widths.length / lines[at]),
-    height: Math.floor(row.height * scale),
+    height: Math.floor(Math.min(row.height * scale, screenful(room))),
   }));
 }
 

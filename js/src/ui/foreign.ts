@@ -1,6 +1,7 @@
 import type { Model } from "../hub/model";
 import type { Cell } from "./board";
 import { el } from "./dom";
+import { Toolbar } from "./toolbar";
 
 interface LuminoWidget {
   constructor: { attach(widget: LuminoWidget, host: HTMLElement): void };
@@ -17,7 +18,9 @@ export async function mountForeign(board: Model, id: string, { el: cell, signal,
   };
   if (signal.aborted) return view.remove();
   const inner = el("div", "foreign");
-  cell.append(inner, el("div", "foreign-tools", ...panel.tools, panel.maximize));
+  const tools = new Toolbar(signal);
+  tools.add("panel", ...panel.tools);
+  cell.append(el("div", "foreign-tools", tools.menu.button, tools.menu.root, panel.maximize), inner);
   const { luminoWidget } = view;
   // Lumino attaches only to an element that is on the page, and the observer first reports once it is.
   const observer = new ResizeObserver(() => {
@@ -27,6 +30,8 @@ export async function mountForeign(board: Model, id: string, { el: cell, signal,
   observer.observe(inner);
   signal.addEventListener("abort", () => {
     observer.disconnect();
+    // The whole board has left the page, and Lumino refuses to detach what is not on it.
+    if (!inner.isConnected) luminoWidget.processMessage({ type: "after-detach" });
     view.remove();
   });
 }

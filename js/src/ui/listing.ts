@@ -1,5 +1,8 @@
 import { el } from "./dom";
 
+/** In letters. A longer text may take two lines in a narrow panel. */
+const LONGEST_UNBROKEN = 9;
+
 export interface Column<T> {
   name: string;
   text(row: T): string;
@@ -65,6 +68,7 @@ export class Listing<T> {
       const cell = Object.assign(el("td", column.key ? "number" : "words", text), {
         title: column.hint?.(row) ?? text,
       });
+      cell.classList.toggle("stw-long", text.length > LONGEST_UNBROKEN);
       if (column.color) cell.style.boxShadow = `inset 4px 0 ${column.color(row)}`;
       return cell;
     });

@@ -18,8 +18,7 @@ export function addMenu(model: Model, signal: AbortSignal): HTMLElement {
     const { views, variables, series } = model.get("_menu") as Menu;
     const send = (message: object) => {
       model.send?.(message);
-      popover.show(false);
-      popover.button.focus();
+      popover.close();
     };
     const form = (how: string, labels: string[], names: string[]) => {
       const selects = labels.map((ariaLabel, at) => {

@@ -1,8 +1,14 @@
 import { el } from "./dom";
 
-/** A box under a button. A second click, Escape, or a click or the focus elsewhere closes it. */
+const MARGIN = 4;
+
+/**
+ * A box under a button. A second click, Escape, or a click or the focus elsewhere closes it.
+ *
+ * It is in the browser's top layer, where no panel covers it and no notebook's output cuts it off.
+ */
 export class Popover {
-  readonly root = Object.assign(el("div", "popover"), { hidden: true, role: "group" });
+  readonly root = Object.assign(el("div", "popover"), { hidden: true, role: "group", popover: "manual" });
 
   constructor(
     readonly button: HTMLButtonElement,
@@ -24,16 +30,41 @@ export class Popover {
       node.addEventListener("keydown", (event) => {
         if ((event as KeyboardEvent).key !== "Escape" || this.root.hidden) return;
         event.stopPropagation();
-        this.show(false);
-        button.focus();
+        this.close();
       });
     }
+    const place = () => this.root.hidden || this.place();
+    addEventListener("scroll", place, { capture: true, passive: true, signal });
+    addEventListener("resize", place, { signal });
+    const observer = new ResizeObserver(() => requestAnimationFrame(place));
+    observer.observe(this.root);
+    signal.addEventListener("abort", () => observer.disconnect());
   }
 
   show(isOpen: boolean): void {
     if (isOpen) this.opening?.();
     this.root.hidden = !isOpen;
     this.button.ariaExpanded = String(isOpen);
-    if (isOpen) this.root.querySelector<HTMLElement>("select, input, button, textarea")?.focus({ preventScroll: true });
+    this.root.togglePopover(isOpen);
+    if (!isOpen) return;
+    this.place();
+    this.root.querySelector<HTMLElement>("select, input, button, textarea")?.focus({ preventScroll: true });
+  }
+
+  /** Close it, and give the keyboard back to its button. */
+  close(): void {
+    this.show(false);
+    this.button.focus({ preventScroll: true });
+  }
+
+  /** Under the button, or above it if it fits better there, and within the window. */
+  private place(): void {
+    const { root } = this;
+    const { top, right, bottom } = this.button.getBoundingClientRect();
+    const [above, below] = [top - MARGIN, innerHeight - bottom - MARGIN];
+    const isBelow = root.scrollHeight < below || below > above;
+    root.style.maxHeight = `${isBelow ? below : above}px`;
+    root.style.top = `${isBelow ? bottom : top - root.offsetHeight}px`;
+    root.style.left = `${Math.max(MARGIN, Math.min(right, innerWidth - MARGIN) - root.offsetWidth)}px`;
   }
 }

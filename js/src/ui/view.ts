@@ -5,11 +5,11 @@ import { listen, type Model, unpack } from "../hub/model";
 import { Store } from "../hub/store";
 import { Chrome, type Panel } from "./chrome";
 import type { Option } from "./controls";
-import { iconButton } from "./dom";
 import type { Headline } from "./headline";
 import type { Legend } from "./legend";
 import { downloadPng } from "./snapshot";
 import { applyTheme, type Theme, themeAround, watchTheme } from "./theme";
+import { type Toolbar, toolButton } from "./toolbar";
 
 /** What every view is told. The fields of its kind are in hub/fields.ts. */
 export interface Spec extends Envelope {
@@ -43,7 +43,7 @@ export abstract class View<S extends Spec = Spec> {
   readonly signal: AbortSignal;
   readonly root: HTMLElement;
   readonly body: HTMLElement;
-  readonly tools: HTMLElement;
+  readonly tools: Toolbar;
   readonly legend: Legend;
   /** Bumped by each new spec. */
   readonly revision = new Store(0);
@@ -69,7 +69,10 @@ export abstract class View<S extends Spec = Spec> {
     root.dataset.stwView = model.get("_kind") as string;
     parent.append(root);
     this.theme = themeAround(root);
-    this.tools.append(iconButton("download", "Save as PNG", () => this.download()));
+    this.tools.add(
+      "save",
+      toolButton("download", "Save as PNG", () => this.download()),
+    );
     root.addEventListener("keydown", (event) => {
       if (event.key === "Escape") this.choose(new Uint8Array(hub.count));
     });
@@ -111,7 +114,7 @@ export abstract class View<S extends Spec = Spec> {
   /** Add a tool that is of no use without a kernel. */
   addKernelTool(button: HTMLElement): void {
     button.classList.add("stw-live");
-    if (this.hub.hasKernel) this.tools.lastChild?.before(button);
+    if (this.hub.hasKernel) this.tools.add("selection", button);
   }
 
   choose(picked: Mask, how: Combine = "replace"): void {

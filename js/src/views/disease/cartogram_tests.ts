@@ -26,7 +26,6 @@ export default class CartogramTests extends View<Spec & CartogramTestsFields> {
   constructor(mount: Mount) {
     super(mount);
     const { rates, signal } = this;
-    this.root.classList.add("stw-low");
     this.body.classList.add("stw-split");
     this.body.before(this.controls());
     this.stage.append(this.layer.canvas);

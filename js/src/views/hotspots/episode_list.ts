@@ -16,7 +16,7 @@ export default class EpisodeList extends View<Spec & EpisodeListFields> {
 
   constructor(mount: Mount) {
     super(mount);
-    this.root.classList.add("stw-low", "stw-episodes");
+    this.root.classList.add("stw-episodes");
     this.wantHeight(260);
   }
 

@@ -1,5 +1,6 @@
 import { Layer } from "../../canvas/layer";
 import type { Point } from "../../canvas/region";
+import { followPress } from "../../canvas/touch";
 import type { OfOnePlace } from "../../hub/fields";
 import type { Numbers } from "../../hub/model";
 import { el, setText } from "../../ui/dom";
@@ -22,7 +23,6 @@ export abstract class PlaceView<S extends Spec & OfOnePlace> extends View<S> {
     const { hub, stage } = this;
     this.body.before(this.sentence);
     this.body.append(stage);
-    this.root.classList.add("stw-low");
     stage.append(this.layer.canvas);
     const stepUnder = (event: PointerEvent) => this.stepAt([event.offsetX, event.offsetY]);
     stage.onpointerdown = stage.onpointermove = (event) => {
@@ -31,8 +31,11 @@ export abstract class PlaceView<S extends Spec & OfOnePlace> extends View<S> {
         step in hub.steps.value && this.place
           ? `${hub.steps.value[step]}: ${formatValue(this.place.values[step])}`
           : "";
-      if (event.buttons && step >= 0) hub.seek(step);
     };
+    followPress(stage, (event) => {
+      const step = stepUnder(event);
+      if (step >= 0) hub.seek(step);
+    });
     Object.assign(stage, { tabIndex: 0, role: "application", ariaLabel: "History. The arrow keys change the step" });
     stage.onkeydown = (event) => {
       const step = hub.step.value + ({ ArrowLeft: -1, ArrowRight: 1 }[event.key] ?? Number.NaN);

@@ -1,6 +1,6 @@
 import { showReference } from "../../canvas/reference";
 import { GeoPlot } from "../../geo/geo-plot";
-import { iconButton } from "../../ui/dom";
+import { toolButton } from "../../ui/toolbar";
 import type { Mount } from "../../ui/view";
 
 /** A map of a local test, from which a unit's own reference distribution can be opened. */
@@ -9,8 +9,8 @@ export class LocalMap extends GeoPlot {
     super(mount);
     if (!this.hub.hasKernel) return;
     const open = (unit: number) => (this.panel ? this.panel.inspect() : showReference(this, { unit }));
-    const label = "Inspect the selected unit (or double-click a unit)";
-    this.addKernelTool(iconButton("reference", label, () => open(this.hub.selection.value.indexOf(1))));
+    const inspect = () => open(this.hub.selection.value.indexOf(1));
+    this.addKernelTool(toolButton("reference", "Inspect the selected unit", inspect, "Or double-click a unit"));
     this.stage.addEventListener("dblclick", (event) => {
       const unit = this.pick(this.brush.locate(event));
       if (unit >= 0 && this.hub.hasKernel) open(unit);

@@ -4,9 +4,10 @@ import { type Context, clipped, type Layer, polyline, stroke } from "../../canva
 import { showReference } from "../../canvas/reference";
 import type { MoranScatterFields } from "../../hub/fields";
 import { combineFor, maskWhere, unitsOf } from "../../hub/mask";
-import { el, iconButton } from "../../ui/dom";
+import { el } from "../../ui/dom";
 import { formatFixed } from "../../ui/format";
 import type { Entry } from "../../ui/legend";
+import { toolButton } from "../../ui/toolbar";
 import type { Mount, Spec } from "../../ui/view";
 
 const MOST_PATHS = 50;
@@ -34,7 +35,7 @@ export default class MoranScatter extends CloudPlot<Spec & MoranScatterFields> {
 
   constructor(mount: Mount) {
     super(mount);
-    this.addKernelTool(iconButton("reference", "Test global Moran's I", () => showReference(this, {})));
+    this.addKernelTool(toolButton("reference", "Test global Moran's I", () => showReference(this, {})));
   }
 
   protected arrange({ context }: Layer): void {

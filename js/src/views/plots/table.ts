@@ -34,7 +34,6 @@ export default class Table extends View<Spec & TableFields> {
       const columns = this.spec.columns.map((column) => ({ ...column, values: this.now(column.values) }));
       download(new Blob([toCsv(columns, this.order)], { type: "text/csv" }), `table ${this.title()[1]}`.trim(), "csv");
     };
-    this.root.classList.add("stw-low");
     this.body.before(el("div", "controls", ...(hub.hasKernel ? this.queryBox() : []), first, save));
     hub.reveal.watch(() => {
       const at = this.selectedFirst ? 0 : this.order.findIndex((unit) => hub.selection.value[unit] === 1);
