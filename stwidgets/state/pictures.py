@@ -11,6 +11,7 @@ from stwidgets.base.imports import import_quickly
 from stwidgets.base.notebook import is_voila
 from stwidgets.figures.scene import SceneRow
 from stwidgets.state.hub import HubWidget
+from stwidgets.state.reopening import keep_for_reopening
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,21 +42,25 @@ class Pictured(HubWidget):
 
     def _bundle(self, text: str, options: dict[str, Any]) -> Any:
         data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
-        data = {**data, **self._still(), "text/plain": text}
+        data = {**data, "text/plain": text}
+        if png := self._still():
+            data["image/png"] = b64encode(png).decode()
+            keep_for_reopening(png)
         return (data, metadata) if metadata else data  # Colab has some, and needs it.
 
-    def _still(self) -> dict[str, str]:
+    def _still(self) -> bytes | None:
         is_unseen = is_voila() or any(host in sys.modules for host in ("marimo", "shinywidgets"))
         if not self._state.setting("stills") or is_unseen or self.comm is None:
-            return {}
+            return None
         try:
             rows = self._scenes(is_sketch=True)
             while sum(len(row.scenes) for row in rows[:-1]) >= _MOST_STILL_SCENES:
                 rows.pop()
             with collecting_warnings():
-                return {"image/png": b64encode(_compose().still(rows)).decode()}
+                png: bytes = _compose().still(rows)
+            return png
         except Exception:  # A table has no figure, and no other trouble may cost the live view. `figure()` tells it.
-            return {}
+            return None
 
 
 def stills_by_default() -> bool:

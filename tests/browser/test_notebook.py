@@ -22,9 +22,11 @@ from tests.browser.harness import (
     pixels,
     saved_picture,
     spot,
+    tool,
     until,
     view,
 )
+from tests.browser.sizes import resize
 
 TILE_COLOR = (170, 240, 200)
 
@@ -89,10 +91,10 @@ def test_a_basemap_stays_aligned_through_pan_and_zoom(lab, tiles):
 
     check_four_corners()
     center = lab.value("list(m.center)")
-    card.get_by_label("Pan").click()
+    tool(card, "pan").click()
     drag(host, (0.4, 0.5), (0.5, 0.45), (0.5, 0.45))
     until(lambda: lab.value("list(m.center)") != center)
-    card.locator("[data-tool=rectangle]").click()
+    tool(card, "rectangle").click()
     page.get_by_label("Zoom in").click()
     page.wait_for_timeout(1000)
     check_four_corners()
@@ -258,6 +260,45 @@ def test_rerunning_a_cell_leaks_nothing_and_keeps_what_is_still_named(lab):
     lab.run_cell(2, "kept")
     lab.page.mouse.click(*spot(view(lab.page, "map"), 0.5, 0.5))
     until(lambda: len(lab.selected("kept")), 1)
+
+
+def test_a_change_of_theme_leaves_a_board_as_it_was(lab):
+    page = lab.page
+    lab.run_cell(2, "ex")
+    target = view(page, "cluster_map")
+    before = target.bounding_box()
+    for theme in ("Dark", "Light"):
+        lab.command("apputils:change-theme", theme=f"JupyterLab {theme}")
+        expect(target).to_have_attribute("data-theme", theme.lower())
+        expect(page.locator("#jupyterlab-splash")).to_have_count(0)
+        assert target.bounding_box() == pytest.approx(before, abs=2)
+        expect(page.locator("[data-stw-control=variable]")).to_be_visible()
+
+
+def test_a_notebook_reopened_without_its_kernel_shows_the_still_pictures(page, servers):
+    cells = 'ex = stw.explore(stw.examples.load("columbus"), "CRIME"); ex', "display(ex.histogram(), ex.table())"
+    with servers("lab").open(page, "import os; os.environ.pop('STWIDGETS_STILLS', None)", *cells) as lab:
+        view(page, "table")
+        stills = page.locator(".stw-still")
+        expect(stills).to_have_count(2)
+        expect(page.locator(".jp-OutputArea-child:visible .stw-still")).to_have_count(0)
+        lab.command("docmanager:save")
+        page.evaluate(f"{KERNEL}.restart()")
+        page.reload()
+        for width in (1300, 930, 660, 390):
+            resize(page, width, 1400)
+            for still in (stills.first, stills.last):
+                expect(still).to_be_visible()
+                box = still.bounding_box()
+                assert box["x"] + box["width"] <= width and picture(still).std() > 20
+        errors = page.get_by_text("model not found")
+        expect(errors).to_have_count(3)
+        sizes = errors.evaluate_all("all => all.map(node => parseFloat(getComputedStyle(node).fontSize))")
+        assert [size > 0 for size in sizes] == [False, False, True]  # A table has no picture.
+        lab.wait_for_kernel()
+        lab.command("notebook:run-all-cells")
+        view(page, "table")
+        expect(page.locator(".stw-still:visible")).to_have_count(0)
 
 
 def test_close_removes_the_views(lab):
