@@ -15,7 +15,7 @@ from stwidgets.figures import others, plots
 from stwidgets.figures.maps import draw_map
 from stwidgets.figures.scene import Scene
 from stwidgets.figures.small_maps import draw_facets, draw_strip
-from stwidgets.figures.style import INK, MUTED, PLAIN, SMALL, TEXT, Entry
+from stwidgets.figures.style import DIGIT, INK, MUTED, PLAIN, SMALL, TEXT, Entry
 from stwidgets.figures.timeline import draw_timeline
 
 Draw = Callable[[Axes, Scene], list[Entry]]
@@ -71,7 +71,9 @@ class Panel:
         lines = textwrap.wrap(self.scene.title, int(self.width / (1.12 * _LETTER * (TEXT + 1))), max_lines=2)
         self.title = [line.removesuffix(" ·").removeprefix("· ") for line in lines]
         self.note = textwrap.wrap(self.scene.note, int(self.width / (_LETTER * (SMALL - 0.5))))
-        widest = max((len(each.label) for each in self.entries), default=0) * _LETTER * SMALL + 22
+        letters = max((len(each.label) for each in self.entries), default=0)
+        widest = letters * _LETTER * SMALL + 22
+        self.legend_size = min(SMALL, self.width / (letters * DIGIT + 2))
         self.rows = -(-len(self.entries) // max(1, int(self.width / widest)))
 
     @property
@@ -103,6 +105,7 @@ class Panel:
                 bbox_to_anchor=(0, 0),
                 bbox_transform=shifted(self._ticks),
                 ncols=-(-len(self.entries) // self.rows),
+                fontsize=self.legend_size,
                 **_LEGEND,
             )
             for text in legend.get_texts():
@@ -116,7 +119,6 @@ class Panel:
 
 
 _LEGEND: dict[str, Any] = {
-    "fontsize": SMALL,
     "labelcolor": INK,
     "frameon": False,
     "borderpad": 0,

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from stwidgets.figures.maps import draw_outlines, draw_units, frame_map
 from stwidgets.figures.scene import Scene
-from stwidgets.figures.style import GRID, INK, MUTED, PLAIN, SMALL, Entry, class_colors, class_entries, size_of
+from stwidgets.figures.style import DIGIT, GRID, INK, MUTED, PLAIN, SMALL, Entry, class_colors, class_entries, size_of
 
 _HEADING, _BARS = 11, 24  # Points.
 _SKETCH_BACKDROP = 4000  # Units. It is drawn nine times.
@@ -73,13 +73,19 @@ def draw_facets(ax: Axes, scene: Scene) -> list[Entry]:
             draw_units(cell, backdrop, shapes, np.zeros(len(facets), dtype=int))
         draw_units(cell, scene, shapes, scene.now(scene["classes"]["codes"]), facets == row * len(across) + column)
         draw_outlines(cell, scene, shapes)
+    fitted = looks | {"size": _size_to_fit(across, wide * width)}
     for column, name in enumerate(across):
-        ax.text(left + (column + 0.5) * wide, 0.75 * bottom, name, color=MUTED, **looks)
+        ax.text(left + (column + 0.5) * wide, 0.75 * bottom, name, color=MUTED, **fitted)
+    fitted = looks | {"size": _size_to_fit(up, high * height)}
     for row, name in enumerate(up):
-        ax.text(0.75 * left, bottom + (row + 0.5) * high, name, color=MUTED, rotation=90, **looks)
+        ax.text(0.75 * left, bottom + (row + 0.5) * high, name, color=MUTED, rotation=90, **fitted)
     ax.text((1 + left) / 2, 0.25 * bottom, scene["across"], color=INK, **looks)
     ax.text(0.25 * left, (1 + bottom) / 2, scene["up"], color=INK, rotation=90, **looks)
     return class_entries(scene, filled=shapes["kind"] == "polygon")
+
+
+def _size_to_fit(names: list[str], room: float) -> float:
+    return min(SMALL, room / (DIGIT * (max(map(len, names)) + 1)))
 
 
 def _settle(cell: Axes) -> None:

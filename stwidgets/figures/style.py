@@ -16,6 +16,7 @@ INK, MUTED, GRID, MARK, FOUND = "#1f2328", "#636c76", "#e9ebee", "#4c78a8", "#8a
 QUIET_AREA, QUIET_MARK, MISSING_COLOR = "#e4e4e4", "#aeb3ba", "#3d3d3d"
 HATCHES, HATCH_WIDTH = ("", "/////", "....."), 0.35
 TEXT, SMALL = 7.5, 7.0  # Points.
+DIGIT = 0.62  # Of the font's size: a digit's width.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # A name with dollar signs is no formula.
 BACKED: dict[str, Any] = {"bbox": {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.9}}
 

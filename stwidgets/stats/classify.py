@@ -16,6 +16,8 @@ SchemeName = Literal["quantile", "equal", "natural", "std", "box", "percentile",
 SCHEMES = get_args(SchemeName)
 MOST_CLASSES = 12
 _NATURAL_SAMPLE = 1000
+_AT_THE_MEAN = 2  # The class of "std" that ends there.
+_MOST_DIGITS = 17  # They tell any two floats apart.
 
 NAMES = {
     "std": ["< −2 sd", "−2 to −1 sd", "−1 sd to mean", "Mean to 1 sd", "1 to 2 sd", "> 2 sd"],
@@ -63,9 +65,12 @@ class Scheme:
         if len(distinct) == 1 or (self.name == "natural" and len(distinct) <= self.k):
             return np.pad(distinct, (0, self.k), "edge")[: self.k - 1]
         with warnings.catch_warnings(action="ignore"):  # Its advice on ties; the legend shows their effect.
-            return np.asarray(self._classifier(values, distinct).bins[: self.k - 1], dtype=float)
+            if self.name == "natural":
+                return _natural_breaks(values, distinct, self.k)
+            # Rounding can put the breaks of nearly equal values out of order.
+            return np.sort(np.asarray(self._classifier(values).bins[: self.k - 1], dtype=float))
 
-    def _classifier(self, values: Floats, distinct: Floats) -> Any:
+    def _classifier(self, values: Floats) -> Any:
         import mapclassify
 
         match self.name:
@@ -73,18 +78,15 @@ class Scheme:
                 return mapclassify.StdMean(values, multiples=[-2, -1, 0, 1, 2])
             case "box":
                 return mapclassify.BoxPlot(values, hinge=1.5)
-            case "percentile":
-                return mapclassify.Percentiles(values, pct=[1, 10, 50, 90, 99, 100])
-        if len(values) > _NATURAL_SAMPLE:  # The exact method is quadratic.
-            ranks = np.linspace(0, 1, _NATURAL_SAMPLE)
-            values = np.append(np.quantile(values, ranks, method="nearest"), distinct[-self.k :])
-        return mapclassify.FisherJenks(values, self.k)
+        return mapclassify.Percentiles(values, pct=[1, 10, 50, 90, 99, 100])
 
     def codes(self, values: Floats, breaks: Floats) -> Ints:
         """Each value's class; k for a missing one."""
         codes = np.searchsorted(breaks, values)
         if self.name in NAMES:  # The lowest class is strictly below its break, as a lower outlier is.
             codes[(codes == 0) & (values == breaks[0])] = 1
+        if self.name == "std" and breaks[0] == breaks[-1]:  # Without any deviation, values are at the mean.
+            codes[codes == 1] = _AT_THE_MEAN
         return np.where(np.isnan(values), self.k, codes)
 
     def labels(self, values: Floats, breaks: Floats) -> list[str]:
@@ -94,6 +96,9 @@ class Scheme:
         ranges = [first if first == last else f"{first} to {last}" for first, last in pairwise(texts)]
         if self.name == "given":
             return [f"≤ {texts[1]}", *ranges[1:-1], f"> {texts[-2]}"]
+        if edges[0] == edges[-1]:  # One value has no quartiles or deviations to name.
+            (only,) = self.codes(np.array(edges[:1]), breaks)
+            return [texts[0] if code == only else "" for code in range(self.k)]
         if self.name in NAMES:
             return _named_ranges(NAMES[self.name], edges)
         if np.abs(edges).max() < 1e15 and not (np.nan_to_num(values) % 1).any():  # Counts: 0, 1 to 2, 3 to 6.
@@ -105,20 +110,48 @@ class Scheme:
         return [text if at == 0 or edges[at] < edges[at + 1] else "" for at, text in enumerate(ranges)]
 
 
+def _natural_breaks(values: Floats, distinct: Floats, k: int) -> Floats:
+    import mapclassify
+
+    if len(values) > _NATURAL_SAMPLE:  # The exact method is quadratic.
+        ranks = np.linspace(0, 1, _NATURAL_SAMPLE)
+        values = np.append(np.quantile(values, ranks, method="nearest"), distinct[-k:])
+    # mapclassify sums squares in single precision, which loses small differences between large values.
+    values = np.sort(values)
+    scaled = (values - np.median(values)) / np.ptp(values)
+    breaks = np.sort(mapclassify.FisherJenks(scaled, k).bins[: k - 1])
+    return values[np.searchsorted(scaled, breaks, side="right") - 1]
+
+
 def _named_ranges(names: list[str], edges: list[float]) -> list[str]:
     """A fence or a deviation may lie beyond all values, and a rate's class must not seem to start below zero."""
     low, high = edges[0], edges[-1]
     texts = distinct_texts(np.clip(edges, low, high).tolist())
     labels = []
     for at, name in enumerate(names):
-        # The second class alone holds the values at its lower break.
-        is_below = at + 1 < len(names) and (edges[at + 1] < low if at == 1 else edges[at + 1] <= low)
-        is_empty = is_below or (at > 0 and edges[at] >= high)
+        start, end = edges[at], edges[at + 1]
+        if at == 0:
+            is_empty = end <= low
+        elif at == 1:  # It alone holds the values at its lower break.
+            is_empty = end < low or start > high
+        else:
+            is_empty = end < low or start >= high or start == end
         span = texts[at] if texts[at] == texts[at + 1] else f"{texts[at]} to {texts[at + 1]}"
-        if at > 1 and edges[at] == low:  # Or it would seem to hold the ties of the second class.
+        if at > 1 and start == low and end >= high:  # Or it would seem to hold the ties of the second class.
             span = f"over {texts[at]}"
         labels.append(name if is_empty else f"{name}: {span}")
     return labels
+
+
+def without_rounding_errors(values: Floats) -> Floats:
+    """To 14 digits, so that no break parts 0.1 + 0.2 from 0.3. Whole numbers stay as they are."""
+    is_whole = values == np.floor(values)
+    if (is_whole | np.isnan(values)).all():
+        return values
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** (13 - np.floor(np.log10(np.abs(values))))
+        rounded = np.round(values * scale) / scale
+    return np.where(is_whole | ~np.isfinite(rounded), values, rounded)
 
 
 def distinct_texts(numbers: Sequence[float]) -> list[str]:
@@ -127,11 +160,12 @@ def distinct_texts(numbers: Sequence[float]) -> list[str]:
     def text(number: float, digits: int) -> str:
         if number != 0 and not 1e-4 <= abs(number) < 1e15:
             return f"{number:.{digits}g}"
-        decimals = max(0, digits - 1 - int(np.floor(np.log10(abs(number) or 1))))
+        exponent = int(f"{number:.{_MOST_DIGITS}e}".partition("e")[2])
+        decimals = max(0, digits - 1 - exponent)
         fixed = f"{number + 0.0:,.{decimals}f}"
         return fixed.rstrip("0").rstrip(".") if decimals else fixed
 
-    for digits in range(3, 16):
+    for digits in range(3, _MOST_DIGITS + 1):
         texts = [text(number, digits) for number in numbers]
         if len(set(texts)) == len(set(numbers)):
             break
@@ -141,5 +175,11 @@ def distinct_texts(numbers: Sequence[float]) -> list[str]:
 def histogram_bins(values: Floats, count: int, span: tuple[float, float] | None = None) -> tuple[Floats, Ints]:
     """The edges of equal bins over the values or a span, and each value's bin; `count` for a missing one."""
     present = values[~np.isnan(values)]
+    if span is None and len(present):
+        size = np.abs(present).max()
+        if np.ptp(present) < 4 * count * np.spacing(size):  # No floats lie between them to be edges.
+            reach = max(0.5, 1e-9 * size)
+            span = (present[0] - reach, present[0] + reach)
+            values = np.where(np.isnan(values), np.nan, present[0])
     edges = np.histogram_bin_edges(present, count, span)
     return edges, np.where(np.isnan(values), count, np.searchsorted(edges[1:-1], values, side="right"))

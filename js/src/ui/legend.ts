@@ -4,7 +4,7 @@ import { SWATCHES } from "./textures";
 import { FONT, isDark } from "./theme";
 
 export interface Entry {
-  /** An entry without a label keeps its place, unseen. */
+  /** An entry without a label keeps its room, unseen and after the others, so that it leaves no gap. */
   label: string;
   color: string;
   /** A count or a figure, after the label. */
@@ -22,6 +22,8 @@ export interface Entry {
 }
 
 const SWATCH = 27;
+/** As in legend.css. */
+const WIDEST_IN_RAMP = 130;
 const MOST_UNALIGNED = 8;
 let ruler: CanvasRenderingContext2D | undefined;
 
@@ -44,7 +46,7 @@ export class Legend {
   private readonly list = el("div", "list");
   readonly root = el("div", "legend", this.ramp, this.list);
   private readonly nodes: HTMLButtonElement[] = [];
-  private sizes: { label: number; value: number }[] = [];
+  private sizes: { label: number; word: number; value: number }[] = [];
   private width = 0;
 
   /** Forget the room that earlier entries needed. */
@@ -60,18 +62,22 @@ export class Legend {
     const nodes = entries.map((entry, at) => this.fill(at, entry));
     this.sizes = entries.map(({ label, value = "", longest }, at) => ({
       label: Math.max(this.sizes[at]?.label ?? 0, widthOf(longest?.label ?? label)),
+      word: Math.max(this.sizes[at]?.word ?? 0, ...(longest?.label ?? label).split(/ (?!to )/).map(widthOf)),
       value: Math.max(this.sizes[at]?.value ?? 0, widthOf(longest?.value ?? value)),
     }));
     const ordered = entries.filter((entry) => entry.ordered).length;
     const widest = Math.max(...this.sizes.slice(0, ordered).map(({ label, value }) => Math.max(label, 1.7 * value)));
-    const cell = this.width / ordered - 6;
-    const inRamp = ordered > 1 && widest <= 1.7 * cell ? ordered : 0;
+    const cell = Math.min(WIDEST_IN_RAMP, this.width / ordered) - 6;
+    const fitsTwoLines = widest <= 1.7 * cell && this.sizes.slice(0, ordered).every(({ word }) => word <= cell);
+    const inRamp = ordered > 1 && fitsTwoLines ? ordered : 0;
     this.ramp.style.setProperty("--stw-lines", widest <= cell ? "1" : "2");
     setChildren(this.ramp, nodes.slice(0, inRamp));
     setChildren(this.list, nodes.slice(inRamp));
     const widths = this.sizes.map(({ label, value }) => Math.min(this.width, label + value + SWATCH));
     const inColumns = ordered > inRamp || entries.length - inRamp > MOST_UNALIGNED;
-    const columns = Math.max(1, Math.floor(this.width / Math.min(220, Math.max(...widths.slice(inRamp)))));
+    // A long name may be cut short, but a range may not: its last digits tell it from the next.
+    const column = Math.min(ordered > inRamp ? Infinity : 220, Math.max(...widths.slice(inRamp)));
+    const columns = Math.max(1, Math.floor(this.width / column));
     this.list.classList.toggle("stw-columns", inColumns);
     this.list.style.setProperty("--stw-rows", String(Math.ceil((entries.length - inRamp) / columns)));
     nodes.forEach((node, at) => {
@@ -91,6 +97,7 @@ export class Legend {
     setText(value, entry.label ? (entry.value ?? "") : "");
     node.style.setProperty("--stw-on-swatch", isDark(entry.color) ? "#fff" : "#000");
     node.style.visibility = entry.label ? "" : "hidden";
+    node.style.order = entry.label ? "" : "1";
     node.disabled = !entry.choose;
     node.title = entry.label + (entry.toggle ? ". Click to select, and right-click or press H to hide" : "");
     node.onclick = (event) => entry.choose?.(combineFor(event));

@@ -10,7 +10,7 @@ from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, quote
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames
-from stwidgets.stats.classify import NAMES, Scheme, distinct_texts
+from stwidgets.stats.classify import NAMES, Scheme, distinct_texts, without_rounding_errors
 from stwidgets.views.fields import Classes
 from stwidgets.views.maps.palettes import palette
 from stwidgets.views.parts import classes, is_plain
@@ -37,10 +37,13 @@ def value_classes(
         raise InputError(f"{quote(variable.label)} has no values: all are missing.")
     apart = _set_apart(everything) if scheme.name == "quantile" else []
     rest = np.where(everything > 0 if "0" in apart else everything >= 0, everything, np.nan) if apart else everything
+    rows = frames.of(rest)
+    if scheme.name != "given":
+        rows, rest = without_rounding_errors(rows), without_rounding_errors(rest) if fixed else rest
     shared = scheme.breaks(rest.ravel()) if fixed else None
     codes = []
     labels: list[list[str]] = []
-    for values, others in zip(frames.of(everything), frames.of(rest), strict=True):
+    for values, others in zip(frames.of(everything), rows, strict=True):
         basis = rest if fixed or np.isnan(others).all() else others
         breaks = scheme.breaks(basis.ravel()) if shared is None else shared
         found = scheme.codes(others, breaks) + len(apart)

@@ -11,12 +11,12 @@ from stwidgets.state.content import Content
 from stwidgets.state.packing import Uint8Array
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings
-from stwidgets.stats.classify import Scheme
+from stwidgets.stats.classify import Scheme, distinct_texts, without_rounding_errors
 from stwidgets.views.fields import HasClasses, HasSurroundings, HasTips
 from stwidgets.views.maps.classes import value_classes
 from stwidgets.views.parts import left_out, map_content, sentences, tips, variable_option
 
-_SIDE = 3
+_SIDE, _MOST_LETTERS = 3, 18
 
 
 class ConditionalMapFields(HasSurroundings, HasClasses, HasTips):
@@ -58,9 +58,14 @@ def _thirds(variable: Variable, frames: Frames) -> tuple[Ints, list[list[str]]]:
     if np.isnan(variable.values).all():
         raise InputError(f"{quote(variable.label)} has no values: all are missing.")
     scheme, codes, names = Scheme.of("quantile", _SIDE), [], []
-    for row in frames.of(variable.values):
+    for row in without_rounding_errors(frames.of(variable.values)):
         basis = variable.values.ravel() if np.isnan(row).all() else row
         breaks = scheme.breaks(basis)
         codes.append(scheme.codes(row, breaks))
-        names.append(scheme.labels(basis, breaks))
+        ranges = scheme.labels(basis, breaks)
+        if max(map(len, ranges)) > _MOST_LETTERS:
+            first, second = distinct_texts(list(breaks))
+            ends = (f"≤ {first}", f"≤ {second}", f"> {second}")
+            ranges = [end if text else "" for end, text in zip(ends, ranges, strict=True)]
+        names.append([text or "Empty (ties)" for text in ranges])
     return np.array(codes), names
