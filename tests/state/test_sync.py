@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from ipywidgets.widgets.widget import _instances
 
 import stwidgets as stw
 from stwidgets.state import shapes, view_settings
+from stwidgets.state.lifetime import _instances
 from stwidgets.state.packing import compact
 from stwidgets.stats.autocorrelation.table import LOCAL_TESTS
 from tests import support
