@@ -6,8 +6,11 @@ export PATH := $(BIN):$(PATH)
 
 FRONT_END := $(shell find js/src -type f)
 BUNDLE := stwidgets/static/widget.js
+# Something of every layer, in under a minute.
+QUICK_TESTS := tests/data/test_dataset.py tests/data/test_joins.py tests/state tests/views/test_content_types.py \
+	tests/explorer/test_board.py tests/test_public_interface.py tests/test_stored_files.py tests/test_stored_findings.py
 
-.PHONY: pytest-browser pytest-others demo test test-oldest test-hosts lint format types build bench docs pictures
+.PHONY: pytest-browser pytest-others demo test test-quick test-oldest test-hosts lint format types build watch bench docs pictures
 
 demo: .venv/.run $(BUNDLE)
 	$(BIN)/stwidgets demo $(ARGS)
@@ -28,6 +31,10 @@ pytest-browser:
 
 pytest-others:
 	$(BIN)/pytest --ignore tests/browser
+
+test-quick: .venv/.dev js/node_modules/.installed $(BUNDLE)
+	cd js && $(BIN)/npm test
+	$(BIN)/pytest --quiet --failed-first --exitfirst $(or $(ARGS),$(QUICK_TESTS))
 
 test-oldest: .oldest/.installed
 	PATH="$(OLDEST)/bin:$$PATH" NUMBA_CACHE_DIR=$(OLDEST)/numba \
@@ -54,6 +61,9 @@ types: .venv/.run
 	$(BIN)/python -m scripts.content_types
 
 build: $(BUNDLE)
+
+watch: .venv/.dev js/node_modules/.installed
+	cd js && $(BIN)/npm run --silent watch
 
 bench: .venv/.bench $(BUNDLE)
 	$(BIN)/python scripts/find_chromium.py

@@ -1,7 +1,6 @@
 """The one model through which an Explorer's views link in the browser."""
 
 import uuid
-from functools import cache
 from importlib import resources
 from typing import Any
 
@@ -14,9 +13,8 @@ from stwidgets.state.packing import Packed, pack
 Origin = tuple[str, int] | None
 
 
-@cache
 def static(name: str) -> str:
-    """A file of the built front end."""
+    """A file of the built front end. It is read each time, so that a new Explorer has the latest build."""
     file = resources.files("stwidgets") / "static" / name
     if not file.is_file():
         raise RuntimeError("The front end of stwidgets has not been built. Run `make build` in the checkout.")
