@@ -7,7 +7,6 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -17,6 +16,7 @@ from matplotlib.transforms import Bbox, BboxTransformTo
 from stwidgets.base.errors import InputError, listing
 from stwidgets.base.files import PathLike, as_path, replacing
 from stwidgets.figures.panel import Panel, drawing_for
+from stwidgets.figures.rc_params import overriding
 from stwidgets.figures.scene import SceneRow
 from stwidgets.figures.style import HATCH_WIDTH, INK, PLAIN, size_of
 
@@ -36,7 +36,7 @@ class ShownFigure(Figure):
         return file.getvalue()
 
 
-@matplotlib.rc_context({"hatch.linewidth": HATCH_WIDTH})
+@overriding({"hatch.linewidth": HATCH_WIDTH})
 def compose(rows: list[SceneRow], ax: Axes | None = None, figsize: tuple[float, float] | None = None) -> Figure:
     kinds, rows = [scene.kind for row in rows for scene in row.scenes], _drawable(rows)
     if not rows:
@@ -64,9 +64,7 @@ def save(rows: list[SceneRow], path: PathLike, options: dict[str, Any]) -> None:
     figure = compose(rows, figsize=options.pop("figsize", None))
     _make_ids_unique(figure)
     # Text stays text, which can be searched and edited.
-    with matplotlib.rc_context(
-        {"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42, "hatch.linewidth": HATCH_WIDTH}
-    ):
+    with overriding({"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42, "hatch.linewidth": HATCH_WIDTH}):
         if hasattr(path, "write"):
             figure.savefig(path, **{"dpi": 300, **options})
             return
@@ -82,7 +80,7 @@ def still(rows: list[SceneRow]) -> bytes:
     from PIL import Image
 
     # LaTeX takes seconds, if it is there at all. Nobody asked for this picture, so a lacking letter goes untold.
-    with matplotlib.rc_context({"text.usetex": False}), warnings.catch_warnings():
+    with overriding({"text.usetex": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure: Any = compose(rows)
         figure.set_dpi(_STILL_DPI)

@@ -1,6 +1,7 @@
 """Grids of small maps: a strip of steps, and a map by classes of two other variables."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -63,7 +64,7 @@ def draw_facets(ax: Axes, scene: Scene) -> list[Entry]:
     width, height = size_of(ax)
     left, bottom = 24 / width, 24 / height
     wide, high = (1 - left) / len(across), (1 - bottom) / len(up)
-    looks = {"transform": ax.transAxes, "size": SMALL, "ha": "center", "va": "center", **PLAIN}
+    looks: dict[str, Any] = {"transform": ax.transAxes, "size": SMALL, "ha": "center", "va": "center", **PLAIN}
     backdrop = replace(scene, fields={"classes": {"colors": [GRID], "beneath": [0]}})
     for row, column in np.ndindex(len(up), len(across)):
         cell = ax.inset_axes((left + column * wide, bottom + row * high, wide, high))
@@ -73,7 +74,7 @@ def draw_facets(ax: Axes, scene: Scene) -> list[Entry]:
             draw_units(cell, backdrop, shapes, np.zeros(len(facets), dtype=int))
         draw_units(cell, scene, shapes, scene.now(scene["classes"]["codes"]), facets == row * len(across) + column)
         draw_outlines(cell, scene, shapes)
-    fitted = looks | {"size": _size_to_fit(across, wide * width)}
+    fitted: dict[str, Any] = looks | {"size": _size_to_fit(across, wide * width)}
     for column, name in enumerate(across):
         ax.text(left + (column + 0.5) * wide, 0.75 * bottom, name, color=MUTED, **fitted)
     fitted = looks | {"size": _size_to_fit(up, high * height)}
