@@ -12,7 +12,9 @@ from stwidgets.state.result_columns import Column, ResultColumn
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.hotspots import count_search
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch
-from stwidgets.stats.hotspots.episodes import EpisodesResult, episodes, search_of, shuffles_for
+from stwidgets.stats.hotspots.episodes import NULLS, EpisodesResult, episodes, search_of, shuffles_for
+from stwidgets.stats.nulls.baselines import BASELINES
+from stwidgets.stats.nulls.dispersion import checked_dispersion
 
 # What the views of episodes override, when nothing is given.
 USUAL = {"model": None, "threshold": None, "null": None, "baseline": None, "direction": None, "dispersion": "auto"}
@@ -44,6 +46,12 @@ class Finder:
 
     def __init__(self, settings: Settings, variable: Any = None) -> None:
         self._settings, self.variable = settings, settings.variable(variable)
+        # Those of the other model are set aside, but nonsense must not lie in wait for the next variable.
+        checks.one_of("baseline", settings["baseline"], (None, *BASELINES))
+        checked_dispersion(settings["dispersion"])
+        checks.one_of("null", settings["null"], (None, *NULLS))
+        if settings["threshold"] is not None:
+            checks.share("threshold", settings["threshold"])
         counts = self.variable.counts
         has_exposure = counts is not None and counts.exposure is not None
         usual = "counts" if has_exposure else "values"
