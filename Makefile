@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 OLDEST := $(CURDIR)/.oldest
 export PATH := $(BIN):$(PATH)
 
-FRONT_END := $(shell find js/src -type f)
+FRONT_END := $(shell find js/src -type f) stwidgets/base/themes.json
 BUNDLE := stwidgets/static/widget.js
 # Something of every layer, in under a minute.
 QUICK_TESTS := tests/data/test_dataset.py tests/data/test_joins.py tests/state tests/views/test_content_types.py \

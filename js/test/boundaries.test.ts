@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 const SOURCE = join(import.meta.dirname, "../src");
 const LAYERS = ["hub", "ui", "canvas", "geo", "views"];
 /** Of values or of types alone, for its effects, or in an expression. */
-const IMPORT = /(?:from |import |import\()"(\.[^"]*)"/g;
+const IMPORT = /(?:from |import |import\()"(\.[^"]*)(?<!\.json)"/g;
 
 /** Every import of one of our modules by another, as the folders of each. */
 function imports(): { text: string; from: string[]; to: string[] }[] {

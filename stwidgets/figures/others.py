@@ -38,7 +38,7 @@ def draw_history(ax: Axes, scene: Scene) -> list[Entry]:
     plot_axes(ax, "", "Gi* z")
     ax.plot(starts, place["z"], color=MUTED, linewidth=0.7, zorder=1)
     ax.scatter(starts, place["z"], 10, colors[place["level"] + 3], linewidths=0)
-    step_axis(ax, scene, int(size_of(ax)[0] / 40))
+    step_axis(ax, scene)
     return list(map(Entry, scene["labels"], colors))
 
 
@@ -61,7 +61,7 @@ def draw_intensity(ax: Axes, scene: Scene) -> list[Entry]:
     plot_axes(ax, "Step", "Intensity")
     ax.errorbar(range(len(scene["se"])), scene["estimate"], scene["se"], fmt="o", color=MARK, markersize=3)
     ax.set_ylim(bottom=0)
-    step_axis(ax, scene, 5)
+    step_axis(ax, scene)
     return []
 
 

@@ -109,7 +109,7 @@ def draw_parallel(ax: Axes, scene: Scene) -> list[Entry]:
     ax.vlines(range(len(columns)), 0, 1, MUTED, linewidth=0.7)
     for at, ends in enumerate(zip(low, high, strict=True)):
         for y, end in zip((-0.04, 1.04), ends, strict=True):
-            ax.text(at, y, short(float(f"{end:.4g}")), ha="center", va="center", size=SMALL, color=MUTED)
+            ax.text(at, y, short(end), ha="center", va="center", size=SMALL, color=MUTED)
     ax.set_xticks(range(len(columns)), [each["label"] for each in scene["tips"]], size=TEXT, color=INK, **PLAIN)
     ax.set(yticks=[], xlim=(-0.3, len(columns) - 0.7), ylim=(-0.08, 1.08), frame_on=False)
     ax.grid(visible=False)

@@ -1,22 +1,25 @@
 """The look that all figures share, whatever the user's rcParams."""
 
+import json
 from dataclasses import dataclass
+from importlib.resources import files
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
-from matplotlib import dates, ticker
+from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from stwidgets.base.colors import MISSING, QUIET
 from stwidgets.figures.scene import Scene
+from stwidgets.figures.ticks import step_ticks, tick_texts
 
-# The light theme of js/src/ui/theme.ts.
-INK, MUTED, GRID, MARK, FOUND = "#1f2328", "#636c76", "#e9ebee", "#4c78a8", "#8a1fd1"
-QUIET_AREA, QUIET_MARK, MISSING_COLOR = "#e4e4e4", "#aeb3ba", "#3d3d3d"
+_THEME = json.loads((files("stwidgets.base") / "themes.json").read_text("utf-8"))["light"]  # The screen's too.
+INK, MUTED, GRID, MARK, FOUND = (_THEME[name] for name in ("ink", "muted", "grid", "mark", "found"))
+QUIET_AREA, QUIET_MARK, MISSING_COLOR = (_THEME[name] for name in ("quiet", "quietMark", "missing"))
 HATCHES, HATCH_WIDTH = ("", "/////", "....."), 0.35
 TEXT, SMALL = 7.5, 7.0  # Points.
 DIGIT = 0.62  # Of the font's size: a digit's width.
+_POINTS_A_PIXEL = 0.75  # Letters on paper are so much wider than the screen's, with the room that an axis loses.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}  # A name with dollar signs is no formula.
 BACKED: dict[str, Any] = {"bbox": {"facecolor": "white", "edgecolor": "none", "pad": 0.4, "alpha": 0.9}}
 
@@ -71,24 +74,21 @@ def plot_axes(ax: Axes, across: str = "", up: str = "", logs: Any = (False, Fals
 
 
 class ShortNumbers(ticker.Formatter):
-    """All the ticks of an axis in one form: 5k and 10k, never 5000 and 10k."""
-
     def __call__(self, x: float, pos: int | None = None) -> str:
         return short(x)
 
     def format_ticks(self, values: list[float]) -> list[str]:
-        return [short(each, np.abs(values).max()) for each in values]
+        assert self.axis is not None
+        return tick_texts(values, list(self.axis.get_view_interval()))
 
 
 def _power(exponent: float, _: Any) -> str:
-    return short(float(f"{10**exponent:.3g}"))
+    return short(10**exponent)
 
 
-def short(value: float, largest: float = 0) -> str:
-    for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if abs(value) >= size and max(abs(value), largest) >= 1e4 and value % (size / 100) == 0:
-            return f"{value / size:g}{letter}".replace("-", "−")
-    return f"{round(value, 12) + 0.0:.10g}".replace("-", "−")
+def short(value: float) -> str:
+    """One number as a tick, to about four digits."""
+    return tick_texts([value, 1.001 * value], (0, value))[0] if np.isfinite(value) else ""
 
 
 def rounded(value: float) -> str:
@@ -100,24 +100,10 @@ def shortened(text: str, letters: int) -> str:
     return text if len(text) <= letters else f"{text[: letters - 1].rstrip(', ')}…"
 
 
-def step_axis(ax: Axes, scene: Scene, most: int = 8) -> None:
-    """Ticks at months or years for dates, and otherwise at some of the steps."""
-    count = len(scene.steps)
-    ax.set_xlim(-0.5, count - 0.5)
-    if isinstance(scene.times, pd.DatetimeIndex) and count > 1:
-        wall = scene.times.tz_localize(None).to_pydatetime()
-        locator = dates.AutoDateLocator(minticks=min(3, most - 1), maxticks=max(most, 5))
-        days = dates.date2num(wall)
-        ticks = [each for each in locator.tick_values(wall[0], wall[-1]) if days[0] <= each <= days[-1]]
-        formatter = dates.ConciseDateFormatter(locator)
-        places, labels = np.interp(ticks, days, range(count)), formatter.format_ticks(ticks) if ticks else []
-        if labels and not any(each.isdecimal() and len(each) == 4 for each in labels[:1]):
-            labels[0] += f" {dates.num2date(ticks[0]).year}"
-    else:
-        every = next((each for each in (1, 2, 5, 10, 20, 50) if count / each <= most), -(-count // most))
-        first = -int(scene.steps[0]) % every if scene.steps[0].isdecimal() else 0
-        places, labels = np.arange(first, count, every), scene.steps[first::every]
-    ax.set_xticks(places, labels, **PLAIN)
+def step_axis(ax: Axes, scene: Scene) -> None:
+    ax.set_xlim(-0.5, len(scene.steps) - 0.5)
+    ticks = step_ticks(scene.steps, size_of(ax)[0] / _POINTS_A_PIXEL)
+    ax.set_xticks([place for place, _ in ticks], [text for _, text in ticks], **PLAIN)
 
 
 def size_of(ax: Axes) -> tuple[float, float]:

@@ -40,7 +40,7 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
             ax.update_datalim([(0, 0), (0, 1)])
             ax.autoscale_view()
             ax.locator_params("y", integer=True)
-        step_axis(ax, scene, int(size_of(ax)[0] / 40))
+        step_axis(ax, scene)
         return []
     plot_axes(ax, "", "Units in episodes")
     ax.yaxis.set_major_formatter(lambda value, _: short(abs(value)))
@@ -58,7 +58,7 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
     margin = 0.2 * np.ptp(heights)
     ax.set_ylim(heights.min() - margin * heights[1].any(), heights.max() + margin * heights[0].any())
     ax.axvline(scene.step, color=INK, linewidth=0.6)
-    step_axis(ax, scene, int(size_of(ax)[0] / 40))
+    step_axis(ax, scene)
     _name(ax, episodes, ribbons, heights)
     return [
         Entry(name, color)
@@ -84,7 +84,7 @@ def _draw_epidemic_curve(ax: Axes, scene: Scene, episodes: list[dict[str, Any]],
     ax.set_ylim(0, 1.25 * max(1, totals.max()))
     ax.locator_params("y", integer=True)
     ax.axvline(scene.step, color=INK, linewidth=0.6)
-    step_axis(ax, scene, int(size_of(ax)[0] / 40))
+    step_axis(ax, scene)
     # A line to one step would give a date to an episode that lasts throughout.
     passing = {at: middle for at, middle in middles.items() if len(middle) < len(totals)}
     _name(ax, [each | {"isHigh": True} for each in episodes], passing, totals[None])  # Every name goes above.

@@ -270,4 +270,4 @@ def test_the_numbers_of_crowded_episodes_do_not_cover_one_another():
 
 def test_an_axis_has_one_form_of_number():
     ex = stw.explore(support.grid(4, v=np.linspace(0, 20_000, 16)), "v")
-    assert {"5k", "10k"} <= set(texts(ex.box_plot()))
+    assert {"5,000", "10,000"} <= set(texts(ex.box_plot()))

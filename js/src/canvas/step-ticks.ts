@@ -19,6 +19,7 @@ export function stepTicks(ruler: Ruler, steps: string[], width: number): Tick[] 
 
 function timeOf(label: string): number {
   const [, year, month, day, quarter] = /^(\d{4})(?:-(\d\d)(?:-(\d\d))?(?:$|[ T/])|Q([1-4])$)/.exec(label) ?? [];
+  if (Number(month) > 12 || month === "00") return Number.NaN; // Such as the season 2019-20.
   return Date.UTC(Number(year), quarter ? 3 * Number(quarter) - 3 : Number(month) - 1, Number(day ?? 1));
 }
 

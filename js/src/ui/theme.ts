@@ -1,40 +1,10 @@
 import { rgb } from "d3-color";
+import THEMES from "../../../stwidgets/base/themes.json";
 import { parentOf } from "./shadow";
 
-const LIGHT = {
-  name: "light",
-  paper: "#ffffff",
-  ink: "#1f2328",
-  muted: "#636c76",
-  grid: "#e9ebee",
-  edge: "rgba(50,55,65,0.45)",
-  quiet: "#e4e4e4",
-  quietMark: "#aeb3ba",
-  missing: "#3d3d3d",
-  mark: "#4c78a8",
-  /** Means "selected", and nothing else. */
-  accent: "#bd5200",
-  alert: "#c62828",
-  /** Of the outlines around what a test has found. */
-  found: "#8a1fd1",
-};
-export type Theme = typeof LIGHT;
-
-const DARK: Theme = {
-  name: "dark",
-  paper: "#111111",
-  ink: "#e6e8eb",
-  muted: "#9aa3ad",
-  grid: "#2b2e33",
-  edge: "rgba(140,145,155,0.5)",
-  quiet: "#33363b",
-  quietMark: "#686e77",
-  missing: "#d5d0e0",
-  mark: "#6fa3d8",
-  accent: "#ffa245",
-  alert: "#ff8a80",
-  found: "#d9a1ff",
-};
+/** Figures have the same colors. `accent` means "selected", and nothing else; `found` outlines what a test has found. */
+export type Theme = typeof THEMES.light;
+const { light: LIGHT, dark: DARK }: Record<string, Theme> = THEMES;
 
 export const FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 

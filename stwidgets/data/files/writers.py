@@ -24,7 +24,7 @@ _INTEGERS = {
     ".xlsx": range(1 - 10**15, 10**15),  # Excel keeps 15 digits, which would merge longer ids.
     ".geojson": INT64[1:-1],  # GDAL takes either end for an overflow.
 }
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 
 
 def unused_name(name: Hashable, taken: Iterable[Hashable]) -> Hashable:
@@ -125,7 +125,8 @@ def _csv(table: pd.DataFrame, path: Path) -> None:
         return cell
 
     # Without the byte-order mark Excel reads accents wrongly.
-    _with_text(_without_shapes(table), guard).to_csv(path, index=False, encoding="utf-8-sig")
+    # A cell with a carriage return is quoted only if lines end with one. Unquoted, it would start a row of its own.
+    _with_text(_without_shapes(table), guard).to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\r\n")
     if guarded:
         warn(f"{plural(len(guarded), 'cell')} got a leading ' so that no spreadsheet runs them: {listing(guarded, 3)}.")
 

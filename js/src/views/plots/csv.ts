@@ -2,9 +2,14 @@ import type { TableColumn } from "../../hub/fields";
 
 type CsvColumn = Omit<TableColumn, "plain">;
 
+/** tests/cases/formulas.json holds these and the kernel's writer to the same answers. */
+const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r])/;
+const NUMBER = /^\s*[+-]?(\d+([,.' ]\d{3})*([,.]\d*)?|[,.]\d+)(e[+-]?\d+)?\s*$/i;
+
 /** Quoted, and with an apostrophe before anything that a spreadsheet would run as a formula. */
 function text(value: string): string {
-  return `"${value.replace(/^(?=\s*[=+\-@＝＋－＠]|[\t\r])/, "'").replaceAll('"', '""')}"`;
+  const guard = FORMULA.test(value) && !NUMBER.test(value) ? "'" : "";
+  return `"${guard}${value.replaceAll('"', '""')}"`;
 }
 
 export function toCsv(columns: CsvColumn[], units: Iterable<number>): string {
