@@ -75,6 +75,6 @@ def test_the_numbers_are_the_same_or_there_is_an_error():
         except stw.InputError:
             continue
         np.testing.assert_allclose(data["v"], truth, err_msg=f"seed {seed}")
-        assert data.times.equals(truth.columns), seed
+        assert list(data.times) == list(truth.columns), seed
         read += 1
     assert read > 360

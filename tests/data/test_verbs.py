@@ -29,7 +29,7 @@ def test_from_cumulative_days_to_weekly_rates_of_a_region():
     )
     expected = NEW.iloc[:, 1:].to_numpy().reshape(4, 8, 7).sum(axis=2)
     np.testing.assert_allclose(weekly["rate"], (expected / PEOPLE[:, None] * 1e5)[[0, 1, 3]])
-    assert weekly.times.equals(pd.date_range("2020-03-02", periods=8, freq="7D"))
+    assert list(weekly.times) == list(pd.date_range("2020-03-02", periods=8, freq="7D"))
     assert weekly["total"].iloc[0, -1] == NEW.iloc[0].sum() and len(totals) == 4
 
 
