@@ -13,7 +13,7 @@ from stwidgets.stats.nulls.baselines import Baseline
 from tests import support
 
 SIDE, STEPS = 16, 12
-OUTBREAKS, NULL_MAPS = 200, 1000
+OUTBREAKS, NULL_MAPS = 200, 1000  # Of each kind.
 ALPHA, DRAWS = 0.05, 199
 
 
@@ -70,7 +70,8 @@ def northeast() -> Iterator[Row]:
         "irregular": [name for name in names if name.startswith("i") and len(name) > 1],
     }
     for group, kinds in groups.items():
-        planted = [(cases, np.isin(counties.index, maps[f"{kind}_truth"])) for kind in kinds for cases in maps[kind]]
+        truths = {kind: np.isin(counties.index, maps[f"{kind}_truth"]) for kind in kinds}
+        planted = [(cases, truths[kind]) for kind in kinds for cases in maps[kind]]
         ours = [_episodes(*each, people, w, seed=seed) for seed, each in enumerate(planted)]
         as_poisson = [_episodes(*each, people, w, seed=seed, dispersion=0) for seed, each in enumerate(planted)]
         scans = [_scan(*each, people, places, seed=seed) for seed, each in enumerate(planted)]
@@ -160,9 +161,11 @@ def false_alarms() -> Iterator[Row]:
         "rare cases, risks vary by 60%": (0.2, _gamma(0.6), 0),
         **{f"lognormal risks vary by {each:.0%}": (5, _lognormal(each), 0.5) for each in (0.3, 0.6)},
     }
+    by_scene = []
     for name, scene in scenes.items():
-        shares = [_false_alarms(w, baseline, *scene) for baseline in get_args(Baseline)]
-        yield _alarm_row(f"Any episode: {name}", shares)
+        by_scene.append([_false_alarms(w, baseline, *scene) for baseline in get_args(Baseline)])
+        yield _alarm_row(f"Any episode: {name}", by_scene[-1])
+    yield _alarm_row("Any episode: all of these", np.mean(by_scene, axis=0).tolist())
     shares = [_false_alarms(w, "step", 2.5, _gamma(each), steps=1) for each in (0.15, 0.3, 0.6)]
     yield _alarm_row("Any episode: one step, risks vary by 15, 30 and 60%", shares)
 

@@ -1,7 +1,5 @@
 """Episodes of counts: the strongest windows against what was expected, each grown into an outline."""
 
-import itertools
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +10,9 @@ from stwidgets.base import limits
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.links import Links
-from stwidgets.base.work import progress
 from stwidgets.stats.hotspots.counts import Counts
 from stwidgets.stats.hotspots.echoes import Echoes
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch, outlines
-from stwidgets.stats.hotspots.growth import Growth
-from stwidgets.stats.hotspots.seeds import Seeds
 from stwidgets.stats.hotspots.waves import Wave, Waves
 from stwidgets.stats.nulls.baselines import fit_expected
 from stwidgets.stats.nulls.count_null import CountModel
@@ -67,11 +62,9 @@ class CountSearch(EpisodeSearch):
         dispersion, gain = Likelihood(self._cases, self.expected, margins).best()
         if gain <= _LEAST_GAIN:
             return model
-        rest = self.expected.copy()
-        seeds, neighbors = Seeds(self._cases, replace(model, dispersion=dispersion)), neighbors_of(self.links)
-        if seed := seeds.strongest():
-            growth = Growth(self._cases, self.expected, dispersion, neighbors)
-            rest[seed.cells] = rest[growth.outline(seed, seeds.support(seed, neighbors))] = 0
+        rest, neighbors = self.expected.copy(), neighbors_of(self.links)
+        if strongest := Echoes(self._cases, replace(model, dispersion=dispersion), neighbors).strongest():
+            rest[strongest.seed.cells] = rest[strongest.cells] = 0
         likelihood = Likelihood(self._cases, rest, margins)
         dispersion, gain = likelihood.best()
         if gain <= _LEAST_GAIN:
@@ -82,24 +75,13 @@ class CountSearch(EpisodeSearch):
 
     def _waves(self) -> list[Wave]:
         """Every candidate that beats some simulated map, or else the strongest. None depends on the draws."""
-        model, neighbors = self.model, neighbors_of(self.links)
-        seeds, growth = Seeds(self._cases, model), Growth(self._cases, self.expected, model.dispersion, neighbors)
-        # About the score that the strongest window of noise has.
-        ordinary = math.log(model.windows.closes.sum() * len(model.runs)) - 2
-        waves, floor = Waves(self._cases - self.expected, neighbors, ordinary), min(ordinary, self.maxima.min())
-        echoes = Echoes(self._cases, model)
-        with progress("Outlining episodes", None) as report:
-            for done in itertools.count():
-                if (seed := seeds.strongest()) is None or (done and seed.score <= floor):
-                    break
-                mass = echoes.own_score(seed)
-                cells = growth.outline(seed, seeds.support(seed, neighbors))
-                seeds.take(*cells)
-                if not done or mass > floor:
-                    waves.add(mass, seed.is_high, cells)
-                if mass >= ordinary:
-                    echoes.add(seed.is_high, cells)
-                report(done + 1)
+        neighbors, ordinary = neighbors_of(self.links), self.model.ordinary_score
+        floor = min(ordinary, self.maxima.min())
+        found = Echoes(self._cases, self.model, neighbors).scored_outlines(floor)
+        waves = Waves(self._cases - self.expected, neighbors, ordinary)
+        for rank, (mass, (seed, cells)) in enumerate(sorted(found, key=lambda each: -each.mass)):
+            if rank == 0 or mass > floor:
+                waves.add(mass, seed.is_high, cells)
         return waves.strongest_first()
 
     def _cells_of(self, waves: list[Wave]) -> pd.DataFrame:

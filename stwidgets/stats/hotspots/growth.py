@@ -16,14 +16,41 @@ import numpy as np
 
 from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.compiled import compiled
-from stwidgets.stats.hotspots.seeds import Seed
+from stwidgets.base.work import progress
+from stwidgets.stats.hotspots.seeds import Seed, Seeds
+from stwidgets.stats.nulls.count_null import CountModel
 
 Cells = tuple[Ints, Ints]  # Steps and units.
 
 _SHRINKAGE = 0.9  # Of the seed's log ratio, which is too great for having been picked as the greatest.
 _REACH = 0.25  # A cell that belongs so much brings its neighbors into play.
 _GAIN_A_CELL, _LEAST_GAIN = 0.75, 4.0
+_DILUTED, _SURE_GAIN = 1.25, 25.0  # With less gain, an outline's own ratio is largely the luck of its cells.
 _MOST_SWEEPS = 50
+# Some cells beside a wave are high by chance. So a step at either end must have this share of the evidence of the
+# strongest step, or else more than chance would give to so many cells.
+_STRAY_SHARE, _CHANCE_A_STEP, _CHANCE_A_CELL = 0.1, 7.0, 2.0
+_LULL = 8.0  # The evidence against the ratio, in quiet steps, that parts two waves.
+
+
+class Outline(NamedTuple):
+    seed: Seed
+    cells: Cells
+
+
+def outlines_of(
+    cases: Floats, model: CountModel, neighbors: tuple[Ints, Ints], least: float, most: float = math.inf
+) -> list[Outline]:
+    """Of the strongest seed, and then of each that scores over `least` in the cells that are left."""
+    seeds, growth = Seeds(cases, model), Growth(cases, model.expected, model.dispersion, neighbors)
+    found: list[Outline] = []
+    with progress("Outlining episodes", None) as report:
+        while len(found) < most and (seed := seeds.strongest()) and (not found or seed.score > least):
+            cells = growth.outline(seed, seeds.support(seed, neighbors))
+            seeds.take(*cells)
+            found.append(Outline(seed, cells))
+            report(len(found))
+    return found
 
 
 class _Weights(NamedTuple):
@@ -31,6 +58,9 @@ class _Weights(NamedTuple):
     space: float  # The vote if all neighbors belong. If none does it is the opposite.
     time: float  # Likewise, of the step before and of the step after, each.
     base: float
+
+
+_FREE = _Weights(1.0, 1.25, 0.5, 0.0)
 
 
 class Growth:
@@ -47,9 +77,10 @@ class Growth:
         steps, units = np.arange(seed.first, seed.end), seed.units
         for _ in range(2 if len(self._cases) > 1 else 1):
             units = self._best_units(ratio, steps, seed.units, support)
-            steps = self._best_steps(ratio, self._block(np.arange(len(self._cases)), units))
+            steps = self._one_wave(ratio, self._block(np.arange(len(self._cases)), units))
         cells = self._block(steps, units)
-        if len(self._cases) > 1:
+        # A rise of the whole map would reach out in time along any place that is always high.
+        if len(self._cases) > 1 and len(seed.units) < self._cases.shape[1]:
             cells = self._reshaped(ratio, cells)
         excess = (self._cases[cells] - self._expected[cells]).sum()
         if not (excess > 0 if seed.is_high else excess < 0):
@@ -67,24 +98,42 @@ class Growth:
         self._votes[0, units] = 0
         return found if len(found) else start
 
-    def _best_steps(self, ratio: float, cells: Cells) -> Ints:
-        """The shortest run with the most evidence, so that an episode's dates are those of its excess."""
-        sums = np.append(0, np.cumsum(np.bincount(cells[0], self._evidence(ratio, cells), len(self._cases))))
-        end = int(np.argmax(sums[1:] - np.minimum.accumulate(sums[:-1]))) + 1
-        first = end - 1 - int(np.argmin(sums[:end][::-1]))
-        return np.arange(first, end)
+    def _one_wave(self, ratio: float, cells: Cells) -> Ints:
+        """The run of steps with the most evidence, short of any lull: two steps or more with next to no excess."""
+        evidence = self._by_step(ratio, cells)
+        steps, for_a_little = _best_run(evidence), self._by_step(math.sqrt(ratio), cells)
+        while True:
+            lull = steps[_best_run(-evidence[steps])]
+            is_quiet = evidence[lull].sum() < -_LULL and for_a_little[lull].sum() < 0
+            if not (is_quiet and np.count_nonzero(evidence[lull]) > 1):
+                return steps
+            sides = steps[steps < lull[0]], steps[steps > lull[-1]]
+            steps = max(sides, key=lambda side: evidence[side].sum())
+
+    def _without_strays(self, ratio: float, cells: Cells) -> Cells:
+        evidence = self._by_step(ratio, cells)
+        by_chance = _CHANCE_A_STEP + _CHANCE_A_CELL * np.bincount(cells[0], minlength=len(evidence))
+        steps = _best_run(evidence - np.minimum(_STRAY_SHARE * evidence.max(), by_chance))
+        kept = np.isin(cells[0], steps) & (self._expected[cells] > 0)
+        return cells[0][kept], cells[1][kept]
 
     def _reshaped(self, ratio: float, block: Cells) -> Cells:
         """The outline that is free to move from step to step, if it is clearly better than the block."""
         self._votes[block] = 1
         layers = np.arange(len(self._cases))[:, None] + np.array([0, 1])
-        steps, units = self._grown(ratio, layers, block, _Weights(1.0, 1.25, 0.5, 0.0))
-        kept = np.isin(steps, self._best_steps(ratio, (steps, units))) & (self._expected[steps, units] > 0)
-        free = steps[kept], units[kept]
+        free = self._without_strays(ratio, self._grown(ratio, layers, block, _FREE))
         changed = len(free[0]) + len(block[0]) - 2 * self._votes[free].sum()
         self._votes[block] = 0
         gain = self._evidence(ratio, free).sum() - self._evidence(ratio, block).sum()
-        return free if gain > _GAIN_A_CELL * changed + _LEAST_GAIN else block
+        if gain <= _GAIN_A_CELL * changed + _LEAST_GAIN:
+            return block
+        # A window dilutes a wave that moves, and with too low a ratio the outline takes in noise. So grow it again.
+        own = (self._cases[free].sum() / self._expected[free].sum()) ** _SHRINKAGE
+        if ratio < 1 or own < _DILUTED * ratio or gain < _SURE_GAIN:
+            return free
+        ratio = math.sqrt(ratio * own)
+        again = self._without_strays(ratio, self._grown(ratio, layers, free, _FREE))
+        return again if len(again[0]) else free
 
     def _block(self, steps: Ints, units: Ints) -> Cells:
         """Those units at those steps, but for cells that are left out or taken."""
@@ -95,11 +144,22 @@ class Growth:
     def _evidence(self, ratio: float, cells: Cells) -> Floats:
         return _evidence.py_func(self._cases[cells], self._expected[cells], ratio, self._dispersion)  # type: ignore[attr-defined]
 
+    def _by_step(self, ratio: float, cells: Cells) -> Floats:
+        return np.bincount(cells[0], self._evidence(ratio, cells), len(self._cases))
+
     def _grown(self, ratio: float, layers: Ints, start: Cells, weights: _Weights) -> Cells:
         data = (self._cases, self._expected, self._is_taken, self._dispersion, ratio)
         first = np.column_stack(start).astype(np.int64)
         found = _grow(*data, layers, *self._neighbors, first, weights, self._votes, self._slots)
         return found[:, 0], found[:, 1]
+
+
+def _best_run(values: Floats) -> Ints:
+    """The shortest run of positions with the greatest sum, so that an episode's dates are those of its excess."""
+    sums = np.append(0, np.cumsum(values))
+    end = int(np.argmax(sums[1:] - np.minimum.accumulate(sums[:-1]))) + 1
+    first = end - 1 - int(np.argmin(sums[:end][::-1]))
+    return np.arange(first, end)
 
 
 @compiled

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stwidgets.base.arrays import Floats, Ints
+from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.stats.hotspots.growth import Cells
 from stwidgets.stats.nulls.windows import rows_of
 
 _MOST = 0.5  # Of two curves, or of an outline's units.
+_MOST_EXCESS = 2 / 3
+_FAINT = 2  # An outline under so many times the score of noise has vague dates, and adds only tails to a wave.
 _ALIKE = 4  # Sizes within this factor.
 
 
@@ -31,18 +33,33 @@ class Waves:
         self._excess, self._neighbors, self._least = excess, neighbors, least
         self._waves: dict[int, Wave] = {}
         self._owners, self._added = np.zeros(excess.shape, dtype=np.int32), 0
+        self._is_taken = np.zeros(excess.shape, dtype=bool)
 
     def strongest_first(self) -> list[Wave]:
         return sorted(self._waves.values(), key=lambda wave: -wave.mass)
 
     def add(self, mass: float, is_high: bool, cells: Cells) -> None:
-        by_step = np.bincount(cells[0], self._excess[cells], len(self._excess))
-        wave = Wave(mass, is_high, *cells, by_step if is_high else -by_step)
+        """Strongest first. A high outline and a low one may have cells in common, and the first keeps them."""
+        wave = self._wave_of(mass, is_high, cells, ~self._is_taken[cells])
+        if wave.curve.sum() <= 0:
+            return
         self._added += 1
         if mass >= self._least:
-            wave = _joined([wave, *(self._waves.pop(number) for number in self._same_wave(wave))])
+            same = [self._waves.pop(number) for number in self._same_wave(wave)]
+            if same and mass < _FAINT * self._least:
+                first, end = _with_tails(_joined(same))
+                wave = self._wave_of(
+                    mass, is_high, (wave.steps, wave.units), (wave.steps >= first) & (wave.steps < end)
+                )
+            wave = _joined([wave, *same])
             self._owners[wave.steps, wave.units] = self._added
+        self._is_taken[wave.steps, wave.units] = True
         self._waves[self._added] = wave
+
+    def _wave_of(self, mass: float, is_high: bool, cells: Cells, is_kept: Mask) -> Wave:
+        steps, units = cells[0][is_kept], cells[1][is_kept]
+        by_step = np.bincount(steps, self._excess[steps, units], len(self._excess))
+        return Wave(mass, is_high, steps, units, by_step if is_high else -by_step)
 
     def _same_wave(self, wave: Wave) -> set[int]:
         """The waves that it touches and keeps time with, and the one that it carries on in most of its units."""
@@ -69,10 +86,21 @@ def _shared(first: Wave, second: Wave) -> float:
 
 
 def _could_carry_on(later: Wave, earlier: Wave) -> bool:
-    """A scrap may fill a gap in a wave, but only a part of like size may add to its dates."""
-    is_within = earlier.steps.min() <= later.steps.min() and later.steps.max() <= earlier.steps.max()
-    excess, cells = later.curve.sum() / earlier.curve.sum(), len(later.steps) / len(earlier.steps)
-    return bool(is_within or (1 / _ALIKE <= excess <= _ALIKE and 1 / _ALIKE <= cells <= _ALIKE))
+    """A scrap may fill a gap in a wave or be its tails, but only a part of like size may take it further."""
+    first, end = _with_tails(earlier)
+    if later.curve[first:end].sum() >= _MOST_EXCESS * later.curve.sum():
+        return True
+    sizes = _sizes(later) / _sizes(earlier)
+    return bool(sizes.min() >= 1 / _ALIKE and sizes.max() <= _ALIKE)
+
+
+def _with_tails(wave: Wave) -> tuple[int, int]:
+    """Its first step and its end, a step wider on each side."""
+    return max(wave.steps.min() - 1, 0), wave.steps.max() + 2
+
+
+def _sizes(wave: Wave) -> Floats:
+    return np.array([wave.curve.sum(), len(wave.steps), len(np.unique(wave.units))])
 
 
 def _joined(waves: list[Wave]) -> Wave:

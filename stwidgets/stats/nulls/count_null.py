@@ -55,6 +55,11 @@ class CountModel:
         """For `window_score`."""
         return math.inf if self.dispersion else float(self.expected.sum())
 
+    @cached_property
+    def ordinary_score(self) -> float:
+        """About the score that the strongest window of noise has."""
+        return math.log(self.windows.closes.sum() * len(self.runs)) - 2
+
     @property
     def sides(self) -> tuple[bool, bool]:
         """Whether low windows count, and high ones."""

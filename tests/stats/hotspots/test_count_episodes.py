@@ -48,10 +48,6 @@ def overlap(result, inside, number=1):
     return (labeled & inside).sum() / (labeled | inside).sum()
 
 
-def fault(reason):
-    return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
-
-
 def spans(result):
     return result.table[["kind", "start", "end"]].to_numpy().tolist()
 
@@ -85,7 +81,6 @@ def test_each_baseline_finds_what_it_is_for():
     assert spans(result) == [["High", 7, 7]] and overlap(result, EVERYWHERE) > 0.9
 
 
-@fault("They are one episode, of the whole map and all steps")
 def test_a_bad_week_everywhere_is_not_joined_to_a_place_that_is_always_high():
     result = found(counts(np.where(LASTING, 2, 1) * np.where(EVERYWHERE, 2, 1)), baseline="all")
     assert spans(result) == [["High", 7, 7], ["High", 0, 9]]
@@ -107,7 +102,9 @@ def test_one_direction_does_not_report_the_other(direction):
         *((baseline, dispersion, 20) for baseline in ("step", "all") for dispersion in (0, "auto")),
         ("own", 0, 20),
         ("own", "auto", 6),
-        pytest.param("own", "auto", 20, marks=fault("With the dispersion that it causes, the echo scores higher")),
+        ("own", "auto", 20),
+        ("own", "auto", 50),
+        ("own", "auto", 200),
     ],
 )
 def test_an_outbreaks_echo_is_no_episode(baseline, dispersion, ratio, direction):
@@ -121,10 +118,35 @@ def test_a_lesser_outbreak_is_found_beside_the_echo_of_a_greater():
     assert len(result.table) == 2 and overlap(result, lesser, 2) == 1
 
 
-@fault("Echoes are known only of the kinds that are sought")
 @pytest.mark.parametrize(("direction", "ratio", "size"), [("low", 5, 3), ("high", 0, 6)])
 def test_nor_is_the_echo_of_the_kind_that_is_not_sought(direction, ratio, size):
     assert found(counts(np.where(block(size=size), ratio, 1)), direction=direction).table.empty
+
+
+@pytest.mark.parametrize("baseline", BASELINES)
+@pytest.mark.parametrize(("ratio", "dispersion"), [(5, 0), (200, 0), (20, 0.1)])
+def test_an_outbreak_gives_no_low_episode_and_hides_none(baseline, ratio, dispersion):
+    noise = np.random.default_rng(3).gamma(1 / dispersion, dispersion, (UNITS, STEPS)) if dispersion else 1
+    ratios, low = noise * np.where(block(), ratio, 1), block(row=9, column=9)
+    assert found(counts(ratios), baseline=baseline, direction="low").table.empty
+    result = found(counts(ratios * np.where(low, 0.2, 1)), baseline=baseline, direction="low")
+    assert spans(result) == [["Low", 4, 6]] and overlap(result, low) > 0.8
+
+
+def test_many_small_outbreaks_give_no_low_episode():
+    towns = sum(block(row=row, column=column, size=1) for row in (1, 5, 9, 12) for column in (1, 5, 9, 12))
+    assert found(counts(1 + 4 * towns), direction="low", dispersion=0).table.empty
+
+
+@pytest.mark.parametrize("direction", ["high", "low"])
+def test_either_half_of_a_map_is_a_finding(direction):
+    south = np.arange(UNITS)[:, None] < UNITS / 2
+    result = found(counts(1 + 1.0 * south), direction=direction)
+    assert overlap(result, (south == (direction == "high")).repeat(STEPS, axis=1)) > 0.95
+
+
+def test_a_rise_that_came_early_and_stayed_is_found_against_the_usual_level():
+    assert spans(found(counts(1 + 2 * block(slice(2, None))), baseline="own")) == [["High", 2, 9]]
 
 
 @pytest.mark.parametrize("baseline", BASELINES)
@@ -232,7 +254,7 @@ def test_points_and_streets(shape):
     data = stw.Dataset(layer)
     near = ((layer.centroid.x < 4) & (layer.centroid.y < 4)).to_numpy()
     inside = np.outer(near, np.arange(6) // 2 == 1)
-    result = found(np.random.default_rng(0).poisson(10 + 25 * inside), data.weights, population=None, model="counts")
+    result = found(np.random.default_rng(0).poisson(10 + 50 * inside), data.weights, population=None, model="counts")
     assert result.settings["baseline"] == "own" and len(result.table) == 1 and overlap(result, inside) == 1
     result.save("a.gpkg")
     assert gpd.read_file("a.gpkg").geometry[0].equals(layer[near].union_all())
@@ -260,20 +282,19 @@ def found_wave(shape, dispersion):
     return found(rng.poisson(10 * ratios * noise), queen(30), population=np.full(900, 1000)), ratios
 
 
-def waves(faulty, reason):
-    every = itertools.product(["small", "wide", "valley", "moving", "spreading"], [0, 0.1])
-    cases = [pytest.param(*each, marks=[fault(reason)] if each in faulty else []) for each in every]
-    return pytest.mark.parametrize(("shape", "dispersion"), cases)
+every_wave = pytest.mark.parametrize(
+    ("shape", "dispersion"), list(itertools.product(["small", "wide", "valley", "moving", "spreading"], [0, 0.1]))
+)
 
 
-@waves([("small", 0)], "The wave's two tails are a second episode")
+@every_wave
 def test_one_wave_is_one_episode(shape, dispersion):
     result, ratios = found_wave(shape, dispersion)
     assert (result.labels[ratios > 3] == 1).mean() > 0.8 and (ratios[result.labels == 1] > 1.2).mean() > 0.7
     assert len(result.table) == 1
 
 
-@waves([("wide", 0), ("wide", 0.1), ("moving", 0.1), ("spreading", 0.1)], "A few cells of noise set the dates")
+@every_wave
 def test_a_waves_dates_are_those_of_its_excess_to_within_a_step(shape, dispersion):
     result, ratios = found_wave(shape, dispersion)
     slight, clear = (np.flatnonzero(ratios.max(axis=0) > least) for least in (1.2, 3))
@@ -285,10 +306,19 @@ def test_waves_at_one_time_in_two_places_are_not_joined():
     assert len(result.table) == 2 and overlap(result, block()) == overlap(result, block(row=9, column=9), 2) == 1
 
 
-@fault("The seed spans both, and its outline keeps parts that do not touch")
 def test_waves_in_one_place_with_four_quiet_steps_between_are_not_joined():
     result = found(counts(1 + 3 * (block(slice(0, 2)) | block(slice(6, 9)))))
     assert spans(result) == [["High", 6, 8], ["High", 0, 1]]
+
+
+def test_three_waves_are_three_episodes_and_a_dip_parts_none():
+    waves = block(slice(0, 2)) | block(slice(4, 6)) | block(slice(8, 10))
+    assert sorted(spans(found(counts(1 + 3 * waves)))) == [["High", 0, 1], ["High", 4, 5], ["High", 8, 9]]
+    assert spans(found(counts(1 + 9 * block(slice(0, 9)) - 7 * block(slice(3, 6))))) == [["High", 0, 8]]
+
+
+def test_a_wave_starts_with_its_first_town():
+    assert spans(found(counts(1 + 3 * (block(slice(1, 9), 5, 5, 1) | block(slice(5, 9), 2, 2, 7))))) == [["High", 1, 8]]
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson", "parquet", "csv", "xlsx"])

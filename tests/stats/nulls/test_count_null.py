@@ -11,6 +11,7 @@ from scipy.sparse import csgraph
 import stwidgets as stw
 from stwidgets.base.links import links_of
 from stwidgets.stats.hotspots.episodes import search_of
+from stwidgets.stats.hotspots.seeds import Seeds
 from stwidgets.stats.nulls import count_null
 from stwidgets.stats.nulls.baselines import BASELINES
 from stwidgets.stats.nulls.count_null import DIRECTIONS
@@ -50,8 +51,11 @@ def assert_plain(kind, **options):
     is_delicate = model.direction != "high" and (model.dispersion > 1 or kind == "dying out")
     np.testing.assert_allclose(result.reference(), maxima, rtol=0.02 if is_delicate else 5e-5)
     (observed,) = plain_counts.greatest_score(model, np.nan_to_num(cases.T)[None])
-    assert result.candidates.mass.iloc[0] == pytest.approx(observed)
-    assert result.candidates.p.iloc[0] == (1 + (maxima >= observed - 1e-9).sum()) / 40
+    assert Seeds(np.nan_to_num(cases.T), model).strongest().score == pytest.approx(observed)
+    # A window counts for less only as the echo of another, which takes scores beyond those of noise.
+    mass = result.candidates.mass.iloc[0]
+    assert mass == pytest.approx(observed) or (mass < observed and observed > model.ordinary_score)
+    assert result.candidates.p.iloc[0] == (1 + (maxima >= mass - 1e-9).sum()) / 40
 
 
 @pytest.mark.parametrize("dispersion", [0, 0.1])
