@@ -101,7 +101,7 @@ def map_content(
 def with_episodes_outlined(content: Content, numbers: Ints | None) -> Content:
     """A map with the episodes of `numbers[step, unit]` on it. Its note does not wait for them, so no size changes."""
     regions = OnMap() if numbers is None else OnMap(regions=content.frames.of(numbers), outlinesRegions=True)
-    note = sentences(content.note, "Episodes are outlined in purple")
+    note = sentences(content.note, "Episodes in purple")
     return replace(content, fields={**content.fields, **regions}, note=note)
 
 

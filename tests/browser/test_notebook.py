@@ -272,7 +272,7 @@ def test_a_change_of_theme_leaves_a_board_as_it_was(lab):
         expect(target).to_have_attribute("data-theme", theme.lower())
         expect(page.locator("#jupyterlab-splash")).to_have_count(0)
         assert target.bounding_box() == pytest.approx(before, abs=2)
-        expect(page.locator("[data-stw-control=variable]")).to_be_visible()
+        expect(page.locator(".stw-bar [data-stw-control=variable]")).to_be_visible()
 
 
 def test_a_notebook_reopened_without_its_kernel_shows_the_still_pictures(page, servers):

@@ -95,7 +95,7 @@ def assert_brushes_with_no_dead_controls(page, file):
     page.goto(Path(file).resolve().as_uri())
     brush(page)
     shown = page.locator("[data-stw-control]:visible").evaluate_all("all => all.map(each => each.dataset.stwControl)")
-    assert set(shown) <= {"search", "undo", "redo", "zoom-to-selection", "maximize", "options"}
+    assert set(shown) <= {"search", "undo", "redo", "zoom-to-selection", "maximize", "options", "tools"}
     assert page.locator(".stw-field [data-stw-control]").count() == 0  # Nor folded away.
     page.locator(".stw-bar [data-tool=undo]").click()
     until(lambda: counts(page), {0})

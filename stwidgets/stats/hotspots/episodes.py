@@ -172,8 +172,8 @@ def episodes(
     --------
     >>> sids = stw.examples.load("sids")
     >>> found = stw.episodes(sids["SID74"], sids.weights, population=sids["BIR74"])
-    >>> "Anson" in found.table["ids"].iloc[0]
-    True
+    >>> found.table["place"].iloc[0]
+    'around Halifax'
     >>> data = stw.examples.load("us_income")
     >>> found = stw.episodes(data["income"], data.weights)
     >>> "Mississippi" in found.table.query("kind == 'Low'")["ids"].iloc[0]
