@@ -1,6 +1,7 @@
 """Basemaps: where tiles come from, and where they lie on a map's plane. The browser fetches them, never the kernel."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
 import numpy as np
@@ -13,12 +14,16 @@ from stwidgets.state.packing import Float64Array
 # A fine grid over the data and a coarse one far around it: the first node, the last, and their number.
 _GRIDS = ((-0.05, 1.05, 129), (-2.5, 3.5, 65))
 _MERCATOR_EDGE = 85.0511
+_MERCATOR_CODES = ("3857", "3785", "900913", "102100", "102113")
 
 
 class TileSource(TypedDict):
     url: str  # With {z}, {x} and {y}.
     attribution: str  # Plain text.
+    shallowest: int  # The zooms that it has, where zoom 0 is one tile for the world.
     deepest: int
+    zoomShift: int  # What its {z} is more than that zoom.
+    tms: bool  # Whether its rows count from the south.
 
 
 class TileGrid(TypedDict):
@@ -45,6 +50,16 @@ def named_provider(basemap: Any) -> Any:
         raise unknown("basemap", name, xyzservices.providers.flatten()) from None
 
 
+def check_web_mercator(provider: Mapping[str, Any]) -> None:
+    """Other tiles would be drawn in the wrong place. Not all have a `crs`: the grid's name or the URL may say it."""
+    grid = str(provider.get("TileMatrixSet") or provider.get("tilematrixset") or "")
+    in_grid = re.match(r"(?:EPSG\D?)?\d{4,6}|WGS84|LAMB|UTM", grid, re.IGNORECASE)
+    in_url = re.search(r"EPSG(?:%3A|[:_-])?\d{4,6}", str(provider["url"]), re.IGNORECASE)
+    crs = provider.get("crs") or (found[0] if (found := in_grid or in_url) else None)
+    if crs is not None and not any(code in str(crs) for code in _MERCATOR_CODES):
+        raise InputError(f"A basemap's tiles must be in Web Mercator (EPSG:3857), and these are in {quote(crs)}.")
+
+
 def tile_source(basemap: Any) -> TileSource:
     import xyzservices
 
@@ -53,7 +68,9 @@ def tile_source(basemap: Any) -> TileSource:
         raise InputError(
             f"basemap must be True, a provider or its name, or a URL with {{z}}/{{x}}/{{y}}, not {quote(basemap)}."
         )
-    provider = xyzservices.TileProvider({"name": "basemap", "attribution": "", **basemap})
+    check_web_mercator(basemap)
+    is_tms, url = bool(basemap.get("tms")) or "{-y}" in basemap["url"], basemap["url"].replace("{-y}", "{y}")
+    provider = xyzservices.TileProvider({"name": "basemap", "attribution": "", **basemap, "url": url})
     if provider.requires_token():
         raise InputError(f"The basemap {provider.name} needs a key. Give the provider with its key filled in.")
     try:
@@ -62,11 +79,16 @@ def tile_source(basemap: Any) -> TileSource:
         raise InputError(f"The basemap's URL has a field that cannot be filled: {error}.") from None
     if not url.startswith(("http://", "https://", "/")):
         raise InputError(f"A basemap's URL starts with http:// or https://, and {quote(url)} does not.")
-    return {
-        "url": url,
-        "attribution": provider.attribution.replace("(C)", "©"),
-        "deepest": provider.get("max_zoom", 19),
-    }
+    # A provider counts zooms as Leaflet does, for tiles of 256 pixels.
+    doublings = round(np.log2(provider.get("tileSize", 256) / 256))
+    return TileSource(
+        url=url,
+        attribution=provider.attribution.replace("(C)", "©"),
+        shallowest=max(0, int(provider.get("min_zoom", 0)) - doublings),
+        deepest=int(provider.get("max_zoom", 19)) - doublings,
+        zoomShift=int(provider.get("zoomOffset", 0)) + doublings,
+        tms=is_tms,
+    )
 
 
 def tile_grids(plane: CRS | None, frame: Sequence[float]) -> list[TileGrid]:

@@ -14,7 +14,6 @@ import { type Navigation, PanZoom } from "./navigation";
 import { borderRegions, edgeLines, markRegions, outlineRegions, ringIfSmall, stressedRegion } from "./regions";
 import { type Shapes, shapesOf, unproject } from "./shapes";
 import { Surroundings, scaleBar } from "./surroundings";
-import { attribute } from "./tiles";
 
 export type GeoSpec = PlotSpec & OnMap;
 
@@ -28,7 +27,7 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
   /** What `drawing` was made for. New colors alone do not rasterize the shapes again. */
   private drawn = "";
   private edged?: S;
-  private readonly surroundings = new Surroundings(() => this.invalidate(Change.Layout));
+  private readonly surroundings = new Surroundings(this.stage, () => this.invalidate(Change.Layout));
   private readonly tiles = new Layer();
 
   constructor(mount: Mount, tools: Tool[] = SHAPE_TOOLS) {
@@ -78,7 +77,7 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
     this.layers.marks.canvas.style.opacity = Surroundings.opacity(spec);
     this.root.style.setProperty("--stw-opacity", Surroundings.opacity(spec));
     if (spec.tiles) this.tiles.resize(this.width, this.height);
-    this.tiles.draw((layer) => this.surroundings.beneath(layer, spec, drawing));
+    this.tiles.draw((layer) => this.surroundings.beneath(layer, spec, [drawing]));
     if (drawing === before && spec === this.edged) return;
     this.edged = spec;
     this.layers.edges.draw((layer) => {
@@ -88,7 +87,6 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
       this.surroundings.over(layer, spec, drawing, theme);
       if (spec.showsGraph) this.drawLinks(layer, theme.mark);
       scaleBar(layer, drawing, bounds, theme);
-      if (spec.tiles) attribute(layer, spec.tiles, { ...bounds, right: bounds.right - 60 }, theme);
     });
   }
 

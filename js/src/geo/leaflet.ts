@@ -6,11 +6,12 @@
 import type { Box } from "../canvas/layer";
 import type { Plot } from "../canvas/plot";
 import type { Model } from "../hub/model";
-import { keepKeys } from "../ui/dom";
+import { el, keepKeys, setText } from "../ui/dom";
 import { applyTheme } from "../ui/theme";
 import { Change } from "../ui/view";
 import type { Navigation } from "./navigation";
 import type { Camera, Shapes } from "./shapes";
+import { tileTrouble } from "./tiles";
 
 interface XY {
   x: number;
@@ -136,6 +137,23 @@ export class LeafletHost implements Navigation {
       for (const [names, listener] of events) map.off(names, listener);
       stage.remove();
     });
+    // A layer is on a map of the user's, whose tiles are not ours to speak of.
+    if (plot.root.dataset.stwView !== "layer") this.watchTiles(map.getPane("tilePane"));
     moved();
+  }
+
+  /** By the images and not by Leaflet's events, for some may have failed already. */
+  private watchTiles(pane: HTMLElement): void {
+    const { root, signal } = this.plot;
+    const trouble = root.appendChild(Object.assign(el("div", "tile-trouble"), { role: "status" }));
+    const tell = () => {
+      const tiles = [...pane.querySelectorAll("img")];
+      setText(trouble, tileTrouble(tiles.filter((tile) => tile.complete && !tile.naturalWidth).length, tiles.length));
+    };
+    for (const type of ["load", "error"]) pane.addEventListener(type, tell, { capture: true, signal });
+    const removals = new MutationObserver(tell);
+    removals.observe(pane, { childList: true, subtree: true });
+    signal.addEventListener("abort", () => removals.disconnect());
+    tell();
   }
 }

@@ -1,5 +1,6 @@
 import { type Box, type Layer, label, stroke } from "../canvas/layer";
 import type { HasSurroundings } from "../hub/fields";
+import { el, setText } from "../ui/dom";
 import { formatValue } from "../ui/format";
 import type { Theme } from "../ui/theme";
 import { Drawing } from "./drawing";
@@ -10,19 +11,24 @@ const OVER_TILES = 0.7;
 
 /** What says where a map is: tiles beneath it, outlines over it, and its scale. */
 export class Surroundings {
+  /** The tiles' attribution. It lies in a corner of the stage, unless a view moves it. */
+  readonly credit = el("div", "credit");
+  private readonly trouble = Object.assign(el("div", "tile-trouble"), { role: "status" });
   private readonly tiles: Tiles;
   private outlines?: Shapes;
 
-  constructor(tileArrived: () => void) {
+  constructor(stage: HTMLElement, tileArrived: () => void) {
     this.tiles = new Tiles(tileArrived);
+    stage.append(this.trouble, this.credit);
   }
 
   static opacity({ opacity, tiles }: HasSurroundings): string {
     return String(opacity ?? (tiles ? OVER_TILES : ""));
   }
 
-  beneath(layer: Layer, { tiles }: HasSurroundings, { camera, box }: Drawing): void {
-    if (tiles) this.tiles.draw(layer, tiles, camera, box);
+  beneath(layer: Layer, { tiles }: HasSurroundings, drawings: Drawing[]): void {
+    setText(this.credit, tiles?.attribution ?? "");
+    setText(this.trouble, tiles ? this.tiles.draw(layer, tiles, drawings) : "");
   }
 
   over(layer: Layer, { outlines }: HasSurroundings, { camera, box }: Drawing, theme: Theme): void {

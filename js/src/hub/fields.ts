@@ -51,7 +51,13 @@ export interface TileSource {
   url: string;
   /** Plain text. */
   attribution: string;
+  /** The zooms that it has, where zoom 0 is one tile for the world. */
+  shallowest: number;
   deepest: number;
+  /** What its {z} is more than that zoom. */
+  zoomShift: number;
+  /** Whether its rows count from the south. */
+  tms: boolean;
 }
 
 export interface TileGrid {

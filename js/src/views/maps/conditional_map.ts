@@ -5,7 +5,6 @@ import type { Point, Region } from "../../canvas/region";
 import { Drawing } from "../../geo/drawing";
 import { fitted, shapesOf } from "../../geo/shapes";
 import { Surroundings } from "../../geo/surroundings";
-import { attribute } from "../../geo/tiles";
 import type { ConditionalMapFields } from "../../hub/fields";
 import type { Mask } from "../../hub/mask";
 import { Change, type Mount, type Spec } from "../../ui/view";
@@ -14,10 +13,11 @@ const [SIDE, MARGIN] = [3, 34];
 
 export default class ConditionalMap extends Plot<Spec & ConditionalMapFields> {
   private drawings: Drawing[] = [];
-  private readonly surroundings = new Surroundings(() => this.invalidate(Change.Frame));
+  private readonly surroundings = new Surroundings(this.stage, () => this.invalidate(Change.Frame));
 
   constructor(mount: Mount) {
     super(mount, SHAPE_TOOLS);
+    this.body.after(this.surroundings.credit);
   }
 
   protected override get filled(): boolean {
@@ -46,13 +46,12 @@ export default class ConditionalMap extends Plot<Spec & ConditionalMapFields> {
           drawing.edges(layer, theme.edge);
           clipped(layer.context, drawing.box, () => this.surroundings.over(layer, spec, drawing, theme));
         }
-        if (spec.tiles) attribute(layer, spec.tiles, { ...this.drawings[0].box, right: this.width }, theme);
       });
     }
     if (!this.filled && !spec.tiles)
       for (const drawing of this.drawings) drawing.paint(back, plainPalette(shapes.count, theme.grid));
     this.layers.marks.canvas.style.opacity = Surroundings.opacity(spec);
-    for (const drawing of this.drawings) this.surroundings.beneath(back, spec, drawing);
+    this.surroundings.beneath(back, spec, this.drawings);
     const { context } = back;
     const now = (names: string[][]) => names[Math.min(this.frame, names.length - 1)];
     const floor = SIDE * height;

@@ -6,11 +6,10 @@ import { Drawing } from "../../geo/drawing";
 import { outlineRegions } from "../../geo/regions";
 import { fitted, shapesOf } from "../../geo/shapes";
 import { Surroundings } from "../../geo/surroundings";
-import { attribute } from "../../geo/tiles";
 import type { StripFields } from "../../hub/fields";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { formatCount } from "../../ui/format";
-import { Change, type Spec } from "../../ui/view";
+import { Change, type Mount, type Spec } from "../../ui/view";
 
 interface Cell {
   box: Box;
@@ -25,7 +24,12 @@ const [NARROWEST, HEADING, BARS, FOOT] = [160, 20, 30, 20];
 export default class Strip extends Plot<Spec & StripFields> {
   private cells: Cell[] = [];
   private tallest = 1;
-  private readonly surroundings = new Surroundings(() => this.invalidate(Change.Frame));
+  private readonly surroundings = new Surroundings(this.stage, () => this.invalidate(Change.Frame));
+
+  constructor(mount: Mount) {
+    super(mount);
+    this.body.after(this.surroundings.credit);
+  }
 
   /** The cell under the pointer, or else the last one at or before the current step. */
   override get frame(): number {
@@ -101,11 +105,11 @@ export default class Strip extends Plot<Spec & StripFields> {
         for (const { drawing } of this.cells) drawing.edges(layer, theme.edge);
         for (const { drawing } of this.cells)
           clipped(layer.context, drawing.box, () => this.surroundings.over(layer, spec, drawing, theme));
-        if (spec.tiles) attribute(layer, spec.tiles, { ...this.cells[0].drawing.box, right: this.width }, theme);
       });
     }
     this.layers.marks.canvas.style.opacity = Surroundings.opacity(spec);
-    for (const { drawing } of this.cells) this.surroundings.beneath(back, spec, drawing);
+    const drawings = this.cells.map(({ drawing }) => drawing);
+    this.surroundings.beneath(back, spec, drawings);
     this.cells.forEach(({ box, bars, palette }, at) => {
       const count = formatCount(palette.codes.filter((code) => code < spec.clusters).length);
       const color = theme.muted;
