@@ -28,6 +28,7 @@ class Origin:
     arguments: dict[str, Any] = field(default_factory=dict)  # Those that were given, but for the layer.
     geometry: Any = None
     labels: Callable[[], pd.Series | None] | None = None
+    built_on: Any = None  # The builder's shapes. They may differ from those of the Dataset that uses the weights.
 
     @property
     def name(self) -> str:

@@ -584,6 +584,12 @@ class Dataset:
         return result._changing(lambda values: values if values.ndim == 1 else values.reindex(columns=times))
 
 
+def are_own_weights(data: Dataset, w: Any) -> bool:
+    """Whether `w` is `data.weights`, without building those."""
+    own = data._default_weights if data._given_weights is None else [data._given_weights]
+    return any(w is each for each in own)
+
+
 def bare_weights(data: Dataset) -> Any:
     """The weights in a form that every statistic takes, with no Graph made for the purpose."""
     if data._given_weights is not None:
