@@ -23,6 +23,9 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 _warned: ContextVar[set[str] | None] = ContextVar("warned", default=None)
 _rewordings: ContextVar[tuple[Callable[[str], str], ...]] = ContextVar("rewordings", default=())
 
+# A warning that arises while a cell's value is displayed passes through IPython's formatters.
+_NOT_THE_USERS = ("stwidgets.", "traitlets", "functools", "typing", "contextlib", "IPython.", "ipykernel.", "decorator")
+
 # A keyword as advice names it: `layer=`, or `decimal=','`. Quoted text is matched too, so that it can be passed over.
 ADVICE = re.compile(
     r"""(?<!\w)'[^']*'|"[^"]*"|\w+\([^()]*\)|\b(?P<keyword>[a-z_]+)=(?P<value>'[^']*'|\[[^]]*\]|-?\w*)"""
@@ -42,7 +45,7 @@ def warn(message: str) -> None:
             return
         warned.add(message)
     frame, level = currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("stwidgets.", "traitlets", "functools", "typing")):
+    while frame and frame.f_globals.get("__name__", "").startswith(_NOT_THE_USERS):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DataWarning, stacklevel=level)
 
