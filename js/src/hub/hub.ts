@@ -41,6 +41,8 @@ export class Hub {
   /** Views that still show an earlier step because its successor is on its way. */
   readonly behind = new Set<unknown>();
   readonly status = new Store<Status>({ work: null, role: "status", text: "", serial: 0 });
+  /** Those that no cell has shown, and that have not been dismissed. */
+  readonly warnings = new Store<string[]>([]);
   /** Why what is shown may no longer be what Python has. */
   readonly trouble = new Store("");
   /** Settles once `hasKernel` is known. */
@@ -51,6 +53,7 @@ export class Hub {
   author: unknown;
 
   private readonly history = new History();
+  private readonly dismissed = new Set<string>();
   private gesture = 0;
   private isSettled = true;
   private isTouched = false;
@@ -86,6 +89,10 @@ export class Hub {
     for (const name of ["geometry", "insets", "mercator"])
       follow(name, () => this.revision.set(this.revision.value + 1));
     follow("status", () => this.status.set((model.get("status") as Status | null) ?? this.status.value));
+    follow("warnings", () => {
+      const warnings = (model.get("warnings") as string[] | undefined) ?? [];
+      this.warnings.set(warnings.filter((each) => !this.dismissed.has(each)));
+    });
     echoed<Uint8Array>("selection", (bits) => this.adopt(fromBits(bits, this.count)));
     echoed<number>("step", (step) => this.step.set(step));
     this.connected = this.connect(signal);
@@ -167,6 +174,11 @@ export class Hub {
 
   stop(): void {
     this.model.send?.({ type: "stop" });
+  }
+
+  dismissWarnings(): void {
+    for (const each of this.warnings.value) this.dismissed.add(each);
+    this.warnings.set([]);
   }
 
   name(unit: number): string {

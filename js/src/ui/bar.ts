@@ -30,8 +30,8 @@ export class Bar {
       "bar-tools",
       activity(hub, signal),
       searchBox(hub, signal),
-      controlButton("undo", "Undo the selection (Ctrl+Z)", () => hub.revisit("undo")),
-      controlButton("redo", "Redo the selection (Ctrl+Shift+Z)", () => hub.revisit("redo")),
+      controlButton("undo", "Undo (Ctrl+Z)", () => hub.revisit("undo")),
+      controlButton("redo", "Redo (Ctrl+Shift+Z)", () => hub.revisit("redo")),
       controlButton("zoom-to-selection", "Zoom to the selection, or without one to everything", () =>
         hub.reveal.set({ zoom: true }),
       ),

@@ -1,6 +1,6 @@
 import type { Hub } from "../hub/hub";
 
-/** Ctrl+Z undoes the selection and Ctrl+Shift+Z or Ctrl+Y redoes it, anywhere in an element but its text fields. */
+/** Ctrl+Z undoes and Ctrl+Shift+Z or Ctrl+Y redoes, anywhere in an element but its text fields. */
 export function undoKeys(root: HTMLElement, hub: Hub): void {
   root.addEventListener("keydown", (event) => {
     const key = event.key.toLowerCase();

@@ -22,15 +22,24 @@ export function activity(hub: Hub, signal: AbortSignal): HTMLElement {
   return el("span", "activity", tally, working);
 }
 
-/** What the kernel says about a change that was asked for here, and any trouble with the kernel. It takes no room. */
+/**
+ * What the kernel says about a change that was asked for here. One that stands alone, and is on no board's panel, also
+ * shows trouble with the kernel, and warnings that no cell has shown. It takes no room.
+ */
 export class Notice {
   readonly root = Object.assign(el("div", "status"), { hidden: true });
   private readonly text = el("span");
+  private said = { text: "", role: "status" };
 
-  constructor(hub: Hub, isAuthor: () => boolean, signal: AbortSignal, tellsTrouble = true) {
+  constructor(
+    private readonly hub: Hub,
+    isAuthor: () => boolean,
+    signal: AbortSignal,
+    private readonly standsAlone = true,
+  ) {
     this.root.append(
       this.text,
-      iconButton("close", "Dismiss", () => this.say("")),
+      iconButton("close", "Dismiss", () => (this.said.text ? this.say("") : hub.dismissWarnings())),
     );
     let { serial } = hub.status.value;
     hub.status.watch(() => {
@@ -38,12 +47,20 @@ export class Notice {
       if (latest !== serial) this.say(isAuthor() ? text : "", role);
       serial = latest;
     }, signal);
-    if (!tellsTrouble) return;
+    if (!standsAlone) return;
+    hub.warnings.watch(() => this.show(), signal);
     hub.trouble.watch(() => this.say(hub.trouble.value, "alert"), signal);
     this.say(hub.trouble.value, "alert");
   }
 
   say(text: string, role = "status"): void {
+    this.said = { text, role };
+    this.show();
+  }
+
+  private show(): void {
+    const warnings = this.standsAlone && this.hub.hasKernel ? this.hub.warnings.value : [];
+    const { text, role } = this.said.text ? this.said : { text: warnings.join("\n"), role: "status" };
     setText(this.text, text);
     this.text.role = role;
     this.root.hidden = !text;
