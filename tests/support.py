@@ -114,6 +114,8 @@ def panels(widget):
     """The title and a digest of what each view is sent, in the rows of its board."""
     if hasattr(widget, "children"):
         return [[row["widths"] for row in widget._rows], *map(panels, widget.children)]
+    if widget._error:
+        return [widget._kind, widget._error]
     widget.result  # noqa: B018 - it finishes what was left for later.
     tree = widget._spec["tree"]
     without_uuids = re.sub(r"\b[0-9a-f]{32}\b", "", repr(tree))

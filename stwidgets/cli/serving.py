@@ -20,11 +20,13 @@ _JOB = "job.pickle"
 
 
 def served() -> Any:
-    """What the served notebook shows. The terminal has had the warnings already."""
+    """What the served notebook shows."""
     gc.disable()  # Most of the work is importing, and what that makes is never garbage.
     try:
-        with collecting_warnings():
-            return (pickle.loads(Path(_JOB).read_bytes()) or demo()).build()[1]
+        with collecting_warnings() as warnings:
+            explorer, board = (pickle.loads(Path(_JOB).read_bytes()) or demo()).build()
+        explorer._state.show_warnings(warnings)
+        return board
     finally:
         gc.freeze()
         gc.enable()

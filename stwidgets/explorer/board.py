@@ -1,6 +1,6 @@
 """Several views with their controls, as one widget that fits the screen."""
 
-import weakref
+import uuid
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Generic, TypeVar
@@ -11,11 +11,13 @@ from ipywidgets import Box, DOMWidget
 from stwidgets.base.errors import InputError, collecting_warnings
 from stwidgets.explorer.additions import derived, offered_views
 from stwidgets.explorer.code import code_for
+from stwidgets.explorer.panels import id_of, make_panel
 from stwidgets.explorer.rows import headlining, opening_step, rearranged, row_spec
 from stwidgets.figures.scene import SceneRow
 from stwidgets.state.arrangement import Arrangement
-from stwidgets.state.controls import Change, Control
-from stwidgets.state.lifetime import leave_boxes
+from stwidgets.state.document import Change, Document, Values
+from stwidgets.state.editor import Follower
+from stwidgets.state.lifetime import leave_boxes, open_widget
 from stwidgets.state.pictures import Pictured
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
@@ -25,10 +27,10 @@ R = TypeVar("R")
 MOST_PANELS = 24
 
 
-class Board(Pictured, Generic[R]):
+class Board(Pictured, Box, Follower, Generic[R]):
     """Views laid out together: the same in a notebook, in Voila and in an exported page.
 
-    It is an ordinary widget, which fits any ipywidgets layout.
+    It is an ipywidgets Box, and fits any ipywidgets layout.
 
     Attributes
     ----------
@@ -42,15 +44,21 @@ class Board(Pictured, Generic[R]):
     _controls = traitlets.Any(()).tag(sync=True)
     _menu = traitlets.Any().tag(sync=True)
 
+    _is_board = True
+
     def __init__(self, state: SharedState, arrangement: Arrangement) -> None:
-        self._state, self._lead, self._make_controls = state, arrangement.lead, arrangement.controls
+        self._state, self._id = state, uuid.uuid4().hex
+        self._lead, self._make_controls, self._columns = arrangement.lead, arrangement.controls, arrangement.columns
         self._first_rows = self._arranged = list(arrangement.rows)
-        children = self._checked([view for row in self._arranged for view in row.views])
-        self._first_children, self._added = children, weakref.WeakSet[DOMWidget]()
+        self._first_children = children = self._checked([view for row in self._arranged for view in row.views])
+        self._former: dict[str, DOMWidget] = {}  # Children that an undo may bring back, kept alive.
+        self._restored: set[str] = set()  # Children that a workspace has added, ahead of the cells that do.
         with state.making():
-            super().__init__(state.hub, children=children, _dom_classes=["stw-slot"], **self._synced())
-        self.observe(self._rearrange, "children")
-        state.followers.add(self)
+            super().__init__(state.hub, id=self._id, children=children, _dom_classes=["stw-slot"], **self._synced())
+        ids = tuple(map(id_of, children))
+        state.amend(lambda document: document.with_panel(self._id, parts=ids, children=ids))
+        state.followers[self._id] = self
+        self.observe(self._children_set, "children")
         self.on_msg(Board._received)
 
     @property
@@ -60,7 +68,10 @@ class Board(Pictured, Generic[R]):
 
     def add(self, view: DOMWidget) -> None:
         """Put a view, or any other widget, after the others."""
-        self.children = (*self.children, view)
+        if view in self.children and id_of(view) in self._restored:
+            self._restored.remove(id_of(view))
+        else:
+            self.children = (*self.children, view)
 
     def remove(self, view: DOMWidget) -> None:
         """Take a view off the board. It stays linked, and can be shown elsewhere."""
@@ -70,8 +81,8 @@ class Board(Pictured, Generic[R]):
 
     def close(self) -> None:
         """Remove the board and its views from the page, and stop following the Explorer."""
-        self._state.followers.discard(self)
         if getattr(self, "comm", None) is not None:
+            self._state.forget(self._id)
             leave_boxes(self)
             super().close()
             for part in (*self.children, self.layout):
@@ -83,7 +94,7 @@ class Board(Pictured, Generic[R]):
     def _bundle(self, text: str, options: dict[str, Any]) -> Any:
         bundle = super()._bundle(text, options)
         if (view := headlining(self.children)) and (awaited := view._awaited()):
-            self._state.jobs.start_early(*awaited)
+            self._state.start_early(*awaited)
         return bundle
 
     def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
@@ -118,12 +129,34 @@ class Board(Pictured, Generic[R]):
             raise InputError("A board holds each view once.")
         return tuple(children)
 
-    def _rearrange(self, change: Any) -> None:
-        self._added -= set(change.old) - set(change.new)  # Whoever took it off may have a use for it.
-        self._arranged = rearranged(self._first_rows, change.new)
+    def _children_set(self, change: Any) -> None:
+        state, ids = self._state, tuple(map(id_of, change.new))
+        before = state.document.panel(self._id).children
+        if ids == before or self.comm is None:
+            return
+        for id in set(before) - set(ids):
+            if state.document.panel(id).is_from_menu:  # Whoever took it off may have a use for it.
+                state.amend(partial(Document.with_panel, id=id, is_from_menu=False))
+        state.apply(Change(children={self._id: ids}))
+
+    def _prepare(self, document: Document, changed: set[str], is_required: bool) -> Callable[[], None] | None:
+        return partial(self._follow, changed) if changed - {"time", "selection"} else None
+
+    def _follow(self, changed: set[str]) -> None:
+        state = self._state
         with self.hold_sync():
+            self._controls = self._control_specs()
+            if "data" in changed:
+                self._menu = self._menu_spec()
+            if self._id not in changed:
+                return
+            children = tuple(filter(None, map(open_widget, state.document.panel(self._id).children)))
+            ever = {id for document, _ in state.history.entries for id in document.panel(self._id).children}
+            self._former = {id: open_widget(id) for id in ever}
+            self._arranged = rearranged(self._first_rows, children)
             for name, value in self._synced().items():
                 setattr(self, name, value)
+        self.children = children
 
     def _synced(self) -> dict[str, Any]:
         cells = [view for row in self._arranged for view in row.views]
@@ -139,71 +172,46 @@ class Board(Pictured, Generic[R]):
 
     def _menu_spec(self) -> dict[str, Any]:
         state = self._state
-        variables = [str(name) for name in state.numeric_names]
+        names = state.settings().numeric_names
         with collecting_warnings():  # What is odd in a column gives a warning when it is used.
-            series = [str(name) for name in state.numeric_names if state.data[name].ndim == 2]
-        return {"views": list(offered_views(state)), "variables": variables, "series": series}
-
-    def _changed(self, names: set[str]) -> None:
-        if names - {"time", "selection"}:
-            self._controls = self._control_specs()
-        if "controls" in names:  # Work has ended, and what it made but did not add is of no use.
-            for view in set(self._added) - set(self.children):
-                self._added.discard(view)
-                view.close()
-        if "data" in names:
-            self._menu = self._menu_spec()
-
-    _interrupted = _changed
+            series = [str(name) for name in names if state.data[name].ndim == 2]
+        return {"views": list(offered_views(state)), "variables": list(map(str, names)), "series": series}
 
     def _received(self, message: Any, _: Any) -> None:
         """Anything malformed is ignored."""
+        state = self._state
+        ids = state.document.panel(self._id).children
         match message:
             case {"type": "control", "name": str(name), "value": raw}:
-                if control := next((each for each in self._make_controls() if each.option.name == name), None):
-                    stale = [
-                        view for view in self._state.views if control.setting in view._read or view in control.views
-                    ]
-                    self._state.jobs.change((self, name), partial(_change, control, raw), stale)
-            case {"type": "add", "name": str(name)} if make := offered_views(self._state).get(name):
-                self._state.jobs.change((self, "add", name), partial(self._addition, make), [])
-            case {"type": "inspect", "id": str(id)} if isinstance(source := self._child(id), View):
+                state.use_control(self._id, self._make_controls(), name, raw)
+            case {"type": "add", "name": str(name)} if offered := offered_views(state).get(name):
+                state.request((self._id, "add", name), partial(self._addition, *offered))
+            case {"type": "inspect", "id": str(id)} if id in ids and isinstance(source := open_widget(id), View):
                 self._inspect(source)
-            case {"type": "close", "id": str(id)} if child := self._child(id):
-                is_own = child in self._added  # Any other may be on show elsewhere.
-                self.remove(child)
-                if is_own:
-                    child.close()
-            case {"type": "move", "id": str(id), "by": -1 | 1 as by} if child := self._child(id):
-                others = [each for each in self.children if each is not child]
-                others.insert(max(0, self.children.index(child) + int(by)), child)
-                self.children = tuple(others)
+            case {"type": "close", "id": str(id)} if id in ids:
+                state.apply(Change(children={self._id: tuple(each for each in ids if each != id)}))
+            case {"type": "move", "id": str(id), "by": -1 | 1 as by} if id in ids:
+                others = [each for each in ids if each != id]
+                others.insert(max(0, ids.index(id) + int(by)), id)
+                state.apply(Change(children={self._id: tuple(others)}))
             case {"type": "derive", "how": how, "names": names}:
-                stale = [view for view in self._state.views if "variable" in view._read]
-                self._state.jobs.change((self, "variable"), partial(derived, self._state, how, names), stale)
+                state.request((self._id, "variable"), partial(derived, state, how, names), ["variable"])
             case {"type": "code"}:
-                self.send({"type": "code", "text": code_for(self._state, self)})
+                self.send({"type": "code", "text": code_for(state, self)})
 
-    def _child(self, id: str) -> Any:
-        return next((child for child in self.children if child.model_id == id), None)
-
-    def _addition(self, make: Callable[[], DOMWidget]) -> Change:
+    def _addition(self, kind: str, arguments: Values) -> Change:
         if len(self.children) >= MOST_PANELS:
             raise InputError(f"A board holds up to {MOST_PANELS} views. Close one first.")
-        self._added.add(view := make())
-        return Change(actions=[partial(self.add, view)])
+        view = make_panel(self._state, kind, arguments, is_from_menu=True)
+        return Change(added={self._id: id_of(view)})
 
     def _inspect(self, source: View[Any]) -> None:
         """Open an inspector of the test that a map shows, unless there is one."""
         if not any(getattr(child, "_kind", "") == "inspector" for child in self.children):
-            given = {name: source._options.get(name) for name in ("variable", "lag_of")} | source._overrides
-            make = partial(self._state.settings.inspector, **given)
-            self._state.jobs.change((self, "add", "Inspector"), partial(self._addition, make), [])
+            given = {name: each for name in ("variable", "lag_of") if (each := source._options.get(name)) is not None}
+            given |= source._sees(self._state.settings()).overrides
+            self._state.request((self._id, "add", "Inspector"), partial(self._addition, "inspector", given))
 
 
 def _holds(outer: Any, inner: DOMWidget) -> bool:
-    return outer is inner or (isinstance(outer, Board | Box) and any(_holds(child, inner) for child in outer.children))
-
-
-def _change(control: Control, raw: Any) -> Change:
-    return control.change(control.option.parse(raw))
+    return outer is inner or (isinstance(outer, Box) and any(_holds(child, inner) for child in outer.children))

@@ -7,6 +7,7 @@ from stwidgets.explorer.setting_controls import setting_controls
 from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Control
+from stwidgets.state.document import Panel
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
@@ -30,7 +31,7 @@ class _LocalTest:
 
     @property
     def result(self) -> LocalResult:
-        return Local.of(Settings(self.state)).result
+        return Local.of(self.state.settings()).result
 
 
 def dashboard(state: SharedState) -> Arrangement:
@@ -39,27 +40,31 @@ def dashboard(state: SharedState) -> Arrangement:
     values = View[Any](state, _map_with_episodes, USUAL, link="linked")
     listing = View[Any](state, episode_list, USUAL, asked=False)
     slider = [View[Any](state, _timeline, USUAL)] if is_timed else []
-    if is_timed and "episode" not in state.result_columns:
-        state.add_result_column("episode", episode_column(None, listing._overrides, asked=False))
+    columns = {"episode": episode_column(None, listing._sees, asked=False)} if is_timed else {}
     overriding = OverrideControls(state, [listing, values, *slider])
 
     def controls() -> list[Control]:
         variable, *others = setting_controls(state)
         if is_of_counts:
             others = [replace(each, option=replace(each.option, advanced=True)) for each in others]
-        return [variable, *search_controls(overriding, Settings(state, listing._overrides), None, asked=False), *others]
+        return [variable, *search_controls(overriding, listing._sees(state.settings()), None, asked=False), *others]
 
     if is_of_counts:
-        return Arrangement(finding_rows(state, [values, listing, *slider]), _LocalTest(state), controls)
+        return Arrangement(finding_rows(state, [values, listing, *slider]), _LocalTest(state), controls, columns)
     clusters = View[Any](state, cluster_map, link="linked", episodes=False if is_timed else None)
     plot = slider[0] if is_timed else View[Any](state, moran_scatter, colored=False)
     upper, lower = (385, 175) if is_timed else (320, 240)
-    return Arrangement([Row([values, clusters], upper), Row([plot, listing], lower)], clusters, controls)
+    rows = [Row([values, clusters], upper), Row([plot, listing], lower)]
+    return Arrangement(rows, clusters, controls, columns)
 
 
 def shows_counts(state: SharedState, variable: Any) -> bool:
     """Whether a dashboard that opens on this variable has the panels for counts."""
-    return Finder(Settings(state, USUAL), variable).model == "counts"
+    return variable is not None and Finder(state.settings(overrides=USUAL), variable).model == "counts"
+
+
+def has_counts_panels(dashboard: Panel) -> bool:
+    return len(dashboard.parts) < 4
 
 
 def _map_with_episodes(settings: Settings, variable: Any = None, **options: Any) -> Content:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import traitlets
 
 from stwidgets.base.aliases import LayerSource, VariableName
-from stwidgets.base.errors import quote
+from stwidgets.base.errors import InputError, quote
 from stwidgets.base.files import PathLike
 from stwidgets.base.links import links_of
 from stwidgets.data.dataset import Dataset, as_dataset
@@ -18,14 +20,16 @@ from stwidgets.explorer.board import Board
 from stwidgets.explorer.code import code_for
 from stwidgets.explorer.dashboard import dashboard
 from stwidgets.explorer.opening import first_variable
+from stwidgets.explorer.panels import recorded
 from stwidgets.explorer.rows import headlining
 from stwidgets.explorer.view_methods import ViewMethods
+from stwidgets.state.document import Change, Document, is_same
+from stwidgets.state.editor import call_all
 from stwidgets.state.pictures import stills_by_default
 from stwidgets.state.selection import Selection
-from stwidgets.state.settings import MAPPING, SETTINGS, require_known
+from stwidgets.state.settings import DEFAULTS, MAPPING, SETTINGS, require_known
 from stwidgets.state.shared import SharedState
-from stwidgets.state.view_settings import Settings
-from stwidgets.stats.nulls.inference import Inference
+from stwidgets.stats.nulls.inference import USUAL_PERMUTATIONS, Inference
 from stwidgets.stats.provenance import provenance
 from stwidgets.views.hotspots.episode_finder import USUAL, Finder
 from stwidgets.views.local import LOCAL_COLUMNS, Local
@@ -37,7 +41,9 @@ if TYPE_CHECKING:
     from stwidgets.stats.local import LocalResult
 
 
-def explore(source: Dataset | LayerSource, variable: VariableName = None, **settings: Any) -> Explorer:
+def explore(
+    source: Dataset | LayerSource, variable: VariableName = None, **settings: Any
+) -> Explorer:
     """Open data in linked views. Displayed, the Explorer is the dashboard.
 
     Parameters
@@ -57,14 +63,21 @@ def explore(source: Dataset | LayerSource, variable: VariableName = None, **sett
     return Explorer(source, variable, **settings)
 
 
-class _ByIdentity(traitlets.Any):
-    """Another Graph or layer is a change. Asking whether two are equal would take longer than redrawing."""
+class _Setting(traitlets.Any):
+    """A trait whose value is the Document's."""
+
+    name: str
+
+    def class_init(self, cls: Any, name: Any) -> None:
+        super().class_init(cls, name)
+        self.default_value = USUAL_PERMUTATIONS if name == "permutations" else DEFAULTS[name]
+
+    def get(self, obj: Any, cls: Any = None) -> Any:
+        document = obj._state.document
+        return obj._value(document.with_change(Change(obj._held)) if obj._held else document, self.name)
 
     def set(self, obj: Any, value: Any) -> None:
-        old, new = obj._trait_values.get(self.name), self._validate(obj, value)
-        obj._trait_values[self.name] = new
-        if new is not old:
-            obj._notify_trait(self.name, old, new)
+        obj._set({self.name: self._validate(obj, value)})
 
 
 class Explorer(ViewMethods, traitlets.HasTraits):
@@ -100,70 +113,89 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         Whether each output also carries a small picture, for readers without a kernel.
     """
 
-    variable = traitlets.Any()
-    lag_of = traitlets.Any()
-    time = traitlets.Any()
-    statistic = traitlets.Any("moran")
-    weights = _ByIdentity()
-    window = traitlets.Any(1)
-    null = traitlets.Any("trajectory")
-    own_past = traitlets.Any(False)
-    decay = traitlets.Any(1.0)
-    quantile = traitlets.Any(5)
-    permutations = traitlets.Any(9999)
-    seed = traitlets.Any(0)
-    alternative = traitlets.Any("two-sided")
-    alpha = traitlets.Any(0.05)
-    correction = traitlets.Any()
-    insets = traitlets.Any(True)
-    basemap = traitlets.Any()
-    outlines = _ByIdentity()
-    stills = traitlets.Any(True)
+    variable = _Setting()
+    lag_of = _Setting()
+    time = _Setting()
+    statistic = _Setting()
+    weights = _Setting()
+    window = _Setting()
+    null = _Setting()
+    own_past = _Setting()
+    decay = _Setting()
+    quantile = _Setting()
+    permutations = _Setting()
+    seed = _Setting()
+    alternative = _Setting()
+    alpha = _Setting()
+    correction = _Setting()
+    insets = _Setting()
+    basemap = _Setting()
+    outlines = _Setting()
+    stills = _Setting()
 
-    def __init__(self, source: Dataset | LayerSource, variable: VariableName = None, **settings: Any) -> None:
+    _held: dict[str, Any] | None = None  # What has been set under `hold_trait_notifications`.
+    _workspace: Any = None
+
+    def __init__(
+        self,
+        source: Dataset | LayerSource,
+        variable: VariableName = None,
+        **settings: Any,
+    ) -> None:
         require_known(settings, SETTINGS)
         super().__init__()
         data = as_dataset(source)
-        self._state = SharedState(data, self)
-        self._state.result_columns |= LOCAL_COLUMNS
         first = {
-            "variable": first_variable(data) if variable is None else variable,
-            "time": next(iter(data.times), None),
+            "variable": first_variable(data) if variable is None else None,
+            "time": next(iter(data.times[:1].tolist()), None),
             "stills": stills_by_default(),
         }
-        for name, value in (first | settings).items():
-            setattr(self, name, value)
-        self._state.chooses_step = "time" not in settings
-
-    @traitlets.default("weights")
-    def _default_weights(self) -> Any:
-        return self.data.weights
+        self._state = state = SharedState(data, DEFAULTS | first, LOCAL_COLUMNS)
+        state.explorer = self
+        given = settings if variable is None else {"variable": variable, **settings}
+        self._set(given)
+        state.start_history()
+        state.listeners.append(self._call_observers)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        # Checked here, because traitlets' validators let None through; and a misspelt name must not pass.
-        if not name.startswith("_") and name != "notify_change":
+        if not name.startswith("_"):  # A misspelt setting must not pass.
             require_known([name], SETTINGS)
-            value = self._state.checked(name, value)
-        if name == "time":
-            self._state.chooses_step = False
-        if name == "permutations":
-            self._set_permutations(value)
-            return
         super().__setattr__(name, value)
-        if name in ("correction", "alpha", "alternative") and self._state.chooses_permutations:
-            self._set_permutations(None)
 
-    def _set_permutations(self, given: int | None) -> None:
-        """The trait holds the number in use, also where it was left to us."""
-        state, before = self._state, (self._state.chooses_permutations, self.permutations)
-        inference = Inference.of(given, self.seed, self.alternative, self.alpha, self.correction)
-        state.chooses_permutations = given is None
-        super().__setattr__("permutations", inference.for_units(len(self.data)).permutations)
-        if before == (not state.chooses_permutations, self.permutations):
-            state.announce("permutations")
+    @contextmanager
+    def hold_trait_notifications(self) -> Iterator[None]:
+        """Make the changes of the block together, at its end. One `undo` takes them all back."""
+        if self._held is not None:
+            yield
+            return
+        held: dict[str, Any] = {}
+        self._held = held
+        try:
+            yield
+        finally:
+            self._held = None
+        self._state.apply(Change(held))
 
-    def set_trait(self, name: str, value: Any) -> None:
-        setattr(self, name, value)
+    def _set(self, settings: Mapping[str, Any]) -> None:
+        change = self._state.checked(Change(settings))
+        self._state.chooses_step &= "time" not in settings
+        if self._held is None:
+            self._state.apply(change)
+        else:
+            self._held |= change.settings
+
+    def _value(self, document: Document, name: str) -> Any:
+        """A setting as its trait shows it: the weights and the number of permutations that are in use."""
+        settings, data = document.settings, self._state.store.source
+        if name == "permutations":
+            inference = Inference.of(*(settings[each] for each in (name, "seed", "alternative", "alpha", "correction")))
+            return inference.for_units(len(data)).permutations
+        return data.weights if name == "weights" and settings[name] is None else settings[name]
+
+    def _call_observers(self, before: Document, after: Document, changed: set[str]) -> None:
+        names = [name for name in SETTINGS if name in changed or name == "permutations"]
+        values = [(name, self._value(before, name), self._value(after, name)) for name in names]
+        call_all(partial(self._notify_trait, name, old, new) for name, old, new in values if not is_same(old, new))
 
     @property
     def data(self) -> Dataset:
@@ -185,20 +217,20 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         (once episodes have been shown), `pattern` and `confirmed` (once hot spots have) and `selected`. One that
         the data has already gets an underscore. `attrs` has every setting, the weights and our version.
         """
-        state, now = self._state, Settings(self._state)
-        frame, about = (
-            state.frame(),
-            {name: getattr(self, name) for name in SETTINGS if name not in ("weights", "stills", *MAPPING)},
-        )
+        now = self._state.settings()
+        frame = now.frame()
+        about = {name: getattr(self, name) for name in SETTINGS if name not in ("weights", "stills", *MAPPING)}
+        test = "None" if self.variable is None else Local.of(now).table.title
         added: dict[str, Any] = {} if self.time is None else {"time": self.time}
-        for name, finding in state.result_columns.items():
-            if (column := finding.column(now)) is not None:
-                added[name] = column.at(state.step, frame.index)
-                about |= {name: finding.about(now)} if finding.about else {}
+        for name, result in now.result_columns(renamed=False).items():
+            # An analysis that the variable no longer suits, such as hot spots of one step, has no column.
+            with suppress(InputError):
+                if (column := result.column(now)) is not None:
+                    added[name] = column.at(now.step, frame.index)
+                    about |= {name: result.about(now)} if result.about else {}
         for name, values in {**added, "selected": self.selection.mask}.items():
             frame[unused_name(name, [*frame.columns, *frame.index.names])] = values
-        test = "None" if self.variable is None else Local.of(now).table.title
-        frame.attrs = provenance(test, about, links_of(state.setting("weights")))
+        frame.attrs = provenance(test, about, links_of(now["weights"]))
         return frame
 
     def summary(self) -> str:
@@ -210,13 +242,32 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         >>> "episodes of income" in ex.summary()
         True
         """
-        board = self.__dict__.get("_dashboard")
+        board, now = self._dashboard_if_made, self._state.settings()
         listing = None if board is None else headlining(board._first_children)
-        return Finder(Settings(self._state, USUAL if listing is None else listing._overrides)).result().summary()
+        return Finder(now.with_overrides(USUAL) if listing is None else listing._sees(now)).result().summary()
+
+    def undo(self) -> None:
+        """Take back the last change to the settings, the added variables, the panels or the selection.
+
+        The step in time stays where it is. With nothing to take back, nothing happens.
+
+        Examples
+        --------
+        >>> ex = stw.explore(stw.examples.load("columbus"), "CRIME")
+        >>> ex.variable = "INC"
+        >>> ex.undo()
+        >>> ex.variable
+        'CRIME'
+        """
+        self._state.travel(-1)
+
+    def redo(self) -> None:
+        """Take back an `undo`."""
+        self._state.travel(1)
 
     def code(self) -> str:
         """Python that rebuilds the settings, the selection and the dashboard, given a Dataset named `data`."""
-        return code_for(self._state, self.__dict__.get("_dashboard"))
+        return code_for(self._state, self._dashboard_if_made)
 
     def save(self, path: PathLike, *, layer: str | None = None) -> None:
         """Write `results()` as .gpkg, .parquet or .geojson or, without the shapes, as .csv or .xlsx.
@@ -247,17 +298,24 @@ class Explorer(ViewMethods, traitlets.HasTraits):
     def close(self) -> None:
         """Remove all views from the page, and free their models and listeners."""
         self._state.close()
-        self.__dict__.pop("_dashboard", None)
+        self.unobserve_all()
 
     def _display_(self) -> Board[LocalResult]:
         """What marimo shows."""
         return self._dashboard
 
-    @cached_property
+    @property
     def _dashboard(self) -> Board[LocalResult]:
-        board: Board[Any] = self._state.in_own_cell(lambda: Board(self._state, dashboard(self._state)))
-        board._call, board._opened_on = ("dashboard", {}), self.variable
-        return board
+        return self._dashboard_if_made or self._new_dashboard()
+
+    @property
+    def _dashboard_if_made(self) -> Any:
+        state = self._state
+        return next((each for id, each in state.analyses.items() if state.document.panel(id).kind == "dashboard"), None)
+
+    @recorded
+    def _new_dashboard(self) -> Board[LocalResult]:
+        return self._state.in_own_cell(lambda: Board(self._state, dashboard(self._state)))
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         if self._state.closed:

@@ -47,7 +47,7 @@ def write_page(state: SharedState, views: Sequence[Any], path: PathLike) -> None
         cells = [_view_state(state, view) for row in rows for view in row.views]
         hub = {name: getattr(state.hub, name) for name in ("count", "names", "steps", "selection")}
         hub["step"] = echo(opening_step(state, [view for row in rows for view in row.views]))
-    hub |= {name: pack(state.shapes[name]) for cell in cells if (name := cell["_spec"]["tree"]["shapesName"])}
+    hub |= {name: pack(state.store.shapes[name]) for cell in cells if (name := cell["_spec"]["tree"]["shapesName"])}
     tiles = [cell["_spec"]["tree"].get("tiles") for cell in cells]
     servers = {found[0] for each in tiles if each and (found := re.match(r"https?://[\w.:-]+", each["url"]))}
     page = {"hub": hub, "rows": [row_spec(row) for row in rows], "views": cells}

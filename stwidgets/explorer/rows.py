@@ -27,10 +27,10 @@ def headlining(widgets: Sequence[Any]) -> View[Any] | None:
 def opening_step(state: SharedState, widgets: Sequence[Any], *, is_sketch: bool = False) -> int:
     """The step that a board of these would show in a browser, for a picture or a page. The Explorer's is left alone."""
     if (view := headlining(widgets)) is None:
-        return state.step
+        return state.settings().step
     view._finish(is_sketch=is_sketch)
     step = view._content.opening_step
-    return step if state.chooses_step and step is not None else state.step
+    return step if state.chooses_step and step is not None else state.settings().step
 
 
 def in_columns(views: Sequence[Any], columns: int | None) -> list[Row]:

@@ -4,7 +4,8 @@ from functools import partial
 from typing import Any
 
 from stwidgets.base.errors import collecting_warnings
-from stwidgets.state.controls import CORRECTIONS, Change, Choices, Control, Option, labeled
+from stwidgets.state.controls import CORRECTIONS, Choices, Control, Option, labeled
+from stwidgets.state.document import Change
 from stwidgets.state.shared import SharedState
 from stwidgets.state.variables import Variable
 from stwidgets.stats.autocorrelation import join_counts
@@ -20,7 +21,7 @@ _MOST_GROUPS = 500
 def setting_controls(state: SharedState) -> list[Control]:
     """Those that the current statistic reads."""
     test = LOCAL_TESTS[state.setting("statistic")]
-    variables = [(str(name), name) for name in state.numeric_names]
+    variables = [(str(name), name) for name in state.settings().numeric_names]
     windows = [size for size in (1, 2, 3, 4, 6, 8, 12) if size <= len(state.times)]
 
     def control(name: str, label: str, choices: Choices, **more: Any) -> Control:
@@ -54,7 +55,9 @@ def setting_controls(state: SharedState) -> list[Control]:
 def _suited(state: SharedState, variable: Any) -> Choices:
     """The statistics that suit a variable."""
     shown = None if variable is None else Variable.of(state.data, variable)
-    is_yes_or_no = shown and state.cached(("yes or no", shown.key), lambda: join_counts.is_yes_or_no(shown.values))
+    is_yes_or_no = shown and state.store.cached(
+        ("yes or no", shown.key), lambda: join_counts.is_yes_or_no(shown.values)
+    )
     return [(test.title, name) for name, test in LOCAL_TESTS.items() if test.for_yes_or_no in (None, is_yes_or_no)]
 
 
@@ -64,7 +67,7 @@ def _variable_change(state: SharedState, variable: Any) -> Change:
 
 
 def map_controls(state: SharedState) -> list[Control]:
-    groups = [("None", None), *((str(name), name) for name in state.cached("groups", lambda: _groups(state)))]
+    groups = [("None", None), *((str(name), name) for name in state.store.cached("groups", lambda: _groups(state)))]
     outlines = state.setting("outlines")
     is_layer = hasattr(outlines, "geometry")
     options = [
@@ -79,7 +82,7 @@ def map_controls(state: SharedState) -> list[Control]:
     ]
     if state.data.geometry.crs is not None:
         options.append(Option("basemap", "Basemap", state.setting("basemap"), _BASEMAPS, advanced=True, shown="Given"))
-    if state.shapes.has_insets:
+    if state.store.shapes.has_insets:
         options.append(Option("insets", "Insets", state.setting("insets"), advanced=True))
     return [Control(each, partial(_unless_given, each.name), each.name) for each in options]
 
@@ -91,6 +94,6 @@ def _unless_given(name: str, value: Any) -> Change:
 def _groups(state: SharedState) -> list[Any]:
     """The columns of text or codes that put the units into a few groups."""
     data, most = state.data, min(_MOST_GROUPS, len(state.data) // 2)
-    names = [name for name in data.variables if name not in state.numeric_names or is_plain(name)]
+    names = [name for name in data.variables if name not in state.settings().numeric_names or is_plain(name)]
     with collecting_warnings():
         return [name for name in names if data[name].ndim == 1 and 1 < data[name].astype(str).nunique() <= most]

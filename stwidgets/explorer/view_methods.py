@@ -14,8 +14,8 @@ from stwidgets.base import checks
 from stwidgets.base.aliases import VariableName, Weights
 from stwidgets.base.errors import InputError, quote
 from stwidgets.explorer.board import MOST_PANELS, Board
-from stwidgets.explorer.calls import recorded
 from stwidgets.explorer.marks import link_mark
+from stwidgets.explorer.panels import recorded
 from stwidgets.explorer.rows import in_columns
 from stwidgets.explorer.setting_controls import setting_controls
 from stwidgets.state.arrangement import Arrangement, Row
@@ -330,7 +330,7 @@ class ViewMethods:
         overrides |= search_overrides(
             model=model, threshold=threshold, null=null, baseline=baseline, direction=direction, dispersion=dispersion
         )
-        return self._analysis("episodes", episode_board(self._state, variable, overrides))
+        return Board(self._state, episode_board(self._state, variable, overrides))
 
     @recorded
     def hotspots(
@@ -351,7 +351,7 @@ class ViewMethods:
         """
         own = {"baseline": baseline, "min_run": min_run, "min_switches": min_switches, "trend_on": trend_on}
         overrides = {**self._overrides(settings, allowed=FOLLOWED), **own, **WHOLE_PERIOD, "slice_size": slice_size}
-        return self._analysis("hotspots", hotspot_board(self._state, variable, overrides))
+        return Board(self._state, hotspot_board(self._state, variable, overrides))
 
     @recorded
     def calendar(
@@ -407,7 +407,7 @@ class ViewMethods:
             self._state.data, step, window, scale, weight, freq=freq, subareas=subareas, tz=tz, dayfirst=dayfirst
         )
         with self._state.making():
-            return self._analysis("spread", spread_board(self._state, result, index))
+            return Board(self._state, spread_board(self._state, result, index))
 
     def link(self, mark: Any) -> Any:
         """Join a bqplot mark with an item for each unit, in row order, to the selection. Returns the mark."""
@@ -429,17 +429,13 @@ class ViewMethods:
         with self._state.making():
             return add_layer(self._state, leaflet_map, variable=variable, scheme=scheme, k=k)
 
-    def _analysis(self, name: str, arrangement: Arrangement) -> Board[Any]:
-        board = self._state.analyses[name] = Board[Any](self._state, arrangement)
-        return board
-
     def _overrides(
         self, settings: Mapping[str, Any], statistic: str | None = None, allowed: tuple[str, ...] = TESTING
     ) -> dict[str, Any]:
         """The settings that a view holds fixed, checked. A statistic of None follows the Explorer."""
         require_known(settings, (*allowed, *MAPPING))
         given = {**settings, **({} if statistic is None else {"statistic": statistic})}
-        return {name: self._state.checked(name, value) for name, value in given.items()}
+        return {name: self._state.checked_setting(name, value) for name, value in given.items()}
 
 
 def _link(linked: bool) -> str | None:

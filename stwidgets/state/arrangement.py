@@ -1,10 +1,11 @@
 """What a board is made from."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from stwidgets.state.controls import Control
+from stwidgets.state.view_settings import ResultColumn
 
 
 @dataclass(frozen=True)
@@ -20,3 +21,4 @@ class Arrangement:
     rows: Sequence[Row]
     lead: Any = None  # The view whose result is the board's.
     controls: Callable[[], list[Control]] = list
+    columns: dict[str, ResultColumn] = field(default_factory=dict)  # What it adds to the results.

@@ -2,16 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from dataclasses import dataclass
+from typing import Any
 
 from stwidgets.base.errors import InputError
-
-if TYPE_CHECKING:
-    from stwidgets.state.view import View
+from stwidgets.state.document import Change, is_same
 
 Choices = Sequence[tuple[str, Any]]
 
@@ -31,13 +26,14 @@ class Option:
     advanced: bool = False
     hint: str = ""
     shown: str | None = None  # The name of a value that is not among the choices.
+    applies: bool = True  # Otherwise it is kept for later, and out of sight.
 
     def spec(self) -> dict[str, Any]:
         kind = (
             "choice" if self.choices else "number" if self.bounds else "note" if isinstance(self.value, str) else "flag"
         )
         named = self._named()
-        value = next(name for name, each in named.items() if _same(each, self.value)) if named else self.value
+        value = next(name for name, each in named.items() if is_same(each, self.value)) if named else self.value
         about = {"name": self.name, "label": self.label, "advanced": self.advanced, "hint": self.hint}
         return {
             **about,
@@ -66,7 +62,7 @@ class Option:
 
     def _named(self) -> dict[str, Any]:
         choices = list(self.choices or [])
-        if choices and not any(_same(each, self.value) for _, each in choices):
+        if choices and not any(is_same(each, self.value) for _, each in choices):
             choices.append((self.shown or str(self.value), self.value))
         named: dict[str, Any] = {}
         for name, value in choices:
@@ -76,25 +72,6 @@ class Option:
         return named
 
 
-@dataclass
-class Change:
-    """New values for the Explorer's settings, and for some views' own arguments and overrides."""
-
-    settings: dict[str, Any] = field(default_factory=dict)
-    options: dict["View[Any]", dict[str, Any]] = field(default_factory=dict)
-    overrides: dict["View[Any]", dict[str, Any]] = field(default_factory=dict)
-    strict: list["View[Any]"] = field(default_factory=list)  # It is refused if one of these cannot be shown with it.
-    actions: list[Callable[[], Any]] = field(default_factory=list)  # Done last.
-
-    def add(self, other: "Change") -> None:
-        self.settings |= other.settings
-        self.strict += other.strict
-        self.actions += other.actions
-        for mine, theirs in ((self.options, other.options), (self.overrides, other.overrides)):
-            for view, values in theirs.items():
-                mine[view] = mine.get(view, {}) | values
-
-
 @dataclass(frozen=True)
 class Control:
     """An option of a board. `change` may be slow; meanwhile the views that read `setting`, and `views`, are stale."""
@@ -102,25 +79,12 @@ class Control:
     option: Option
     change: Callable[[Any], Change]
     setting: str | None = None
-    views: Sequence["View[Any]"] = ()
+    views: Sequence[str] = ()
 
     @classmethod
     def of_setting(cls, option: Option) -> "Control":
         return cls(option, lambda value: Change({option.name: value}), option.name)
 
 
-def own_options(view: "View[Any]") -> list[Control]:
-    """A view's own options, as controls of its board."""
-    return [
-        Control(option, partial(view._option_change, option.name), views=[view]) for option in view._content.options
-    ]
-
-
 def labeled(*values: Any) -> Choices:
     return [(f"{value:,}", value) for value in values]
-
-
-def _same(first: Any, second: Any) -> bool:
-    return first is second or (
-        isinstance(first, bool) == isinstance(second, bool) and np.array_equal(first == second, True)
-    )

@@ -1,37 +1,35 @@
-"""Earlier and undone selections."""
+"""Earlier and undone states."""
 
-from collections import deque
-from collections.abc import Hashable
+from collections.abc import Callable
+from typing import Generic, TypeVar
 
-import numpy as np
+T = TypeVar("T")
 
-from stwidgets.base.arrays import Mask
-
-_MOST = 100
+_MOST_UNDOS = 100
 
 
-class History:
-    def __init__(self) -> None:
-        self._earlier, self._undone = deque[bytes](maxlen=_MOST), deque[bytes]()
-        self._gesture: Hashable = None
+class History(Generic[T]):
+    """All that one gesture records makes one entry. A gesture is any value that tells it from the last."""
 
-    def leave(self, mask: Mask, gesture: Hashable) -> None:
-        """All the changes of one gesture make one entry. None is a gesture of its own."""
-        if gesture is None or gesture != self._gesture:
-            self._earlier.append(_packed(mask))
-        self._gesture = gesture
-        self._undone.clear()
+    def __init__(self, first: T, is_same: Callable[[T, T], bool]) -> None:
+        self.entries, self.at = [first], 0
+        self._is_same = is_same
+        self._gesture = object()
 
-    def step(self, mask: Mask, *, back: bool) -> Mask | None:
-        """The nearest selection that differs from this one, if there is one."""
-        source, target = (self._earlier, self._undone) if back else (self._undone, self._earlier)
-        self._gesture = None
-        while source:
-            if (found := source.pop()) != _packed(mask):
-                target.append(_packed(mask))
-                return np.unpackbits(np.frombuffer(found, np.uint8), count=len(mask)).view(bool)
-        return None
+    def record(self, entry: T, gesture: object) -> None:
+        if gesture == self._gesture:
+            self.entries[self.at] = entry
+        else:
+            self.entries = [*self.entries[: self.at + 1][-_MOST_UNDOS:], entry]
+            self.move(len(self.entries) - 1, gesture)
 
+    def find(self, steps: int) -> int:
+        """Where so many steps lead, back if negative, and no further than an end. A step always changes something."""
+        found, direction, left = self.at, 1 if steps > 0 else -1, abs(steps)
+        for at in range(self.at + direction, len(self.entries) if steps > 0 else -1, direction):
+            if left and not self._is_same(self.entries[at], self.entries[found]):
+                found, left = at, left - 1
+        return found
 
-def _packed(mask: Mask) -> bytes:
-    return np.packbits(mask).tobytes()
+    def move(self, at: int, gesture: object) -> None:
+        self.at, self._gesture = at, gesture

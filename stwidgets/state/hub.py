@@ -31,8 +31,8 @@ class OneWayWidget(anywidget.AnyWidget):
 
     _own_id = traitlets.Unicode().tag(sync=True)  # anywidget hides it from the front end.
 
-    def __init__(self, **state: Any) -> None:
-        id = uuid.uuid4().hex
+    def __init__(self, id: str | None = None, **state: Any) -> None:
+        id = id or uuid.uuid4().hex
         super().__init__(model_id=id, _own_id=id, **state)
 
     def get_state(self, key: Any = None, drop_defaults: bool = False) -> dict[str, Any]:
@@ -57,6 +57,7 @@ class Hub(OneWayWidget):
     selection = traitlets.Any().tag(sync=True)
     step = traitlets.Any().tag(sync=True)
     status = traitlets.Any().tag(sync=True)
+    warnings = traitlets.Any(()).tag(sync=True)  # Those that no cell's output and no control has shown.
     marks = traitlets.Any(()).tag(sync=True)
 
     def __init__(self, **state: Any) -> None:

@@ -45,6 +45,11 @@ def in_this_cell() -> Callable[[Callable[[], Any]], Any]:
     return lambda work: context.copy().run(work)
 
 
+def open_widget(id: str) -> Any:
+    """None if it has been closed."""
+    return _instances.get(id)
+
+
 def leave_boxes(widget: Widget) -> None:
     """A box that holds a closed widget cannot be shown, and under Voila neither can the rest of the page."""
     for box in list(_instances.values()):

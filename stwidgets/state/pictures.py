@@ -50,7 +50,7 @@ class Pictured(HubWidget):
 
     def _still(self) -> bytes | None:
         is_unseen = is_voila() or any(host in sys.modules for host in ("marimo", "shinywidgets"))
-        if not self._state.setting("stills") or is_unseen or self.comm is None:
+        if not self._state.document.settings["stills"] or is_unseen or self.comm is None:
             return None
         try:
             rows = self._scenes(is_sketch=True)

@@ -1,7 +1,8 @@
 """The selection that all of an Explorer's views share."""
 
-from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, Protocol
+from contextlib import AbstractContextManager
+from operator import eq
+from typing import Any, Protocol
 
 import geopandas as gpd
 import numpy as np
@@ -16,24 +17,14 @@ from stwidgets.data.sql import query
 from stwidgets.state.history import History
 from stwidgets.state.name_search import matching
 from stwidgets.state.variables import unit_names
-
-if TYPE_CHECKING:
-    from stwidgets.data.dataset import Dataset
+from stwidgets.state.view_settings import Settings
 
 
 class Context(Protocol):
-    """What a selection needs to know of its Explorer."""
+    """What a selection needs of its Explorer."""
 
-    data: "Dataset"
-
-    @property
-    def gesture(self) -> Hashable: ...
-    @property
-    def numeric_names(self) -> list[Hashable]: ...
-    def column(self, name: Hashable) -> pd.Series: ...
-    def setting(self, name: str) -> Any: ...
-    def frame(self) -> gpd.GeoDataFrame: ...
-    def columns(self) -> query.Columns: ...
+    def settings(self) -> Settings: ...
+    def gesture(self) -> AbstractContextManager[object]: ...
 
 
 class Selection(traitlets.HasTraits):
@@ -51,13 +42,17 @@ class Selection(traitlets.HasTraits):
 
     mask = traitlets.Any(help="A read-only boolean array, in the order of the data's rows.")
 
-    def __init__(self, context: Context) -> None:
-        self._context, self._ids = context, context.data.ids
+    def __init__(self, ids: pd.Index, context: Context) -> None:
+        self._context, self._ids = context, ids
         super().__init__()
-        self.mask = np.zeros(len(self._ids), dtype=bool)
-        self._history = History()
-        self._revisited: Mask | None = None
-        self.observe(self._left, "mask")
+        self._trait_values["mask"] = self._own_copy(traitlets.Bunch(value=[]))
+        self._history = History(self._bits(), eq)
+
+    def notify_change(self, change: Any) -> None:
+        with self._context.gesture() as gesture:
+            if not np.array_equal(change.old, change.new):
+                self._history.record(self._bits(), gesture)
+            super().notify_change(change)
 
     @traitlets.validate("mask")
     def _own_copy(self, proposal: Any) -> Mask:
@@ -72,7 +67,7 @@ class Selection(traitlets.HasTraits):
 
     def frame(self) -> gpd.GeoDataFrame:
         """The selected rows, with each series at the current step."""
-        return self._context.frame()[self.mask]
+        return self._context.settings().frame()[self.mask]
 
     def set(self, x: Any) -> None:
         """Select these units and no others."""
@@ -93,7 +88,7 @@ class Selection(traitlets.HasTraits):
 
     def add_neighbors(self) -> None:
         """Add the neighbors of the selected units, under the Explorer's weights."""
-        self.add(self.mask @ links_of(self._context.setting("weights")).matrix > 0)
+        self.add(self.mask @ links_of(self._context.settings()["weights"]).matrix > 0)
 
     def where(self, sql: str) -> None:
         """Select the units that meet an SQL condition, in SQLite's dialect.
@@ -102,51 +97,44 @@ class Selection(traitlets.HasTraits):
         `p` and `cluster`. Names with spaces take double quotes, and text single ones. A subquery reads the
         table `data`.
         """
-        self.set(query.evaluate(sql, self._context.columns(), len(self._ids)))
+        self.set(query.evaluate(sql, self._context.settings().query_columns(), len(self._ids)))
 
     def find(self, text: str) -> pd.Index:
         """Select the units of that name or id, whatever the case and accents, and return their ids.
 
         If none has the name, those whose words start as the text's do.
         """
-        names = unit_names(self._context.data) or [str(id) for id in self._ids]
+        names = unit_names(self._context.settings().data) or [str(id) for id in self._ids]
         if not (found := matching(names, str(text))).any():
             raise InputError(f"No unit is called {quote(text)}. Their names are such as {listing(names[:3])}.")
         self.set(found)
         return self._ids[found]
 
     def undo(self) -> None:
-        """Go back to the selection before the last gesture or call, if there was one."""
-        self._revisit(back=True)
+        """Go back to the selection before the last gesture or call, if there was one. The settings stay as they are."""
+        self._travel(-1)
 
     def redo(self) -> None:
         """Take back an `undo`."""
-        self._revisit(back=False)
+        self._travel(1)
 
     def summary(self) -> pd.DataFrame:
         """Each numeric variable at the current step, for the selected units and the rest.
 
         The columns are the two means, their `difference` in standard deviations, and the two counts of values.
         """
-        rows, mask = {}, self.mask
-        for name in self._context.numeric_names:
-            values = self._context.column(name).astype(float)
-            values = values.where(np.isfinite(values))
-            inside, outside, spread = values[mask], values[~mask], values.std()
-            difference = (inside.mean() - outside.mean()) / spread if spread > 0 else np.nan
-            rows[name] = inside.mean(), outside.mean(), difference, inside.count(), outside.count()
-        columns = ["selected", "rest", "difference", "selected_count", "rest_count"]
-        return pd.DataFrame(rows.values(), pd.Index(rows, name="variable", tupleize_cols=False), columns)
+        return self._context.settings().summary()
 
-    def _revisit(self, *, back: bool) -> None:
-        if (mask := self._history.step(self.mask, back=back)) is not None:
-            self._revisited = mask
-            self.mask = mask
+    def _travel(self, steps: int) -> None:
+        with self._context.gesture() as gesture:
+            self._history.move(at := self._history.find(steps), gesture)
+            self._set_bits(self._history.entries[at])
 
-    def _left(self, change: Any) -> None:
-        revisited, self._revisited = self._revisited, None
-        if revisited is None and not np.array_equal(change.old, change.new):
-            self._history.leave(change.old, self._context.gesture)
+    def _bits(self) -> bytes:
+        return np.packbits(self.mask, bitorder="little").tobytes()
+
+    def _set_bits(self, bits: bytes) -> None:
+        self.set(np.unpackbits(np.frombuffer(bits, np.uint8), count=len(self._ids), bitorder="little").view(bool))
 
     def __len__(self) -> int:
         return int(self.mask.sum())

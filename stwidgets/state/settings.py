@@ -17,17 +17,15 @@ from stwidgets.stats.autocorrelation.local_moran import NULLS, checked_decay
 from stwidgets.stats.autocorrelation.table import INFERENCE, LOCAL_TESTS
 from stwidgets.stats.nulls.inference import Inference
 
-TESTING = (
-    "weights",
-    "window",
-    "null",
-    "own_past",
-    "decay",
-    "quantile",
-    *INFERENCE,
-)  # What a view of a local test may override.
-MAPPING = ("insets", "basemap", "outlines")  # What any map may override.
+# What a view of a local test may override, and what any map may.
+TESTING = ("weights", "window", "null", "own_past", "decay", "quantile", *INFERENCE)
+MAPPING = ("insets", "basemap", "outlines")
 SETTINGS = ("variable", "lag_of", "statistic", "time", *TESTING, *MAPPING, "stills")
+DEFAULTS: dict[str, Any] = {
+    **dict.fromkeys(SETTINGS),
+    **{"statistic": "moran", "window": 1, "null": "trajectory", "own_past": False, "decay": 1.0, "quantile": 5},
+    **{"seed": 0, "alternative": "two-sided", "alpha": 0.05, "insets": True, "stills": True},
+}
 
 _MOST_OUTLINES = 5000
 

@@ -12,9 +12,8 @@ from stwidgets.base.colors import BY_LABEL
 from stwidgets.base.errors import InputError
 from stwidgets.base.links import links_of
 from stwidgets.state.content import index_in
-from stwidgets.state.result_columns import Column, ResultColumn
 from stwidgets.state.variables import Variable
-from stwidgets.state.view_settings import Frames, Settings
+from stwidgets.state.view_settings import Column, Frames, ResultColumn, Settings
 from stwidgets.stats.autocorrelation.global_tests import GlobalResult, moran
 from stwidgets.stats.autocorrelation.table import LOCAL_TESTS, LocalTest
 from stwidgets.stats.local import UNTESTED, LocalResult, LocalTable, as_published

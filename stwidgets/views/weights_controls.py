@@ -9,7 +9,8 @@ import numpy as np
 from stwidgets import weights as builders
 from stwidgets.base.geometry import kind_of
 from stwidgets.base.links import links_of
-from stwidgets.state.controls import Change, Control, Option
+from stwidgets.state.controls import Control, Option
+from stwidgets.state.document import Change
 from stwidgets.state.shared import SharedState
 
 _KINDS = {"polygon": {"Queen": "queen", "Rook": "rook"}, "line": {"Along streets": "network"}, "point": {}}

@@ -156,7 +156,7 @@ def test_a_live_board_paints_then_finds_then_refines_and_moves_only_if_untouched
         control(page, "variable").select_option("noise")
         expect(headline(page)).to_contain_text(re.compile("No episode.*noise.*searched"))
         expect(page.locator('[data-verdict^="No episode"]')).to_have_attribute("data-episodes", "0")
-        until(lambda: notebook.value("bool(ex._state.jobs._running)"), wanted=False)
+        until(lambda: notebook.value("bool(ex._state.jobs.running)"), wanted=False)
 
         notebook.run(f"ex.close(); gate = threading.Semaphore(0); {start}")
         expect(headline(page)).to_have_text("Looking for episodes…")

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import stwidgets as stw
+from stwidgets.base import notebook
 from stwidgets.figures import compose
-from stwidgets.state import jobs
+from stwidgets.state import shared
 from stwidgets.views.hotspots import episode_finder
 from tests import support
 from tests.explorer.test_code import assert_rebuilt
@@ -102,11 +103,11 @@ def test_the_step_never_moves_under_a_running_cell(ex, monkeypatch):
     board = ex.episodes()
     assert board.result
     shell = SimpleNamespace(execution_count=1, displayhook=SimpleNamespace(exec_result="running"))
-    monkeypatch.setattr(jobs, "kernel_shell", lambda: shell)
+    monkeypatch.setattr(notebook, "kernel_shell", lambda: shell)
     messenger = threading.Thread(target=deliver, args=(panel(board, "episode_list"), {"type": "shown"}))
     messenger.start()
     messenger.join()
-    time.sleep(3 * jobs._SECONDS_BETWEEN_QUEUED_CELLS)
+    time.sleep(3 * notebook._SECONDS_BETWEEN_QUEUED_CELLS)
     assert ex.time == ex.data.times[0]
     shell.displayhook.exec_result = None
     for thread in threading.enumerate():
@@ -136,9 +137,9 @@ def test_in_a_kernel_the_search_starts_at_display_and_is_done_once(ex, monkeypat
     monkeypatch.setattr(episode_finder, "episodes", lambda *a, **k: searches.append(a) or stw.episodes(*a, **k))
     ex.stills = False
     with monkeypatch.context() as kernel:
-        kernel.setattr(jobs, "kernel_shell", object)
+        kernel.setattr(shared, "kernel_shell", object)
         ex._repr_mimebundle_()
-    assert (searches or ex._state.jobs._head_starts) and headline(ex.dashboard()).text == "Looking for episodes…"
+    assert (searches or ex._state._head_starts) and headline(ex.dashboard()).text == "Looking for episodes…"
     paint(ex.dashboard())
     assert len(searches) == 1 and "times the expected" in headline(ex.dashboard()).text
 

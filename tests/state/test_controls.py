@@ -43,7 +43,7 @@ def slow(ex, monkeypatch):
 
     monkeypatch.setitem(LOCAL_TESTS, "g", replace(real, function=held))
     monkeypatch.setattr(jobs, "kernel_shell", object)
-    monkeypatch.setattr(jobs, "_wait_before_cells", lambda _: None)
+    monkeypatch.setattr(jobs, "before_each_cell", lambda _: None)
     choose(ex.dashboard(), "statistic", "Gi*")
     assert started.wait(30)
     yield SimpleNamespace(finish=finish)

@@ -1,5 +1,7 @@
 """Undoing, finding and summarizing a selection."""
 
+import operator
+
 import numpy as np
 import pytest
 
@@ -28,13 +30,11 @@ def test_undo_and_redo_stop_at_the_ends_and_a_new_selection_ends_redo(ex):
 
 
 def test_a_gesture_is_one_entry_and_the_last_hundred_are_kept():
-    history, masks = History(), np.eye(241, dtype=bool)
-    for at in range(240):
-        history.leave(masks[at], at // 2)
-    mask, visited = masks[240], []
-    while (mask := history.step(mask, back=True)) is not None:
-        visited.append(mask.argmax())
-    assert visited == list(range(238, 38, -2))
+    history = History(0, operator.eq)
+    for state in range(1, 241):
+        history.record(state, gesture=(state + 1) // 2)
+    visited = [history.entries[history.find(-steps)] for steps in range(1, 103)]
+    assert visited == [*range(238, 38, -2), 40, 40]
 
 
 @pytest.mark.parametrize(

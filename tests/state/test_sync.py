@@ -58,17 +58,17 @@ def test_a_view_is_resent_only_for_settings_that_it_uses(ex):
     assert changed == ["free"]
 
 
-def test_after_an_interrupt_no_view_shows_stale_results(ex, monkeypatch):
+def test_an_interrupt_leaves_the_setting_and_the_views_as_they_were(ex, monkeypatch):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    values, tests = ex.map(), [ex.cluster_map(), ex.moran_scatter()]
+    views = [ex.map(), ex.cluster_map(), ex.moran_scatter()]
+    before = [(view._spec, "") for view in views]
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setitem(LOCAL_TESTS, "moran", replace(LOCAL_TESTS["moran"], function=interrupt))
         ex.permutations = 999
-    assert not values._error and all("Interrupted" in view._error for view in tests)
-    ex.seed = 1
-    assert [(view._error, view.result.settings["permutations"]) for view in tests] == [("", 999)] * 2
+    assert ex.permutations == views[1].result.settings["permutations"] == 9999
+    assert [(view._spec, view._error) for view in views] == before
 
 
 def test_settings_can_be_changed_together(ex):

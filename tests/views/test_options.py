@@ -97,7 +97,9 @@ def test_no_option_of_any_view_takes_nonsense(wrong):
     views = [getattr(ex, name)() for name in [*names, "correlogram", "strip", "calendar", "table", "inspector"]]
     views += [ex.scatter(ex.variable, ex.variable), *ex.episodes().children, *ex.hotspots().children]
     offered = [
-        (view, name) for view in views for name in [*(each.name for each in view._content.options), *view._overrides]
+        (view, name)
+        for view in views
+        for name in [*(each.name for each in view._content.options), *view._first_overrides]
     ]
     taken = []
     for view, name in offered:

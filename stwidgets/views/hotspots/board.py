@@ -6,11 +6,10 @@ from typing import Any
 from stwidgets.data.time.steps import step_labels
 from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.content import Content
-from stwidgets.state.controls import CORRECTIONS, Choices, Control, labeled, own_options
-from stwidgets.state.result_columns import Column, ResultColumn
+from stwidgets.state.controls import CORRECTIONS, Choices, Control, labeled
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
-from stwidgets.state.view_settings import Settings
+from stwidgets.state.view_settings import Column, ResultColumn, Settings
 from stwidgets.stats.hotspots.patterns import CATEGORIES, LEAST_STEPS
 from stwidgets.views.hotspots.emerging import Emerging
 from stwidgets.views.hotspots.hotspot_history import hotspot_history
@@ -25,7 +24,7 @@ def hotspot_board(state: SharedState, variable: Any, overrides: dict[str, Any]) 
     link = uuid.uuid4().hex
     maps = [View[Any](state, make, overrides, variable=variable, link=link) for make in (hotspots, hotspot_levels)]
     slider, history = (View[Any](state, make, overrides, variable=variable) for make in (_hot_units, hotspot_history))
-    overriding, overrides = OverrideControls(state, [*maps, slider, history]), maps[0]._overrides
+    overriding = OverrideControls(state, [*maps, slider, history])
     control = overriding.setting
 
     def controls() -> list[Control]:
@@ -34,7 +33,7 @@ def hotspot_board(state: SharedState, variable: Any, overrides: dict[str, Any]) 
         windows = [(f"Window of {size}", size) for size in (2, 3, 4, 6) if size <= steps]
         names = list(enumerate(step_labels(state.times)))[:: -(-steps // 500)]
         return [
-            *own_options(maps[0])[:1],
+            *maps[0]._own_controls()[:1],
             *overriding.weights(),
             control("slice_size", "Steps in a slice", [("Each step", 1), *slices]),
             control("window", "Window", [("No window", 1), *windows]),
@@ -47,21 +46,20 @@ def hotspot_board(state: SharedState, variable: Any, overrides: dict[str, Any]) 
             control("trend_on", "Trend on", [("z-scores", "z"), ("Levels", "level")], advanced=True),
         ]
 
-    for name in ("pattern", "confirmed"):
-        state.add_result_column(name, _result_column(name, variable, overrides))
-    return Arrangement([Row(maps, 360), Row([slider, history], 200, (4, 7))], maps[0], controls)
+    rows = [Row(maps, 360), Row([slider, history], 200, (4, 7))]
+    return Arrangement(rows, maps[0], controls, _result_columns(maps[0], variable))
 
 
-def _result_column(name: str, variable: Any, overrides: dict[str, Any]) -> ResultColumn:
+def _result_columns(lead: View[Any], variable: Any) -> dict[str, ResultColumn]:
     def found(settings: Settings) -> Emerging:
-        return Emerging.of(settings.with_overrides(overrides), variable)
+        return Emerging.of(lead._sees(settings), variable)
 
-    if name == "confirmed":
-        return ResultColumn(lambda settings: Column(found(settings).analysis.confirmed[None]))
-    return ResultColumn(
+    pattern = ResultColumn(
         lambda settings: Column(found(settings).analysis.codes[None], CATEGORIES),
         lambda settings: found(settings).result.to_frame().attrs,
     )
+    confirmed = ResultColumn(lambda settings: Column(found(settings).analysis.confirmed[None]))
+    return {"pattern": pattern, "confirmed": confirmed}
 
 
 def _hot_units(settings: Settings, variable: Any) -> Content:

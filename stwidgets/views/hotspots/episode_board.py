@@ -5,7 +5,7 @@ from typing import Any
 
 from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.content import Content
-from stwidgets.state.controls import Choices, Control, own_options
+from stwidgets.state.controls import Choices, Control
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
@@ -28,23 +28,24 @@ _BASELINES: Choices = [
 def episode_board(state: SharedState, variable: Any, overrides: dict[str, Any]) -> Arrangement:
     makes: list[Callable[..., Content]] = [episode_map, episode_list, *([timeline] if len(state.times) > 1 else [])]
     views = [View[Any](state, make, overrides, variable=variable) for make in makes]
-    overriding, overrides = OverrideControls(state, views), views[0]._overrides
+    overriding = OverrideControls(state, views)
 
     def controls() -> list[Control]:
         return [
-            *own_options(views[0])[:1],
-            *search_controls(overriding, Settings(state, overrides), variable, asked=True),
+            *views[0]._own_controls()[:1],
+            *search_controls(overriding, views[0]._sees(state.settings()), variable, asked=True),
             *overriding.weights(),
             overriding.setting("alpha", "Alpha", _ALPHAS, advanced=True),
         ]
 
-    state.add_result_column("episode", episode_column(variable, overrides, asked=True))
-    return Arrangement(finding_rows(state, views), views[0], controls)
+    columns = {"episode": episode_column(variable, views[0]._sees, asked=True)}
+    return Arrangement(finding_rows(state, views), views[0], controls, columns)
 
 
 def finding_rows(state: SharedState, views: list[View[Any]]) -> list[Row]:
     """For a map, the list and perhaps a timeline. The map stands beside the list, unless it is wide."""
-    across, down = state.shapes[Settings(state, views[0]._overrides).shapes()]["size"]
+    shapes = state.store.shapes
+    across, down = shapes["insets" if shapes.has_insets else "geometry"]["size"]
     if across > _WIDE * down:
         return [Row(views[:1], 365), Row(views[1:], 195)]
     if len(views) == 2:

@@ -1,6 +1,6 @@
 """The search for episodes that a view's settings ask for: first with few draws, if it is slow, and then with all."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,8 +8,7 @@ from typing import Any
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.links import links_of
-from stwidgets.state.result_columns import Column, ResultColumn
-from stwidgets.state.view_settings import Settings
+from stwidgets.state.view_settings import Column, ResultColumn, Settings
 from stwidgets.stats.hotspots import count_search
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.hotspots.episodes import NULLS, EpisodesResult, episodes, search_of, shuffles_for
@@ -111,16 +110,16 @@ def search_overrides(**options: Any) -> dict[str, Any]:
     return options if "model" in given else options | {"model": chosen}
 
 
-def episode_column(variable: Any, overrides: dict[str, Any], *, asked: bool) -> ResultColumn:
-    """The result column `episode`."""
+def episode_column(variable: Any, seen: Callable[[Settings], Settings], *, asked: bool) -> ResultColumn:
+    """The result column `episode`, of the search that a view has `seen` in the settings."""
 
     def column(settings: Settings) -> Column | None:
         if variable is None and settings["variable"] is None and not asked:
             return None
-        search = Finder(settings.with_overrides(overrides), variable).found(asked=asked).search
+        search = Finder(seen(settings), variable).found(asked=asked).search
         return None if search is None else Column(search.labels)
 
     def about(settings: Settings) -> dict[str, Any]:
-        return Finder(settings.with_overrides(overrides), variable).result().to_frame().attrs
+        return Finder(seen(settings), variable).result().to_frame().attrs
 
     return ResultColumn(column, about)

@@ -138,7 +138,7 @@ def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Conten
         what = f"{'First step' if measure == 'first' else 'Steps'} in a {kind.lower()} episode"
         fields = EpisodeMapFields(classes=_summary(settings, sides == int(kind == "Low"), measure, _RAMPS[kind]))
     choices = [each for each in SHOWN if each[1] == shown or _is_sought(each[1], search.settings["direction"])]
-    options = [Option("shown", "Show", shown, choices)] if values.timed else []
+    options = [Option("shown", "Show", shown, choices, applies=values.timed)]
     more: dict[str, Any] = {"frames": frames, "result": found.result, "options": options, "stands_alone": True}
     note = episode_words.describe(search)
     return map_content(settings, "episode_map", f"{what}: {values.label}", fields, note=note, **more)

@@ -58,7 +58,7 @@ def choropleth(
         variable_option(settings, variable),
         Option("scheme", "Scheme", scheme if isinstance(scheme, str) else list(scheme), schemes, shown="Given breaks"),
         Option("k", "Classes", k, labeled(*range(2, MOST_CLASSES + 1))),
-        *([Option("fixed", "Breaks fixed through time", fixed)] if shown.timed else []),
+        Option("fixed", "Breaks fixed through time", fixed, applies=shown.timed),
         Option("cmap", "Colors", cmap, [("Usual", None), *zip(OFFERED, OFFERED, strict=True)], shown="Given"),
         Option("opacity", "Opacity", opacity, [("Usual", None), *labeled(1, 0.75, 0.5, 0.25)]),
     ]

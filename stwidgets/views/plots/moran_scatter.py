@@ -75,5 +75,5 @@ def moran_scatter(
     def for_figure(selected: Any) -> dict[str, Any]:
         return {"trails": np.stack([z.T, lag.T], axis=-1)[selected][:_MOST_PATHS]} if fields["paths"] else {}
 
-    options = [Option("paths", "Paths of the selected", paths)] if frames.timed else []
+    options = [Option("paths", "Paths of the selected", paths, applies=frames.timed)]
     return Content("moran_scatter", title, fields, frames, note, result, answer, options=options, for_figure=for_figure)

@@ -12,8 +12,7 @@ from stwidgets.base.errors import InputError, plural
 from stwidgets.data.dataset import unit_labels
 from stwidgets.state.content import Content
 from stwidgets.state.packing import Numbers, compact
-from stwidgets.state.result_columns import Column
-from stwidgets.state.view_settings import Frames, Settings
+from stwidgets.state.view_settings import Column, Frames, Settings
 from stwidgets.views.parts import is_plain
 
 
