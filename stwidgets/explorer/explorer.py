@@ -23,6 +23,7 @@ from stwidgets.explorer.opening import first_variable
 from stwidgets.explorer.panels import recorded
 from stwidgets.explorer.rows import headlining
 from stwidgets.explorer.view_methods import ViewMethods
+from stwidgets.explorer.workspace import Workspace
 from stwidgets.state.document import Change, Document, is_same
 from stwidgets.state.editor import call_all
 from stwidgets.state.pictures import stills_by_default
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
 
 
 def explore(
-    source: Dataset | LayerSource, variable: VariableName = None, **settings: Any
+    source: Dataset | LayerSource, variable: VariableName = None, *, workspace: PathLike | None = None, **settings: Any
 ) -> Explorer:
     """Open data in linked views. Displayed, the Explorer is the dashboard.
 
@@ -51,6 +52,9 @@ def explore(
     source : Dataset, GeoDataFrame or path
     variable : str or (str, step), optional
         By default the first series, or else the first numeric column that is no id, code or coordinate.
+    workspace : path, optional
+        A small JSON file that keeps the settings, variables, panels and selection as they change. If it exists, they
+        are restored from it.
     **settings
         First values for the Explorer's traits, such as `window=3` or `correction="fdr"`.
 
@@ -60,7 +64,7 @@ def explore(
     >>> ex.results().loc["Connecticut", "cluster"]
     'High-High'
     """
-    return Explorer(source, variable, **settings)
+    return Explorer(source, variable, workspace=workspace, **settings)
 
 
 class _Setting(traitlets.Any):
@@ -134,12 +138,14 @@ class Explorer(ViewMethods, traitlets.HasTraits):
     stills = _Setting()
 
     _held: dict[str, Any] | None = None  # What has been set under `hold_trait_notifications`.
-    _workspace: Any = None
+    _workspace: Workspace | None = None
 
     def __init__(
         self,
         source: Dataset | LayerSource,
         variable: VariableName = None,
+        *,
+        workspace: PathLike | None = None,
         **settings: Any,
     ) -> None:
         require_known(settings, SETTINGS)
@@ -153,7 +159,11 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         self._state = state = SharedState(data, DEFAULTS | first, LOCAL_COLUMNS)
         state.explorer = self
         given = settings if variable is None else {"variable": variable, **settings}
-        self._set(given)
+        if workspace is None:
+            self._set(given)
+        else:
+            self._workspace = Workspace(state, workspace, given)
+            self._workspace.open()
         state.start_history()
         state.listeners.append(self._call_observers)
 
