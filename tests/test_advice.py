@@ -22,7 +22,7 @@ from tests import support
 from tests.support import FIPS, counties, saved
 
 OTHER_CALLS = {"Dataset": stw.Dataset, "read_table": stw.read_table, "read": stw.weights.read}
-OTHER_CALLS |= {"rates": stw.rates, "local_moran": stw.local_moran}
+OTHER_CALLS |= {"rates": stw.rates, "local_moran": stw.local_moran, "scan": stw.scan}
 OTHER_CALLS |= {name: getattr(stw.Dataset, name) for name in ("with_table", "with_series", "with_events")}
 ROWS = "fips,lon,lat,v\n" + "".join(f"{id},{at // 2 * at}.5,0.5,{at * at}\n" for at, id in enumerate(FIPS))
 
@@ -164,6 +164,14 @@ def scenarios():
     yield partial(stw.scan, deaths, population=births / 500, g=sids), {"population": None, "expected": births / 500}
     yield partial(stw.scan, rising, births, sids), {"adjust_time": True}
     yield partial(stw.scan, rising, births, sids, adjust_time=True, model="bernoulli"), {"model": "poisson"}
+    noisy = np.random.default_rng(0).negative_binomial(2, 0.02, (100, 1))[:, 0] * births // 1000
+    yield partial(stw.scan, noisy, births, sids, permutations=99), {"dispersion": "auto"}
+    yield partial(stw.scan, deaths, births, sids, model="bernoulli", dispersion=0.1), {"model": "poisson"}
+    yield partial(stw.episodes, deaths, sids.weights, model="counts"), {"population": births}
+    yield partial(stw.episodes, rising, sids.weights, baseline="step"), {"baseline": "own"}
+    yield partial(stw.episodes, deaths * 1e18, sids.weights, population=births), {"model": "values"}
+    yield partial(stw.mann_kendall, income["income"].iloc[:, :12], period=4), {"correction": None}
+    yield partial(stw.explore, data, workspace=saved("{", "damaged.json")), {"workspace": "new.json"}
     yield partial(stw.local_moran(income["income"], income.weights).reference, "Iowa"), {"step": 2009}
     yield partial(stw.weights.knn, data, k=4), {"k": 3}
     burkitt = stw.examples.load("burkitt")

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import support
-from tests.browser.harness import click, control, count, counts, open_page, spot, until, view
+from tests.browser.harness import click, control, count, counts, open_page, spot, tool, until, view
 from tests.browser.sizes import WIDTHS, assert_fills, assert_holds_still, resize
 
 START = """ex = stw.explore(stw.examples.load("us_income"))
@@ -13,15 +13,15 @@ box = W.VBox(); box"""
 # A change to 9,999 permutations reports half done, and goes on only once the cell marked as next has been sent.
 GATED = """import threading
 from stwidgets.base.work import progress
-from stwidgets.state.view import View
-gate, precompute = threading.Event(), View._precompute
-def gated(self, change):
-    if change.settings.get("permutations") == 9999:
+from stwidgets.state.editor import Editor
+gate, precompute = threading.Event(), Editor.precompute
+def gated(self, *changes):
+    if any(each.settings.get("permutations") == 9999 for each in changes):
         with progress("Permuting", 2) as report:
             while not gate.wait(0.02):
                 report(1)
-    precompute(self, change)
-View._precompute = gated
+    precompute(self, *changes)
+Editor.precompute = gated
 def open_later(cell):
     if cell.raw_cell.endswith("# next"):
         threading.Timer(0.5, gate.set).start()
@@ -162,3 +162,89 @@ def test_a_hub_that_starts_late_still_gets_updates(browser, servers):
             notebook.run('ex.selection.set(["Utah", "Ohio"]); ex.time = 1980')
             until(lambda: counts(page), {2})
             expect(target.locator(".stw-title")).to_have_text("income · 1980")
+
+
+def test_an_interrupt_ends_a_waiting_cell_and_stop_leaves_no_variable(page, servers):
+    gated = GATED.replace('each.settings.get("permutations") == 9999', "each.derived or each.settings")
+    with servers("lab").open(page, gated, 'ex = stw.explore(stw.examples.load("us_income")); ex', "") as lab:
+        view(page, "cluster_map")
+        working, before = page.locator(".stw-bar .stw-working"), lab.value("ex.code()")
+        control(page, "permutations").select_option("99")
+        expect(working).to_contain_text("Permuting")
+        cell = page.locator(".jp-Cell").nth(3)
+        cell.locator(".cm-content").fill("ran = True")
+        page.keyboard.press("Control+Enter")
+        expect(page.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute("data-status", "busy")
+        page.wait_for_timeout(500)  # The kernel is busy a moment before the cell waits.
+        lab.command("notebook:interrupt-kernel")
+        expect(cell).to_contain_text("KeyboardInterrupt")
+        assert lab.value("('ran' in globals(), ex.code())") == (False, before)
+
+        control(page, "add-view").click()
+        page.get_by_role("button", name="Make a change").click()
+        expect(working).to_contain_text("Permuting")
+        control(page, "stop").click()
+        expect(page.locator(".stw-bar .stw-status")).to_contain_text("Nothing was changed")
+        assert lab.value("ex.code()") == before
+
+
+def test_an_observer_of_a_control_has_the_kernels_event_loop(voila):
+    voila.run("""import asyncio
+done = []
+async def note(value): done.append(value)
+ex.observe(lambda change: asyncio.create_task(note(change.new)), "permutations")
+box.children = [ex.dashboard()]""")
+    view(voila.page, "cluster_map")
+    control(voila.page, "permutations").select_option("99")
+    until(lambda: voila.value("done"), [99])
+
+
+@pytest.mark.parametrize("width", [660, 930, 1400])
+def test_the_bar_undoes_a_closed_panel_a_setting_and_a_brush(voila, width):
+    page = voila.page
+    resize(page, width, 1000)
+    voila.run("box.children = [ex.dashboard()]")
+    click(view(page, "map"), 0.5, 0.5)
+    until(lambda: len(voila.selected()), 1)
+    control(page, "statistic").select_option(index=1)
+    until(lambda: voila.value("ex.statistic"), "g")
+    tool(view(page, "map"), "close").click()
+    expect(page.locator("[data-stw-view=map]")).to_have_count(0)
+
+    control(page, "undo").click()
+    assert count(view(page, "map")) == 1
+    control(page, "undo").click()
+    until(lambda: voila.value("ex.statistic"), "moran")
+    expect(control(page, "statistic").locator("option").first).to_have_js_property("selected", True)
+    control(page, "undo").click()
+    until(lambda: counts(page), {0})
+    for _ in range(3):
+        control(page, "redo").click()
+    expect(page.locator("[data-stw-view=map]")).to_have_count(0)
+    assert voila.value("(ex.statistic, len(ex.selection))") == ("g", 1)
+
+
+TOO_FEW_DRAWS = """layer = support.grid(4, a=np.arange(16.0), b=np.arange(16.0) % 5)
+ex = stw.explore(layer, "a", permutations=99, correction="bonferroni"); ex"""
+
+
+@pytest.mark.parametrize("width", [660, 930, 1400])
+def test_voila_shows_the_warnings_of_the_opening_until_they_are_dismissed(page, servers, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    with servers("voila").open(page, TOO_FEW_DRAWS) as voila:
+        notice = page.locator(".stw-bar .stw-status")
+        expect(notice).to_contain_text("the least p is 0.02")
+        notice.get_by_role("button", name="Dismiss").click()
+        for name in ("b", "a"):
+            control(page, "variable").select_option(name)
+            until(lambda: voila.value("ex.variable"), name)
+            expect(page.locator("[data-busy]")).to_have_count(0)
+            expect(notice).to_be_hidden()
+
+
+def test_jupyterlab_lays_a_warning_of_the_opening_at_the_users_cell(page, servers):
+    with servers("lab").open(page, TOO_FEW_DRAWS):
+        view(page, "cluster_map")
+        warning = page.locator("[data-mime-type$=stderr]")
+        expect(warning).to_contain_text("the least p is 0.02")
+        assert "site-packages" not in warning.inner_text()

@@ -133,3 +133,38 @@ def test_a_visitor_is_held_to_the_limits(ex):
     for _ in range(21):
         deliver(board, {"type": "derive", "how": "rate", "names": [ex.variable, "people"]})
     assert len(ex.data.variables) == before + 20 and "Up to 20" in board._hub.status["text"]
+
+
+def assert_code_gives_the_results(ex, **names):
+    exec(ex.code(), names)
+    pd.testing.assert_frame_equal(names["ex"].results(), ex.results(), check_exact=True)
+    assert panels(names["ex"].dashboard()) == panels(ex.dashboard())
+
+
+@pytest.mark.parametrize("build", [lambda layer: stw.weights.knn(layer, 4), stw.weights.band])
+def test_weights_from_other_shapes_are_not_built_on_the_data(data, build):
+    offices = support.points(np.random.default_rng(1).random((25, 2))).set_axis(data.ids)
+    ex = stw.explore(data, "people", weights=(weights := build(offices)), permutations=99)
+    assert_code_gives_the_results(ex, data=data, weights=weights)
+
+
+def test_the_later_of_two_analyses_gives_the_results():
+    data = stw.examples.load("us_income")
+    ex = stw.explore(data, permutations=99)
+    ex.dashboard().add(ex.episodes(threshold=0.05))
+    earlier = ex.results()["episode"]
+    ex.episodes(threshold=0.005)
+    assert not ex.results()["episode"].equals(earlier)
+    assert_code_gives_the_results(ex, data=data)
+
+
+def test_a_panel_that_the_variable_no_longer_suits_is_rebuilt(ex, data):
+    ex.dashboard().add(ex.trajectories())
+    ex.variable = "people"
+    assert_code_gives_the_results(ex, data=data)
+
+
+@pytest.mark.parametrize("orders", [range(1, 3), (1, 2), np.arange(1, 3), pd.Index([1, 2])], ids=type)
+def test_plain_values_are_written_out(ex, data, orders):
+    ex.dashboard().add(ex.correlogram("people", orders=orders))
+    assert_code_gives_the_results(ex, data=data)
