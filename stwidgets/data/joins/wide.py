@@ -85,6 +85,8 @@ def _time_columns(frame: pd.DataFrame, others: pd.Index) -> list[Hashable]:
 
 def _step_columns(frame: pd.DataFrame, names: list[Hashable], warnings: list[str]) -> list[Hashable]:
     timed = [name for name in names if is_step(name)]
+    if len(timed) == 1 < len(names) and str(timed[0]).isalpha():  # Alone, "out" or "set" is no month.
+        timed = []
     timed = timed or _named_steps(frame[[name for name in names if holds_numbers(frame[name])]])
     if not timed:
         raise InputError("The table has no column of numbers to make a series from.")

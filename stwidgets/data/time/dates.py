@@ -12,14 +12,16 @@ import pandas as pd
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, quote, warn
 from stwidgets.data.parsing.numbers import MISSING, as_floats
-from stwidgets.data.time.date_forms import COMPACT_STAMP, DAYS, ISO, MONTHS, NUMBERED_WEEK, OFFSET, PERIODS
+from stwidgets.data.time.date_forms import COMPACT_STAMP, DAYS, ISO, NUMBERED_WEEK, OFFSET, PERIODS, Parts, parts_of
 from stwidgets.data.time.day_order import DayOrder, in_doubt
+from stwidgets.data.time.months import month_numbers
 
 Weeks = Literal["iso", "mmwr"]
-Parts = dict[str, str]
 
 _EPOCH_UNITS = {"seconds": 1, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _EPOCH_RANGE = (1e8, 4.2e9)  # In seconds: the years 1973 to 2103.
+_YEAR_POINT_MONTH = re.compile(r"(?P<year>(?:1[6-9]|2[01])[0-9]{2})\.(?P<month>0?[1-9]|1[0-2])")
+_MONTH_POINT_YEAR = re.compile(r"(?P<month>0?[1-9]|1[0-2])\.(?P<year>(?:19|20)[0-9]{2})")
 _CLOCK = re.compile(r"([0-9]+)([0-9:.]*)(?: ?([ap])\.? ?m\.?)?(.*)")
 
 
@@ -62,6 +64,27 @@ def epoch_unit(column: pd.Series) -> str | None:
     return None
 
 
+def pointed_months(column: pd.Series) -> pd.Series | None:
+    """Months that are written like decimals, as 2020.01 or 01.2020, in ISO form. None if the column holds others."""
+    first = _first_numbers(column)
+    if first.empty or not (first.between(1600, 2200).all() or first.between(1, 13).all()):
+        return None
+    codes, distinct = pd.factorize(column)
+    cells = [str(each).strip() for each in distinct]
+    if column.dtype.kind == "f":  # A float has lost its last zero: 2020.1 is October, and 1.202 is of 2020.
+        cells = [f"{each:.2f}" if each > 13 else f"{each:.4f}" for each in distinct]
+        if not np.allclose(np.array(cells, dtype=float), distinct, rtol=1e-7, atol=0):
+            return None
+    found = [_YEAR_POINT_MONTH.fullmatch(cell) or _MONTH_POINT_YEAR.fullmatch(cell) for cell in cells]
+    months = {match["month"] for match in found if match}
+    # 2020.1 to 2020.4 may as well be quarters.
+    is_sure = any(len(month) == 2 and month != "10" for month in months) or first.iloc[0] < 13
+    if not is_sure or not all(match or cell.lower() in MISSING for match, cell in zip(found, cells, strict=True)):
+        return None
+    written = [match and f"{match['year']}-{int(match['month']):02}" for match in found]
+    return pd.Series(np.array([*written, None], dtype=object)[codes], column.index, name=column.name)
+
+
 def _first_numbers(column: pd.Series) -> pd.Series:
     if column.dtype.kind not in "iufO":
         return pd.Series([], dtype=float)
@@ -81,14 +104,15 @@ def as_times(column: pd.Series, calendar: Calendar | None = None, *, one_zone: b
         return (pd.Timestamp("1899-12-30") + seconds).as_unit("us")
     if unit := epoch_unit(column):
         return _from_epoch(column, unit)
-    return _from_text(column, calendar or Calendar(), one_zone)
+    months = pointed_months(column)
+    return _from_text(column if months is None else months, calendar or Calendar(), one_zone)
 
 
 def period_length(label: Any) -> Any:
     """How long the day, week, month, quarter or year is that a label names; None for a moment."""
     if isinstance(label, pd.Period):
         return label.end_time.ceil("us") - label.start_time
-    part = _parts(str(label).strip().lower(), [*DAYS, *PERIODS])
+    part = parts_of(str(label), [*DAYS, *PERIODS])
     if "clock" in part or "digits" in part or not part:
         return None
     if part.keys() & {"day", "first", "weekday"}:
@@ -130,20 +154,18 @@ def _from_text(column: pd.Series, calendar: Calendar, one_zone: bool) -> pd.Date
 def _in_iso(cells: pd.Series, calendar: Calendar) -> dict[str, str | None]:
     """For each distinct cell its ISO form, or None if it is no date."""
     forms = [*DAYS, *([NUMBERED_WEEK] if calendar.weeks == "mmwr" else []), *PERIODS, COMPACT_STAMP]
-    parts = {cell: _parts(cell, forms) for cell in cells.tolist()}
+    parts = {cell: parts_of(cell, forms) for cell in cells.tolist()}
     dayfirst = DayOrder.of(cells).settled(cells.name) if calendar.dayfirst is None else calendar.dayfirst
+    months = month_numbers({part.get("month", "") for part in parts.values()}, cells.name)
     for cell, part in parts.items():
+        if part.get("month") in months:
+            part["month"] = str(months[part["month"]])
         if "first" in part:
             if dayfirst is None and int(part["first"]) != int(part["second"]):
                 raise in_doubt(cell, cells.name)
             part["day"], part["month"] = (part["first"], part["second"])[:: 1 if dayfirst else -1]
     years = full_years({int(part["year"]) for part in parts.values() if len(part.get("year", "")) == 2}, cells.name)
     return {cell: _to_iso(part, years, calendar) if part else None for cell, part in parts.items()}
-
-
-def _parts(cell: str, forms: list[re.Pattern[str]]) -> Parts:
-    match = next(filter(None, (form.fullmatch(cell) for form in forms)), None)
-    return {name: value for name, value in match.groupdict().items() if value} if match else {}
 
 
 def full_years(short: set[int], name: Hashable) -> dict[int, int]:
@@ -165,7 +187,7 @@ def _to_iso(part: Parts, years: dict[int, int], calendar: Calendar) -> str | Non
         if "week" in part:
             return str(calendar.week(year, int(part["week"]), int(part.get("weekday", 1))))
         month = part.get("month", str(3 * int(part.get("quarter", 1)) - 2))
-        day = dt.date(year, MONTHS.get(month) or int(month), int(part.get("day", 1)))
+        day = dt.date(year, int(month), int(part.get("day", 1)))
     except ValueError:
         return None
     if "digits" in part:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stwidgets.base.errors import listing, quote, warn
-from stwidgets.data.time.date_forms import MONTHS
+from stwidgets.data.time.months import is_month, month_numbers
 
 _SPAN = re.compile(r"([0-9]{4}) ?[-/–] ?([0-9]{2})?([0-9]{2})")
 _HALF_YEAR = re.compile(r"(?i)[0-9]{4}[ \-]?[sh][12]|[sh][12][ \-][0-9]{4}")
@@ -25,7 +25,7 @@ def stem(label: Any) -> str:
 def names_a_period(label: str) -> bool:
     """As a month's name, a half year, 2019-20 or 2017-2019."""
     label = label.strip()
-    return label.lower() in MONTHS or bool(_HALF_YEAR.fullmatch(label)) or _span(label) is not None
+    return bool(_HALF_YEAR.fullmatch(label)) or _span(label) is not None or is_month(label, western=True)
 
 
 def are_spans(labels: list[str]) -> bool:
@@ -72,8 +72,8 @@ def names_in_order(names: list[str]) -> list[str]:
     """By the months, years or numbers that they hold; otherwise as they come."""
     numbers = {name: re.findall("[0-9]+", name) for name in names}
     is_one_series = len(set(map(stem, names))) == 1
-    if all(name.lower() in MONTHS for name in names):
-        return _unless_turning(names, sorted(names, key=lambda name: MONTHS[name.lower()]))
+    if all(is_month(name, western=len(names) < 3) for name in names):
+        return _unless_turning(names, sorted(names, key=month_numbers(names, "the steps").__getitem__))
     if is_one_series and _are_short_years(list(numbers.values())):
         return _over_the_century(names, [int(each[0]) for each in numbers.values()])
     if is_one_series and len(numbers[names[0]]) == 1:

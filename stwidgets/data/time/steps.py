@@ -12,8 +12,9 @@ from stwidgets.base import limits
 from stwidgets.base.arrays import Ints, Mask
 from stwidgets.base.errors import InputError, advice_is_for, collecting_warnings, listing, quote
 from stwidgets.data.parsing.numbers import MISSING, as_floats, is_number
-from stwidgets.data.time.date_forms import COMPACT_STAMP, MONTHS, NUMBERED_WEEK, is_date
-from stwidgets.data.time.dates import Calendar, are_serials, as_times, epoch_unit, period_length
+from stwidgets.data.time.date_forms import COMPACT_STAMP, NUMBERED_WEEK, is_date
+from stwidgets.data.time.dates import Calendar, are_serials, as_times, epoch_unit, period_length, pointed_months
+from stwidgets.data.time.months import is_month
 from stwidgets.data.time.step_order import are_spans, names_a_period, names_in_order, numbers_in_order
 
 
@@ -46,7 +47,8 @@ def _sortable(distinct: pd.Series, kind: Any, calendar: Calendar) -> Any:
         if epoch_unit(distinct):
             times = as_times(distinct)
             return times.tz_localize(None) if times.dropna().is_normalized else times
-        if are_serials(distinct) or all(_spells_a_date(cell.removesuffix(".0"), calendar) for cell in cells):
+        are_days = all(_spells_a_date(cell.removesuffix(".0"), calendar) for cell in cells)
+        if are_days or are_serials(distinct) or pointed_months(distinct) is not None:
             return as_times(distinct, calendar)
         return numbers_in_order(pd.Index(as_floats(distinct)), cells, distinct.name)
     if any(map(is_date, cells)) and not are_spans(cells):  # Spans first, for 2010-11 is a month too.
@@ -69,7 +71,7 @@ def require_time_order(labels: pd.Index, what: str) -> None:
     if isinstance(labels, pd.DatetimeIndex) or pd.api.types.is_numeric_dtype(labels):
         in_order = labels.is_monotonic_increasing
     else:
-        dated = [is_step(each) and str(each).lower() not in MONTHS for each in labels]
+        dated = [is_step(each) and not is_month(str(each), western=True) for each in labels]
         if any(dated) and not all(dated):
             raise InputError(f"Among the steps of {what} stand {listing(labels[~np.array(dated)])}. Drop them.")
         with collecting_warnings(), advice_is_for("with_series"):  # Reading the steps gave its warnings.

@@ -10,7 +10,8 @@ import pandas as pd
 from stwidgets.base.errors import InputError, listing, quote
 from stwidgets.data.parsing.names import find_column, words
 from stwidgets.data.parsing.numbers import MISSING
-from stwidgets.data.time.date_forms import MONTHS, is_date
+from stwidgets.data.time.date_forms import is_date
+from stwidgets.data.time.months import is_month, month_numbers
 
 Time = Hashable | Sequence[Hashable]
 
@@ -24,7 +25,7 @@ _NAMED = {
     "minute": "minute|min",
     "second": "second|sec",
 }
-_WRITTEN = {"quarter": "q0?[1-4]", "week": "w(?:eek)? ?[0-9]{1,2}", "month": f"m[01][0-9]|(?:{'|'.join(MONTHS)})\\.?"}
+_WRITTEN = {"quarter": "q0?[1-4]", "week": "w(?:eek)? ?[0-9]{1,2}", "month": "m[01][0-9]"}
 _DATES = {
     ("year",): "{year}",
     ("year", "quarter"): "{year}q{quarter}",
@@ -107,6 +108,8 @@ def _role(column: pd.Series) -> str:
         return "year"
     if written := [role for role, pattern in _WRITTEN.items() if all_are(pattern)]:
         return written[0]
+    if text and all(map(is_month, text)):
+        return "month"
     if all_are("[0-9]{1,2}") and (role := role_by_name(column.name)) != "year":
         return role or ""
     return "date" if text and all(len(cell) > 5 and is_date(cell) for cell in text) else ""
@@ -134,6 +137,7 @@ def _cells(column: pd.Series, role: str) -> pd.Series:
             raise InputError(f"{quote(column.name)} is no time of day. Write it like 17:42 or 1742, or name it 'hour'.")
         text = text.str.zfill(4).str.replace("(..)$", r":\1", regex=True)
     elif role != "year":
-        text = text.map(lambda cell: str(MONTHS.get(cell.rstrip("."), cell)), na_action="ignore").astype(text.dtype)
+        months = month_numbers(text.dropna().tolist(), column.name)
+        text = text.map(lambda cell: str(months.get(cell, cell)), na_action="ignore").astype(text.dtype)
         text = text.str.replace("^[a-z ]*0?([0-9]+)$", r"\1", regex=True).str.zfill(_WIDTHS.get(role, 1))
     return pd.Series(text.array.take(np.asarray(codes), allow_fill=True), column.index)
