@@ -12,18 +12,20 @@ from scipy import sparse
 from stwidgets.base import checks, limits
 from stwidgets.base.aliases import Layer
 from stwidgets.base.arrays import Array, Ints
-from stwidgets.base.geometry import edges_of, geometry_of, number_points, paths_of, require_kind, shapes_of
+from stwidgets.base.geometry import edges_of, geometry_of, paths_of, require_kind, shapes_of
 from stwidgets.base.links import graph_of
 from stwidgets.base.projection import in_meters
+from stwidgets.base.vertices import number_vertices
 from stwidgets.weights._recording import recorded
 
 if TYPE_CHECKING:
+    import geopandas as gpd
     from libpysal.graph import Graph
 
 
 @recorded
 def queen(g: Layer, order: int = 1, *, lower_order: bool = False, tolerance: float = 0) -> Graph:
-    """Join polygons that share a vertex.
+    """Join polygons that share a vertex, to within rounding.
 
     Parameters
     ----------
@@ -71,7 +73,7 @@ def _contiguity(g: Any, order: int, lower_order: bool, tolerance: float, by_edge
     if checks.positive("tolerance", tolerance, or_zero=True):
         touching = _within(in_meters(geometry), tolerance, by_edge)
     else:
-        touching = _exact(shapes_of(geometry), by_edge)
+        touching = _sharing_vertices(geometry, by_edge)
     reached = ring = touching
     for _ in range(order - 1):
         ring = _without_self(_product(ring, touching)) > reached
@@ -81,12 +83,13 @@ def _contiguity(g: Any, order: int, lower_order: bool, tolerance: float, by_edge
     return graph_of(reached if lower_order else ring, geometry.index)
 
 
-def _exact(shapes: Array, by_edge: bool) -> sparse.csr_array:
+def _sharing_vertices(geometry: gpd.GeoSeries, by_edge: bool) -> sparse.csr_array:
+    shapes = shapes_of(geometry)
     if not by_edge:
         xy, rows = shapely.get_coordinates(shapes, return_index=True)
-        return sharing(rows, number_points(xy), len(shapes))
+        return sharing(rows, number_vertices(xy, geometry), len(shapes))
     xy, offsets, rows = paths_of(shapes)
-    vertices = number_points(xy)
+    vertices = number_vertices(xy, geometry)
     starts, paths = edges_of(offsets)
     first, second = vertices[starts], vertices[starts + 1]
     real = first != second  # A repeated vertex is no edge.

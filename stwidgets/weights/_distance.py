@@ -80,7 +80,8 @@ def band(g: Layer, distance: float | None = None, power: float = 0, *, beyond: f
     reach = _reach(places, 1) if distance is None else checks.positive("distance", distance)
     first, second, distances = _within(places, reach)
     if checks.positive("beyond", beyond, or_zero=True):
-        first, second, distances = (each[distances > beyond] for each in (first, second, distances))
+        is_beyond = distances > beyond + _rounding(places, beyond)
+        first, second, distances = (each[is_beyond] for each in (first, second, distances))
     count = len(places.rows)
     if not power and count > 10 and len(first) == count * (count - 1):
         raise InputError(
@@ -173,13 +174,19 @@ def _within(places: Places, reach: float) -> tuple[Ints, Ints, Floats]:
     sample = places.points[:: max(1, len(places.points) // 500)]
     each = tree.query_ball_point(sample, reach, return_length=True).mean() - 1
     limits.LINKS.check(each * len(places.points), f"Use a distance shorter than {reach:,.6g}, or weights.knn.")
-    first, second = tree.query_pairs(reach * (1 + 1e-9), output_type="ndarray").T
+    first, second = tree.query_pairs(reach + 2 * (slack := _rounding(places, reach)), output_type="ndarray").T
     distances = places.distances(first, second)
+    distances[np.abs(distances - reach) <= slack] = reach
     near = distances <= reach
     if not near.any():
         warn(f"No two units are within {reach:,.6g} of each other. Distances are in meters where there is a CRS.")
     first, second, distances = first[near], second[near], distances[near]
     return np.concatenate([first, second]), np.concatenate([second, first]), np.tile(distances, 2)
+
+
+def _rounding(places: Places, distance: float) -> float:
+    """How far off a distance may be. On a lattice, a band as wide as its spacing must hold all four neighbors."""
+    return 1e-9 * distance + 4 * float(np.spacing(np.abs(places.points).max()))
 
 
 def _graph(ids: pd.Index, places: Places, first: Ints, second: Ints, weights: Floats) -> Graph:

@@ -13,9 +13,10 @@ from stwidgets.base.aliases import Layer
 from stwidgets.base.arrays import Floats, Ints
 from stwidgets.base.compiled import compiled
 from stwidgets.base.errors import InputError
-from stwidgets.base.geometry import edges_of, geometry_of, number_points, paths_of, require_kind, shapes_of
+from stwidgets.base.geometry import edges_of, geometry_of, paths_of, require_kind, shapes_of
 from stwidgets.base.links import graph_of
 from stwidgets.base.places import edge_lengths
+from stwidgets.base.vertices import number_vertices
 from stwidgets.base.work import run_all, spans
 from stwidgets.weights._contiguity import sharing
 from stwidgets.weights._distance import apart
@@ -51,7 +52,7 @@ def network(g: Layer, distance: float | None = None, decay: Literal["inverse", "
     geometry = geometry_of(g)
     require_kind(geometry, ("line",), "weights.network")
     xy, offsets, rows = paths_of(shapes_of(geometry))
-    ends = number_points(xy[np.concatenate([offsets[:-1], offsets[1:] - 1])])
+    ends = number_vertices(xy[np.concatenate([offsets[:-1], offsets[1:] - 1])], geometry)
     if distance is None:
         return graph_of(sharing(np.tile(rows, 2), ends, len(geometry)), geometry.index)
     reach = checks.positive("distance", distance)

@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from stwidgets.base.antimeridian import in_range_of
 from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.base.compiled import compiled
 from stwidgets.base.geometry import edges_of, has_shape, paths_of, require_kind, shapes_of
@@ -20,6 +21,8 @@ class Snapper:
     def __init__(self, geometry: gpd.GeoSeries, max_distance: float | None) -> None:
         self.kind = require_kind(geometry, ("line", "polygon"), "with_events")
         self.crs, self.shapes = geometry.crs, shapes_of(geometry)
+        is_in_degrees = self.crs is not None and self.crs.is_geographic
+        self._longitudes = tuple(geometry.total_bounds[::2]) if is_in_degrees else None
         self.plane = plane_for(geometry, "aeqd")
         self.reach, self.edges = max_distance or 0.0, None
         if self.kind == "line" or self.reach:
@@ -34,6 +37,7 @@ class Snapper:
         rows = np.full(len(xy), -1)
         if self.kind == "polygon":
             own = reproject(xy, crs, self.crs)
+            own = own if self._longitudes is None else in_range_of(own, *self._longitudes)
             points = shapely.points(own)
             points[~np.isfinite(own).all(axis=1)] = None
             polygons, inside = shapely.STRtree(points).query(self.shapes, "intersects")

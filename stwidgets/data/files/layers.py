@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 import shapely
 
 from stwidgets.base import limits
+from stwidgets.base.antimeridian import cut_at_the_seam
 from stwidgets.base.errors import InputError, advice_is_for, listing, plural, quote, warn
 from stwidgets.base.files import existing
 from stwidgets.base.geometry import has_shape, kind_of, main_parts, shapes_of
@@ -90,12 +91,18 @@ def repair(frame: gpd.GeoDataFrame) -> None:
     if lost.any():
         units = frame.index[collections[lost]]
         warnings.append(f"Dropped the stray lines or points of {plural(len(units), 'unit')} ({listing(units)}).")
+    cut = np.array([], dtype=int)
+    if frame.crs is not None and frame.crs.is_geographic:
+        shapes, cut = cut_at_the_seam(shapes)
+    if len(cut):
+        units = f"{plural(len(cut), 'unit')} ({listing(frame.index[cut])})"
+        warnings.append(f"Cut {units} in two at the edge of the map, where the longitudes start again.")
     suspect = np.flatnonzero(has_shape(shapes) & ~shapely.is_valid(shapes))
     xy, owners = shapely.get_coordinates(shapes[suspect], return_index=True)
     shapes[suspect[owners[~np.isfinite(xy).all(axis=1)]]] = None
     invalid = suspect[shapely.get_dimensions(shapes[suspect]) == 2]
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-    if len(suspect) or len(collections):
+    if len(suspect) or len(collections) or len(cut):
         frame[frame.active_geometry_name] = gpd.array.from_shapely(shapes, frame.crs)
     kind_of(frame.geometry)
     require_degrees(frame.geometry)
