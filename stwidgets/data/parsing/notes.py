@@ -12,6 +12,7 @@ _SHOWN = 6
 
 class Treatment(Enum):
     MISSING = "Read as missing"
+    DASH = "Read as missing, though many offices print zero as a dash (then use fillna(0), or else missing='-')"
     FLAG = "Dropped the flags beside numbers"
     LIMIT = "Read as the limit that they state, though the true values lie beyond it"
     NEGATIVE = "Read as negative"

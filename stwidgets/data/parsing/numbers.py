@@ -8,14 +8,16 @@ import pandas as pd
 
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, quote
+from stwidgets.data.parsing.bands import are_bands, band_of
 from stwidgets.data.parsing.decimals import OTHER_SIGN, Convention
 from stwidgets.data.parsing.formatting import could_be_numbers, strip_formatting
-from stwidgets.data.parsing.notes import Note, warn_of_notes
+from stwidgets.data.parsing.notes import Note, Treatment, warn_of_notes
 
 _SHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!")
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "\\n", "-", "--", "–", "—", ".", "..", ":", *_SHEET_ERRORS]
 )
+_DASHES = frozenset(["-", "--", "–", "—"])
 INT64 = range(-(2**63), 2**63)
 _SPACES = " '’\u00a0\u202f\u2009"
 
@@ -58,8 +60,14 @@ class TextColumn:
         self.present = ~text.str.lower().isin(MISSING.union(missing)).to_numpy(dtype=bool)
         self.cells = text[self.present]
         self.decimals = _decimals_of(self.cells)
-        if not self.decimals and could_be_numbers(self.cells.iloc[:200].unique().tolist()):
+        first = self.cells.iloc[:200].unique().tolist()
+        if self._holds_bands(first):
+            self.decimals = []
+        elif not self.decimals and could_be_numbers(first):
             self._strip_formatting(among_numbers)
+        if self.decimals and not self.present.all() and not self.cells.str.contains("^[-−]").any():
+            dashes = text[text.isin(_DASHES.difference(missing))].value_counts()
+            self.notes += [Note(Treatment.DASH, column.name, dash, count) for dash, count in dashes.items()]
 
     @property
     def holds_codes(self) -> bool:
@@ -68,6 +76,8 @@ class TextColumn:
 
     def numbers(self, convention: Convention) -> pd.Series:
         """The numbers, or an error that names the first cell that is none."""
+        if not self.decimals and self._holds_bands(self.cells.iloc[:200].unique().tolist()):
+            raise InputError(f"{quote(self.column.name)} holds bands such as {quote(self.cells.iloc[0])}, not numbers.")
         if not self.decimals:
             bad = min((self.cells[~self.cells.str.fullmatch(each)] for each in PATTERNS.values()), key=len)
             worst = next((at for at, cell in enumerate(bad.iloc[:10_000]) if not could_be_numbers([cell])), 0)
@@ -84,6 +94,12 @@ class TextColumn:
         values[self.present] = plain.astype("float64[pyarrow]").to_numpy(dtype=float)
         whole = self.present.all() and plain.str.fullmatch(r"[+\-]?[0-9]{1,15}").all()
         return pd.Series(values.astype(np.int64) if whole else values, self.column.index, name=self.column.name)
+
+    def _holds_bands(self, first: list[str]) -> bool:
+        are_plain_numbers = self.decimals and (all(map(str.isdecimal, first)) or not all(map(band_of, first)))
+        if are_plain_numbers or not any(map(band_of, first)):
+            return False
+        return are_bands(self.column.name, self.cells.unique().tolist())
 
     def _strip_formatting(self, among_numbers: bool) -> None:
         is_plain = self.cells.str.fullmatch(_ANY_NUMBER).to_numpy(dtype=bool)

@@ -11,8 +11,9 @@ from stwidgets.base.arrays import Floats
 from stwidgets.data.parsing.notes import Note, Treatment
 
 _CENSUS = [-111_111_111.0 * digit for digit in (2, 3, 5, 6, 8, 9)]
-_RASTER_FLOOR = -3.4e38
-_NINES = re.compile(r"-?99+(?:\.9+|\.0)")
+_BEYOND_MEASURE = 1e30  # Rasters mark no data with the ends of a float's range, such as -3.4e38 and 9.97e36.
+# Nines, and the ends of an integer's range.
+_USUAL_CODES = re.compile(r"-?99+(?:\.9+|\.0)|-?(?:3276[78]|65535|214748364[78]|4294967295)\.0|1e\+20")
 
 
 def without_sentinels(column: pd.Series, missing: Collection[str] = ()) -> tuple[pd.Series, list[Note]]:
@@ -24,8 +25,10 @@ def without_sentinels(column: pd.Series, missing: Collection[str] = ()) -> tuple
     known = values[~blank] if missing else values
     low, high = np.fmin.reduce(known, initial=np.inf), np.fmax.reduce(known, initial=-np.inf)
     found = []
-    if low <= _CENSUS[0]:
-        codes = np.unique(known[np.isin(known, _CENSUS) | ((known < _RASTER_FLOOR) & np.isfinite(known))])
+    if low <= _CENSUS[0] or high >= _BEYOND_MEASURE:
+        is_extreme = (np.abs(known) >= _BEYOND_MEASURE) & np.isfinite(known)
+        is_extreme &= len(np.unique(known[is_extreme])) <= 2  # More would be measurements, of stars perhaps.
+        codes = np.unique(known[np.isin(known, _CENSUS) | is_extreme])
         found += [(Treatment.MISSING, code) for code in codes]
     if low < 0 and (others := _far_from(low, known)) is not None:
         found.append((Treatment.MISSING if low <= -999 and others.min() >= 0 else Treatment.SUSPECT, low))
@@ -40,8 +43,8 @@ def without_sentinels(column: pd.Series, missing: Collection[str] = ()) -> tuple
 
 
 def _far_from(extreme: float, values: Floats) -> Floats | None:
-    """The other values, if the extreme is all nines and none of them comes near it."""
-    if not _NINES.fullmatch(repr(float(extreme))) or extreme in _CENSUS:
+    """The other values, if the extreme is a usual code and none of them comes near it."""
+    if not _USUAL_CODES.fullmatch(repr(float(extreme))) or extreme in _CENSUS:
         return None
     others = values[(values != extreme) & ~np.isnan(values)]
     return others if len(others) > 1 and (others / extreme).max() < 0.2 else None
