@@ -1,6 +1,7 @@
 """Files that GDAL reads, and its habits undone."""
 
 import re
+import shutil
 import tempfile
 import warnings
 import zipfile
@@ -19,12 +20,14 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from stwidgets.base import limits
 from stwidgets.base.errors import InputError, listing, plural, quote, unknown, warn
-from stwidgets.base.text import open_text
+from stwidgets.base.text import detect_encoding, open_text
 from stwidgets.data.files.archives import LAYERS, members
+from stwidgets.data.files.dbf import dbf_encoding
 from stwidgets.data.parsing.names import column_like, distinct_names
 from stwidgets.data.parsing.numbers import is_text
 from stwidgets.data.time.dates import as_times
 
+_GEOJSON = (".geojson", ".json")
 _LINE_BY_LINE = (".geojsonl", ".geojsons", ".geojsonseq", ".ndjson", ".jsonl")
 _ISO_DAY = r"[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}(?:[T ][0-9]{2}:.*)?"
 
@@ -36,11 +39,13 @@ class Source:
     path: str
     layer: str
     info: dict[str, Any]
+    encoding: str | None
 
     @property
     def options(self) -> dict[str, Any]:
         # Left to itself, GDAL reads the text 13/01/20 as a day of 2013.
-        return {"layer": self.layer} | ({"DATE_AS_STRING": "YES"} if self.info["driver"] == "GeoJSON" else {})
+        as_written = {"DATE_AS_STRING": "YES"} if self.info["driver"] == "GeoJSON" else {}
+        return {"layer": self.layer, "encoding": self.encoding, **as_written}
 
 
 @contextmanager
@@ -48,10 +53,13 @@ def open_source(file: Path, layer: Any, encoding: str | None, keyword: str = "la
     """The one layer meant, which the argument named `keyword` chooses. GDAL's errors become ours."""
     with ExitStack() as stack:
         try:
-            is_sequence = file.suffix.lower() in _LINE_BY_LINE
-            readable = stack.enter_context(_as_collection(file, encoding)) if is_sequence else file
+            readable, suffix = file, file.suffix.lower()
+            if suffix in _LINE_BY_LINE or (suffix in _GEOJSON and (encoding or detect_encoding(file)) != "utf-8"):
+                readable, encoding = stack.enter_context(_as_plain_geojson(file, encoding)), None
             path, name = _locate(readable, layer, keyword)
-            yield Source(path, name, pyogrio.read_info(path, layer=name, encoding=encoding))
+            if encoding is None and path.lower().endswith((".shp", ".dbf")):
+                encoding = dbf_encoding(file, path.partition("}/")[2] if suffix == ".zip" else None)
+            yield Source(path, name, pyogrio.read_info(path, layer=name, encoding=encoding), encoding)
         except (DataSourceError, DataLayerError, UnicodeError, LookupError, zipfile.BadZipFile) as error:
             cause = "its .shx file is missing" if "SHAPE_RESTORE_SHX" in str(error) else str(error).split("; It")[0]
             way_out = " Name its encoding with encoding=." if isinstance(error, UnicodeError) else ""
@@ -61,7 +69,7 @@ def open_source(file: Path, layer: Any, encoding: str | None, keyword: str = "la
 def read_layer(file: Path, layer: str | None, encoding: str | None, id: Hashable | None) -> tuple[Any, pd.Index | None]:
     """The frame, with the features' own ids as a column if `id` asks for them; and those ids, if they say anything."""
     with open_source(file, layer, encoding) as source:
-        frame = _read(source, encoding, read_geometry=True)
+        frame = _read(source, read_geometry=True)
         name = source.info["fid_column"] or ("id" if source.info["driver"] == "GeoJSON" else "fid")
         if source.info["driver"] == "ESRI Shapefile" and not len(source.info["fields"]):
             warn(f"{quote(file.name)} has no attributes: its .dbf file is missing.")
@@ -78,7 +86,7 @@ def read_layer(file: Path, layer: str | None, encoding: str | None, id: Hashable
 
 def read_attributes(file: Path, layer: Any, encoding: str | None) -> pd.DataFrame:
     with open_source(file, layer, encoding, "sheet") as source:
-        return _read(source, encoding, read_geometry=False).reset_index(drop=True)
+        return _read(source, read_geometry=False).reset_index(drop=True)
 
 
 def shapes_from_wkb(wkb: Any) -> Any:
@@ -113,15 +121,18 @@ def _locate(file: Path, layer: Any, keyword: str) -> tuple[str, str]:
 
 
 @contextmanager
-def _as_collection(file: Path, encoding: str | None) -> Iterator[Path]:
-    """A feature a line as one FeatureCollection, the only form in which GDAL can be made to leave text alone."""
+def _as_plain_geojson(file: Path, encoding: str | None) -> Iterator[Path]:
+    """One FeatureCollection in UTF-8, the only form in which GDAL can be made to leave text alone."""
     with tempfile.TemporaryDirectory(prefix="stwidgets-") as folder:
         whole = Path(folder, f"{file.stem}.geojson")
-        with open_text(file, encoding) as lines, whole.open("w", encoding=encoding or "utf-8") as target:
-            target.write('{"type": "FeatureCollection", "features": [')
-            features = filter(None, (line.strip("\x1e \r\n") for line in lines))
-            target.writelines(f"{',' * bool(at)}{feature}\n" for at, feature in enumerate(features))
-            target.write("]}")
+        with open_text(file, encoding) as lines, whole.open("w", encoding="utf-8") as target:
+            if file.suffix.lower() in _GEOJSON:
+                shutil.copyfileobj(lines, target)
+            else:
+                target.write('{"type": "FeatureCollection", "features": [')
+                features = filter(None, (line.strip("\x1e \r\n") for line in lines))
+                target.writelines(f"{',' * bool(at)}{feature}\n" for at, feature in enumerate(features))
+                target.write("]}")
         yield whole
 
 
@@ -130,9 +141,9 @@ def _has_feature_ids(file: Path) -> bool:
         return re.search(rb'"id"\s*:\s*0\b', stream.read(1 << 20)) is not None
 
 
-def _read(source: Source, encoding: str | None, read_geometry: bool) -> Any:
+def _read(source: Source, read_geometry: bool) -> Any:
     limits.UNITS.check(source.info["features"], "Work on a part of the layer.")
-    options = {**source.options, "encoding": encoding}
+    options = source.options
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Non closed ring", RuntimeWarning)
         try:
@@ -147,8 +158,6 @@ def _read(source: Source, encoding: str | None, read_geometry: bool) -> Any:
         shapes = frame.get("geometry")
         frame = pd.DataFrame(columns, frame.index)
         frame = frame if shapes is None else gpd.GeoDataFrame(frame, geometry=shapes)
-    if encoding is None and source.info["encoding"] == "ISO-8859-1":
-        _redecode(frame)
     if source.info["driver"] == "GeoJSON":
         _type_iso_dates(frame)
     return frame
@@ -160,19 +169,3 @@ def _type_iso_dates(frame: pd.DataFrame) -> None:
         if isinstance(first, str) and re.fullmatch(_ISO_DAY, first):
             with suppress(InputError):
                 frame[name] = as_times(column, one_zone=True)
-
-
-def _redecode(frame: Any) -> None:
-    """A .dbf with no code page is read as Latin-1. UTF-8 and Windows-1252 are both more likely."""
-    names = [name for name in frame if frame[name].dtype.kind == "O" and name != "geometry"]
-    cells = {cell for name in names for cell in frame[name].unique()} | set(frame.columns)
-    accented = [cell for cell in cells if isinstance(cell, str) and not cell.isascii()]
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            decoded = {cell: cell.encode("latin-1").decode(encoding) for cell in accented}
-        except UnicodeError:
-            continue
-        for name in names if decoded else []:
-            frame[name] = frame[name].map(lambda cell, decoded=decoded: decoded.get(cell, cell))
-        frame.columns = [decoded.get(name, name) for name in frame.columns]
-        return
