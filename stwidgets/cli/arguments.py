@@ -59,6 +59,7 @@ def make_parser() -> argparse.ArgumentParser:
     reading.add_argument("--delimiter")
     reading.add_argument("--decimal", choices=[".", ","], metavar="MARK")
     reading.add_argument("--header", type=int, metavar="LINE")
+    reading.add_argument("--no-header", dest="header", action="store_const", const=False)
     reading.add_argument("--dayfirst", action=argparse.BooleanOptionalAction)
     reading.add_argument("--weeks", choices=["iso", "mmwr"], help="mmwr for the CDC's weeks")
     reading.add_argument("--missing", metavar="MARK", action="append", help="a further mark or code for no value")

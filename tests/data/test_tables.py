@@ -149,4 +149,4 @@ def test_r_s_write_table_and_a_header_of_two_lines():
     table = read('"id" "v"\n"1" "a b" 1.5\n"2" "c" NA\n"3" "d" 2\n')
     assert (table.id.tolist(), table.v.sum()) == (["a b", "c", "d"], 3.5)
     with pytest.warns(stw.DataWarning, match="two lines"):
-        read("id,cases,,deaths,\n,2019,2020,2019,2020\na,1,2,3,4\n")
+        read("id,cases,,deaths,\nname,2019,2020,2019,2020\na,1,2,3,4\n")

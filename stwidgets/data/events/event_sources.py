@@ -15,12 +15,14 @@ import shapely
 
 from stwidgets.base.errors import InputError, collecting_warnings, quote
 from stwidgets.base.files import existing
+from stwidgets.base.frames import arrow_table, from_arrow, is_arrow
 from stwidgets.base.projection import LONLAT
 from stwidgets.base.work import spans
-from stwidgets.data.files.archives import PARQUET, TEXT, WORKBOOKS, unpacked
+from stwidgets.data.files.archives import PARQUET, STATA, TEXT, WORKBOOKS, unpacked
 from stwidgets.data.files.cells import open_cells
 from stwidgets.data.files.layer_files import open_source, shapes_from_wkb
 from stwidgets.data.files.reading import Reading
+from stwidgets.data.files.stata import read_stata
 from stwidgets.data.files.tables import reading_parquet
 from stwidgets.data.parsing.names import distinct_names, require_distinct_columns
 
@@ -46,7 +48,15 @@ class EventSource:
             require_distinct_columns(events, "The table of events")
             yield from (events.iloc[start:stop] for start, stop in spans(len(events), CHUNK_ROWS))
             return
+        if is_arrow(events):
+            table = arrow_table(events)
+            for start, stop in spans(len(table), CHUNK_ROWS):
+                yield from_arrow(table[start:stop]).set_axis(pd.RangeIndex(start, stop))
+            return
         with unpacked(existing(events), self.reading.sheet) as (file, sheet):
+            if file.suffix.lower() in STATA:
+                yield from replace(self, events=read_stata(file)).chunks()
+                return
             if file.suffix.lower() in (*TEXT, *WORKBOOKS):
                 yield from _text_chunks(file, replace(self.reading, sheet=sheet))
                 return
@@ -97,9 +107,7 @@ def _parquet_chunks(file: Path) -> Iterator[pd.DataFrame]:
 
 def _layer_chunks(file: Path, layer: str | None, encoding: str | None) -> Iterator[pd.DataFrame]:
     with open_source(file, layer, encoding) as source:
-        if encoding is None and source.info["encoding"] == "ISO-8859-1":
-            encoding = "ISO-8859-1"  # A .dbf with no code page: Arrow would take its bytes for UTF-8.
-        settings = {**source.options, "encoding": encoding, "batch_size": CHUNK_ROWS, "use_pyarrow": True}
+        settings = {**source.options, "batch_size": CHUNK_ROWS, "use_pyarrow": True}
         # As dates, times without a zone would come labeled UTC.
         with pyogrio.open_arrow(source.path, datetime_as_string=True, **settings) as (about, batches):
             for batch in batches:

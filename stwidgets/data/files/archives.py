@@ -15,8 +15,10 @@ from typing import Any
 from stwidgets.base import limits
 from stwidgets.base.errors import InputError, listing, quote
 
-TEXT = (".csv", ".tsv", ".txt", ".tab", ".dat")
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+SATSCAN = (".cas", ".ctl", ".pop", ".geo")
+TEXT = (".csv", ".tsv", ".txt", ".tab", ".dat", *SATSCAN)
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+STATA = (".dta",)
 PARQUET = (".parquet", ".geoparquet", ".pq")
 LAYERS = (".shp", ".gpkg", ".geojson")
 
@@ -49,7 +51,7 @@ def unpacked(file: Path, sheet: str | int | None = None) -> Iterator[tuple[Path,
 
 def _from_zip(file: Path, sheet: str | int | None, folder: Path) -> tuple[Path, str | int | None]:
     with zipfile.ZipFile(file) as archive:
-        tables = members(archive, (*TEXT, *WORKBOOKS, *PARQUET, ".dbf"))
+        tables = members(archive, (*TEXT, *WORKBOOKS, *PARQUET, *STATA, ".dbf"))
         if members(archive, LAYERS) or not tables or any(".gdb/" in name for name in archive.namelist()):
             return file, sheet
         if named := [name for name in tables if sheet in (name, PurePosixPath(name).name, PurePosixPath(name).stem)]:

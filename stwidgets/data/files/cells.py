@@ -1,23 +1,24 @@
 """The cells of a text file or a workbook, from its header down, as text."""
 
 import csv
-import datetime as dt
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from stwidgets.base.errors import InputError, listing, plural, quote, unknown, warn
+from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.text import open_text
+from stwidgets.data.files.archives import SATSCAN, WORKBOOKS
+from stwidgets.data.files.headers import FirstRow, first_row, joined_header
 from stwidgets.data.files.margins import Row, describes_columns, filled, header_at, loose_end, table_end
 from stwidgets.data.files.reading import Reading
+from stwidgets.data.files.satscan_columns import satscan_names
+from stwidgets.data.files.sheets import is_workbook, open_sheet
 
 _SAMPLE_ROWS = 200
 _CHUNK_CELLS = 1_000_000
@@ -33,14 +34,18 @@ class Cells:
 
 @contextmanager
 def open_cells(path: Path, reading: Reading) -> Iterator[Cells]:
-    if path.suffix.lower() in (".xls", ".ods"):
-        raise InputError(f"{quote(path.name)} is in a format that cannot be read. Save it as .xlsx or CSV.")
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        with _open_sheet(path, reading.sheet) as rows:
+    suffix = path.suffix.lower()
+    if suffix in WORKBOOKS and (suffix != ".xls" or is_workbook(path)):
+        with open_sheet(path, reading.sheet) as rows:
             yield _below_header(rows, path, reading.header, None)
         return
     with open_text(path, reading.encoding) as file:
         lines, delimiter = list(islice(file, _SAMPLE_ROWS)), reading.delimiter
+        if suffix == ".xls" and "".join(lines).lstrip().startswith("<"):
+            raise InputError(f"{quote(path.name)} is a web page or XML, and no workbook. Save it as .xlsx or CSV.")
+        if suffix in SATSCAN and delimiter is None and not any("," in line or ";" in line for line in lines):
+            yield _below_header(map(_split_at_blanks, chain(lines, file)), path, reading.header, " ")
+            return
         if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):  # Excel's hint.
             delimiter, lines[0] = delimiter or declared[1], "\n"
         delimiter = delimiter or _delimiter(lines)
@@ -59,6 +64,10 @@ def _split(lines: Iterator[str], delimiter: str, path: Path) -> Iterator[Row]:
             yield row
     except csv.Error as error:
         raise InputError(f"Line {line + 1} of {quote(path.name)} has a stray or unclosed quote ({error}).") from None
+
+
+def _split_at_blanks(line: str) -> Row:
+    return [quoted or plain for quoted, plain in re.findall(r'"([^"]*)"|([^\s\x1a]+)', line)]
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -84,54 +93,42 @@ def _is_prose(row: Row) -> bool:
     return len(row) <= 3 and row[-1].endswith(".") and sum(cell.count(" ") for cell in row) >= 3 and " " in row[0]
 
 
-@contextmanager
-def _open_sheet(path: Path, sheet: str | int | None) -> Iterator[Iterator[Row]]:
-    import openpyxl
-
-    def rows_of(name: str) -> Iterator[Row]:
-        book[name].reset_dimensions()  # Some programs record a wrong size.
-        return ([_cell_text(cell) for cell in row] for row in book[name].iter_rows(values_only=True))
-
-    try:
-        book = openpyxl.load_workbook(path, read_only=True, data_only=True)
-    except (zipfile.BadZipFile, KeyError, OSError) as error:
-        raise InputError(f"{quote(path.name)} is not a readable Excel workbook.") from error
-    with closing(book):
-        names = [each.title for each in book.worksheets]
-        if sheet is None:
-            tables = [name for name in names if any(filled(row) > 1 for row in islice(rows_of(name), 50))]
-            if len(tables) > 1:
-                raise InputError(f"{quote(path.name)} has the sheets {listing(tables)}. Choose one with sheet=.")
-            sheet = (tables or names)[0]
-        if isinstance(sheet, int) and 0 <= sheet < len(names):
-            sheet = names[sheet]
-        if sheet not in names:
-            raise unknown("sheet", sheet, names)
-        yield rows_of(str(sheet))
-
-
-def _cell_text(value: Any) -> str:
-    if isinstance(value, dt.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    # A stored 1.234 must not be taken for a number with a thousands separator.
-    return f"{value}0" if isinstance(value, float) and str(value)[-4:-3] == "." else "" if value is None else str(value)
-
-
 def _below_header(rows: Iterator[Row], path: Path, header: int | None, delimiter: str | None) -> Cells:
     sample = list(islice(rows, _SAMPLE_ROWS + (header or 0)))
     if not any(map(filled, sample[(header or 1) - 1 :])):
         raise InputError(f"{quote(path.name)} is empty{f' from line {header} on' if header else ''}.")
-    at = header_at(sample) if header is None else header - 1
-    names = [cell.strip() for cell in sample[at]]
-    body = [row for row in sample[at + 1 :] if filled(row)]
+    names, start = (sample[header - 1], header) if header else _header(sample, path, is_absent=header is False)
+    names, body = [cell.strip() for cell in names], [row for row in sample[start:] if filled(row)]
     if delimiter is None:  # A sheet's rows end at their last value.
         names += [""] * (max(map(len, body), default=0) - len(names))
     elif delimiter != "," and len(names) > 1 and _has_row_names(body, len(names)):
         names.insert(0, "")
-    numbered = enumerate(chain(sample[at + 1 :], rows), at + 2)
-    if body and body[0] is sample[at + 1] and describes_columns(body[0], [row for row in body[1:] if filled(row) > 1]):
+    numbered = enumerate(chain(sample[start:], rows), start + 1)
+    below = [row for row in body[1:] if filled(row) > 1]
+    if start and header is not False and body and body[0] is sample[start] and describes_columns(body[0], below):
         warn(f"Left out line {next(numbered)[0]} of {quote(path.name)}, a second header: {listing(body[0], 3)}.")
     return Cells(names, _chunks(numbered, names, path, ragged=delimiter is None), delimiter)
+
+
+def _header(sample: list[Row], path: Path, is_absent: bool) -> tuple[Row, int]:
+    """The columns' names, and the number of lines above the data."""
+    at, name = header_at(sample), quote(path.name)
+    names, last = joined_header(sample, at)
+    if last > at and not is_absent:
+        return names, last + 1
+    row, below = sample[at], [each for each in sample[at + 1 :] if filled(each)]
+    kind = FirstRow.DATA if is_absent else first_row(row, below)
+    if kind is FirstRow.HEADER:
+        return names, last + 1
+    if path.suffix.lower() in SATSCAN:
+        return satscan_names(path, [row, *below]), at
+    if kind is FirstRow.LIKELY_HEADER:
+        warn(f"The header of {name} holds numbers. If line {at + 1} is data, pass header=False.")
+        return names, last + 1
+    names = [f"column {number}" for number in range(1, max(map(len, [row, *below[:1]])) + 1)]
+    if not is_absent:
+        warn(f"{name} has no header, so its columns are {listing(names, 3)}. If it has one, pass header={at + 1}.")
+    return names, at
 
 
 def _has_row_names(body: list[Row], width: int) -> bool:

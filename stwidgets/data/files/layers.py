@@ -15,10 +15,11 @@ from stwidgets.base import limits
 from stwidgets.base.antimeridian import cut_at_the_seam
 from stwidgets.base.errors import InputError, advice_is_for, listing, plural, quote, warn
 from stwidgets.base.files import existing
+from stwidgets.base.frames import as_pandas, is_arrow
 from stwidgets.base.geometry import has_shape, kind_of, main_parts, shapes_of
 from stwidgets.base.ids import flat, require_unique
 from stwidgets.base.projection import LONLAT, require_degrees
-from stwidgets.data.files.archives import PARQUET, TEXT, WORKBOOKS, unpacked
+from stwidgets.data.files.archives import PARQUET, STATA, TEXT, WORKBOOKS, unpacked
 from stwidgets.data.files.coordinates import are_degrees, as_crs, declared_crs, place_columns, read_shapes
 from stwidgets.data.files.layer_files import read_layer
 from stwidgets.data.files.reading import Reading
@@ -50,8 +51,8 @@ def open_layer(source: Any, how: Opening) -> tuple[gpd.GeoDataFrame, pd.Index | 
     crs, feature_ids = as_crs(how.crs), None
     if isinstance(source, gpd.GeoSeries):
         frame = gpd.GeoDataFrame(geometry=source)
-    elif hasattr(source, "columns"):
-        frame = source
+    elif is_arrow(source) or hasattr(source, "columns"):
+        frame = as_pandas(source)
     else:
         with unpacked(existing(source), how.reading.sheet) as (file, sheet):
             frame, feature_ids = _read(file, replace(how, reading=replace(how.reading, sheet=sheet)))
@@ -122,12 +123,16 @@ def _read(file: Path, how: Opening) -> tuple[Any, pd.Index | None]:
             about = pq.read_metadata(file)
             limits.UNITS.check(about.num_rows, "Work on a part of the layer.")
             return gpd.read_parquet(file) if b"geo" in (about.metadata or {}) else pq.read_table(file).to_pandas(), None
+    if file.suffix.lower() in STATA:
+        return Table.read(file, how.reading).frame, None
     if file.suffix.lower() in (*TEXT, *WORKBOOKS):
         table = Table.read(file, how.reading)
-        id = None if how.id is None else column_like(table.frame.columns, how.id)
+        is_satscans = how.id is None and file.suffix.lower() == ".geo"
+        id = None if how.id is None and not is_satscans else column_like(table.frame.columns, how.id or "id")
         # As numbers, the ids 1.1 and 1.10 would be one.
         keys = [id] if id is not None and not table.frame[id].str.fullmatch(r"\s*[0-9]+\s*").all() else []
-        return table.typed(keys), None
+        frame = table.typed(keys)
+        return frame.set_index(id) if is_satscans and id else frame, None
     return read_layer(file, how.layer, how.reading.encoding, how.id)
 
 

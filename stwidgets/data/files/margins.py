@@ -39,7 +39,7 @@ def describes_columns(row: Row, below: list[Row]) -> bool:
     """Whether the first row is a second header, like the Census Bureau's "Geography", "Estimate!!Total"."""
     if not any(cell.strip() for cell in row) or any(is_number(cell) or is_day(cell) for cell in row):
         return False
-    if not row[0].strip() and all(other[0].strip() for other in below) and not any(map(_says_something, row)):
+    if not row[0].strip() and all(other[0].strip() for other in below) and not any(map(says_something, row)):
         return True  # Units, such as $ and %.
     names = _names_above_values(row, below)
     if not names or any(cell in names for other in below for cell in other):
@@ -54,19 +54,19 @@ def _names_above_values(row: Row, below: list[Row]) -> list[str]:
     """The row's cells above columns of numbers or dates, if all of them are words."""
     names = []
     for column, name in enumerate(row):
-        cells = (other[column] for other in below if column < len(other) and _says_something(other[column]))
-        if (first := next(cells, None)) is not None and _is_value(first) and all(map(_is_value, cells)):
-            if not _says_something(name) or _is_value(name):
+        cells = (other[column] for other in below if column < len(other) and says_something(other[column]))
+        if (first := next(cells, None)) is not None and is_value(first) and all(map(is_value, cells)):
+            if not says_something(name) or is_value(name):
                 return []
             names.append(name)
     return names
 
 
-def _says_something(cell: str) -> bool:
+def says_something(cell: str) -> bool:
     return cell.strip().lower() not in MISSING and not is_known_mark(cell.strip())
 
 
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
     return is_number(cell) or is_formatted_number(cell.strip()) or is_day(cell)
 
 
@@ -95,7 +95,7 @@ def _label(row: Row) -> str:
 
 
 def _could_be_note(row: Row, width: int) -> bool:
-    return filled(row) == 1 or ((len(row) != width or ": " in row[0]) and not any(map(_is_value, row[1:])))
+    return filled(row) == 1 or ((len(row) != width or ": " in row[0]) and not any(map(is_value, row[1:])))
 
 
 def _is_remark(row: Row) -> bool:

@@ -35,7 +35,7 @@ class Reading:
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
-    header: int | None = None
+    header: int | None = None  # False for a table that has none.
     dayfirst: bool | None = None
     missing: tuple[str, ...] = ()  # In lower case.
 
@@ -47,7 +47,7 @@ class Reading:
             if name not in known:
                 raise unknown("read option", name, known)
         checks.one_of("decimal", given.get("decimal"), (None, ".", ","))
-        if "header" in given:
+        if given.get("header", False) is not False:
             checks.whole("header", given["header"])
         if "dayfirst" in given:
             checks.flag("dayfirst", given["dayfirst"])

@@ -13,11 +13,13 @@ import pyarrow as pa
 from stwidgets.base import limits
 from stwidgets.base.errors import InputError, listing, quote, warn
 from stwidgets.base.files import PathLike, existing
+from stwidgets.base.frames import as_pandas
 from stwidgets.data.files import layer_files
-from stwidgets.data.files.archives import LAYERS, PARQUET, unpacked
+from stwidgets.data.files.archives import LAYERS, PARQUET, STATA, unpacked
 from stwidgets.data.files.cells import open_cells
 from stwidgets.data.files.columns import typed_cells, typed_frame
 from stwidgets.data.files.reading import Missing, Reading
+from stwidgets.data.files.stata import read_stata
 from stwidgets.data.parsing.decimals import Convention
 from stwidgets.data.parsing.names import column_like, distinct_names, require_distinct_columns
 
@@ -33,7 +35,7 @@ def read_table(
     dayfirst: bool | None = None,
     missing: Missing | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, text, Excel, Parquet or .dbf file as people save them, zipped or not.
+    """Read a CSV, text, Excel, OpenDocument, Stata, SaTScan, Parquet or .dbf file as people save them, zipped or not.
 
     The encoding, delimiter, decimal mark and header line are found from the file. The keywords are for
     files that leave one of them open, and the error then says which to give.
@@ -45,8 +47,8 @@ def read_table(
         The sheet of a workbook, by name or counted from 0; or the table of a zip file that holds several.
     encoding, delimiter : str, optional
     decimal : {".", ","}, optional
-    header : int, optional
-        The line that holds the column names, counted from 1.
+    header : int or False, optional
+        The line that holds the column names, counted from 1. False if there is none.
     dayfirst : bool, optional
         Whether 01/02/2020 is in February. A column that this would settle stays text without it.
     missing : str, number or list, optional
@@ -83,6 +85,7 @@ class Table:
 
     @classmethod
     def of(cls, source: Any, reading: Reading) -> "Table":
+        source = as_pandas(source)
         if not isinstance(source, pd.DataFrame | str | os.PathLike):
             raise InputError(f"Expected a DataFrame or the path of a table, not a {type(source).__name__}.")
         table = cls(source, reading) if isinstance(source, pd.DataFrame) else cls.read(existing(source), reading)
@@ -98,6 +101,8 @@ class Table:
             if file.suffix.lower() in PARQUET:
                 with reading_parquet(file):
                     return cls(pd.read_parquet(file), reading, is_file=True)
+            if file.suffix.lower() in STATA:
+                return cls(read_stata(file), reading, is_file=True)
             if file.suffix.lower() in (*LAYERS, ".dbf", ".zip"):
                 return cls(layer_files.read_attributes(file, sheet, reading.encoding), reading, is_file=True)
             frame, delimiter = _read_cells(file, replace(reading, sheet=sheet))
