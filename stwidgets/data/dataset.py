@@ -17,6 +17,7 @@ from stwidgets.base.aliases import LayerSource, TableSource, Weights
 from stwidgets.base.arrays import Mask
 from stwidgets.base.errors import InputError, advice_is_for, listing, plural, quote, unknown, warn, warning_once
 from stwidgets.base.files import PathLike
+from stwidgets.base.frames import as_pandas
 from stwidgets.base.geometry import kind_of
 from stwidgets.base.ids import flat, mask_of
 from stwidgets.base.links import Links, bare_links, graph_for, links_of
@@ -26,6 +27,7 @@ from stwidgets.data.files.reading import LayerOptions, Reading, TableOptions
 from stwidgets.data.files.tables import Table
 from stwidgets.data.files.writers import unused_name
 from stwidgets.data.joins import long
+from stwidgets.data.joins.long_layers import split_long, warn_or_refuse_if_long
 from stwidgets.data.joins.matching import Units
 from stwidgets.data.joins.wide import block_of_numbers, join_wide
 from stwidgets.data.neighbors import aligned_graph, default_graph
@@ -76,6 +78,8 @@ class Dataset:
         A table's coordinate columns, if their names do not show it.
     label : str or list of str, optional
         The columns that name a unit. By default a name column, with a second that tells repeated names apart.
+    time : str or list of str, optional
+        The time column of a source with a row for each unit and step. The numbers that change become series.
     **reading
         Options of `read_table`.
 
@@ -98,15 +102,23 @@ class Dataset:
         x: Hashable | None = None,
         y: Hashable | None = None,
         label: Hashable | Sequence[Hashable] | None = None,
+        time: Time | None = None,
         **reading: Unpack[LayerOptions],
     ) -> None:
         self._reading = Reading.of(reading, encoding=encoding)
         frame, self._feature_ids = open_layer(source, Opening(id, layer, crs, x, y, self._reading))
+        self._series: dict[Hashable, pd.DataFrame] = {}
+        if time is None:
+            warn_or_refuse_if_long(frame, id)
+        else:
+            with advice_is_for("with_table", own=("dayfirst", "decimal", "missing")):
+                frame, self._series = split_long(frame, id, time, self._reading)
+            self._feature_ids = None
+            warn_of_cumulative(self._series)
         frame = indexed_by(frame, id)
         repair(frame)
         self._frame = frame
-        self._series: dict[Hashable, pd.DataFrame] = {}
-        self._times = pd.Index([], name="time")
+        self._times = next((values.columns for values in self._series.values()), pd.Index([], name="time"))
         self._left_out: dict[Hashable, pd.DataFrame] = {}
         self._meanings: dict[Hashable, Meaning] = {}
         self._label = None if label is None else labels_of(frame, label_columns(frame, label))
@@ -222,6 +234,7 @@ class Dataset:
         [1974, 1979]
         """
         options, calendar = Reading.of(reading, dayfirst=dayfirst), Calendar(dayfirst, weeks)
+        values = as_pandas(values, self.ids)
         if not isinstance(values, Mapping):
             result = self._joining({name: join_wide(self._units(), Table.of(values, options), name, calendar)})
             return result._knowing(name, meaning_of(result._stored(name), values))
@@ -241,6 +254,7 @@ class Dataset:
         dayfirst: bool | None = None,
         how: Literal["sum", "mean"] | None = None,
         weeks: Weeks = "iso",
+        absent: float | None = None,
         **reading: Unpack[TableOptions],
     ) -> Self:
         """Join a table by id.
@@ -248,14 +262,17 @@ class Dataset:
         Parameters
         ----------
         table : DataFrame or path
+            Polars and Arrow tables serve too.
         on : str
             The table's id column. It is matched to the layer's column of that name, or else to its ids. `01001`,
             `1001` and `0500000US01001` match, as do names that differ in case or spaces.
         time : str or list of str, optional
             The time column of a long table, or columns such as `["YEAR", "WEEK"]`. Each numeric column then
-            becomes a series, with missing values (not zeros) where a unit has no row.
+            becomes a series, which is missing where a unit has no row.
         how : {"sum", "mean"}, optional
             Joins the rows that repeat a unit, or a unit and step. A sum that lacks a part is missing.
+        absent : number, optional
+            The value of a unit and step without a row: 0 for a table that lists only where there were cases.
         dayfirst, weeks, **reading
             As for `with_series`.
 
@@ -267,11 +284,12 @@ class Dataset:
         147
         """
         checks.one_of("how", how, (None, "sum", "mean"))
+        absent = None if absent is None else checks.positive("absent", absent, or_zero=True)
         calendar, source = Calendar(dayfirst, weeks), Table.of(table, Reading.of(reading, dayfirst=dayfirst))
         if time is None:
-            joined = long.join_rows(self._units(), source, on, how)
+            joined = long.join_rows(self._units(), source, on, how, absent)
         else:
-            joined = long.join_long(self._units(), source, on, time, how, calendar)
+            joined = long.join_long(self._units(), source, on, time, how, absent, calendar)
         return self._joining(joined.series, joined.columns)
 
     def with_events(

@@ -10,6 +10,7 @@ import pandas as pd
 from stwidgets.base import limits
 from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.base.errors import InputError, advice_is_for, listing, quote
+from stwidgets.base.frames import as_pandas, is_xarray
 from stwidgets.base.ids import positions, reordering
 from stwidgets.base.links import Links
 from stwidgets.data.parsing.numbers import as_floats
@@ -34,7 +35,7 @@ class Panel:
 
     @classmethod
     def of(cls, y: Any, links: Links | None = None, name: str = "y") -> "Panel":
-        panel = cls._read(y, name)
+        panel = cls._read(as_pandas(y, links and links.ids) if is_xarray(y) else y, name)
         if links is None:
             return panel
         panel = replace(panel, links=links)
@@ -89,7 +90,7 @@ class Panel:
 
     def beside(self, other: Any, name: str) -> tuple["Panel", "Panel"]:
         """This panel and another variable over the same units and steps. A cross-section is repeated."""
-        second = Panel._read(other, name)
+        second = Panel._read(as_pandas(other, self.ids) if is_xarray(other) else other, name)
         values = second.values
         if second.labeled and (self.labeled or not isinstance(self.ids, pd.RangeIndex)):
             order = reordering(self.ids, second.ids, quote(self.name), quote(second.name))

@@ -1,5 +1,6 @@
 """Tables with a row for each unit, or for each unit and step, joined to the units."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,17 +9,20 @@ import numpy as np
 import pandas as pd
 
 from stwidgets.base import limits
-from stwidgets.base.arrays import Floats, Ints
+from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.data.files.tables import Table
 from stwidgets.data.joins.matching import Match, Units
-from stwidgets.data.parsing.names import column_like, find_column, names_a_code, names_a_time
+from stwidgets.data.joins.repeats import follows, rows_to_join
+from stwidgets.data.parsing.names import column_like, find_column, names_a_code, names_a_time, words
 from stwidgets.data.parsing.numbers import as_floats, stored_numbers
 from stwidgets.data.time.cube import check_cube
 from stwidgets.data.time.dates import Calendar
-from stwidgets.data.time.steps import to_steps
+from stwidgets.data.time.gaps import without_gaps
+from stwidgets.data.time.steps import step_labels, to_steps
 from stwidgets.data.time.time_columns import Time, joined_time, role_by_name, time_names
 
+_PEOPLE = re.compile(r"(?:^| )(?:pop|popul\w*|people|inhabitants|einwohner|bevölkerung|poblaci[oó]n|expected)(?: |$)")
 _REPEATS = "Join the repeats with how='sum' or how='mean', or keep one kind of row."
 
 
@@ -28,7 +32,7 @@ class Joined:
     columns: pd.DataFrame | None = None
 
 
-def join_rows(units: Units, table: Table, on: Hashable, how: str | None) -> Joined:
+def join_rows(units: Units, table: Table, on: Hashable, how: str | None, absent: float | None) -> Joined:
     """The table's other columns, a row for each unit."""
     table = table.with_index_as_columns([on])
     on = find_column(table.frame.columns, on)
@@ -36,40 +40,50 @@ def join_rows(units: Units, table: Table, on: Hashable, how: str | None) -> Join
     keys = rest.pop(on)
     match, warnings = units.match(keys)
     found = match.places(keys, repeats=how is not None)
-    rows = rest[found >= 0].set_axis(found[found >= 0])
+    used = rows_to_join(units, match, keys, rest, found, found, how, warnings)
+    rows = rest[used].set_axis(found[used])
     if how is None:
-        require_single(
-            keys, found, f"If the table has a row for each time step, name that column with time=. {_REPEATS}"
-        )
+        way_out = f"If the table has a row for each time step, name that column with time=. {_REPEATS}"
+        require_single(keys[used], found[used], way_out)
     else:
         rows = _combined_rows(rows, how, warnings)
-    report(units, match, keys, found, warnings)
-    return Joined(columns=match.by_unit(rows.reindex(range(len(match.target.distinct)))).set_axis(units.ids))
+    columns = rows.reindex(range(len(match.target.distinct)))
+    for name in _amounts(rows) if absent is not None else []:
+        columns[name] = columns[name].where(columns.index.isin(rows.index), absent)
+    report(units, match, keys, found, warnings, absent)
+    return Joined(columns=match.by_unit(columns).set_axis(units.ids))
 
 
-def join_long(units: Units, table: Table, on: Hashable, time: Time, how: str | None, calendar: Calendar) -> Joined:
+def join_long(
+    units: Units, table: Table, on: Hashable, time: Time, how: str | None, absent: float | None, calendar: Calendar
+) -> Joined:
     """A series for each numeric column of a table with a row for each unit and step."""
     table = table.with_index_as_columns([on, *(time if isinstance(time, list) else [time])])
     on, when = find_column(table.frame.columns, on), time_names(table.frame.columns, time)
     frame = table.typed([on, *when])
-    keys = frame[on]
-    match, warnings = units.match(keys)
+    keys, warnings = _filled_down(frame[on], frame[when])
+    match, about_match = units.match(keys)
+    warnings += about_match
     found = match.places(keys, repeats=True)
     when = _with_year(frame, when, calendar, warnings) if how is None else when
     labels = joined_time(frame, when)
     steps, places = to_steps(labels, calendar)
+    if absent is not None:
+        steps, places = _with_skipped_steps(steps, places, absent, warnings)
     count = len(match.target.distinct)
     check_cube(len(units.ids), len(steps))
-    used = (found >= 0) & (places >= 0)
-    cells = found[used] * len(steps) + places[used]
+    rest = frame.drop(columns=list({on, *when}))
+    cells = np.where((found >= 0) & (places >= 0), found * len(steps) + places, -1)
+    used = rows_to_join(units, match, keys, rest, found, cells, how, warnings)
+    rest, cells = rest[used], cells[used]
     if how is None and (twice := pd.Index(cells).duplicated()).any():
         first = f"{quote(keys[used][twice].iloc[0])} at {quote(labels[used][twice].iloc[0])}"
         raise InputError(f"The table has more than one row for {first} ({twice.sum():,} in all). {_REPEATS}")
     if (places < 0).any():
         warnings.append(f"Left out {plural(int((places < 0).sum()), 'row')} without a time.")
-    rest = frame.drop(columns=list({on, *when}))[used]
-    codes = [name for name in rest if names_a_code(name) and _follows(rest[name], found[used])]
-    timing = [name for name in rest if names_a_time(name) and _follows(rest[name], places[used])]
+    has_no_row = np.bincount(cells, minlength=count * len(steps)).reshape(count, -1) == 0
+    codes = [name for name in rest if names_a_code(name) and follows(rest[name], found[used])]
+    timing = [name for name in rest if names_a_time(name) and follows(rest[name], places[used])]
     joined, left_out = Joined(), []
     for name in rest.columns.drop(list({*codes, *timing})):
         try:
@@ -82,6 +96,16 @@ def join_long(units: Units, table: Table, on: Hashable, time: Time, how: str | N
             left_out.append((name, InputError(f"{quote(name)} has no values.")))
             continue
         cube = _gathered(values, cells, count * len(steps), how, name, warnings).reshape(count, -1)
+        is_exposure = _PEOPLE.search(words(name))  # A place without a row had no cases, but it had people.
+        if absent is not None and not is_exposure:
+            cube[has_no_row] = absent
+        elif absent is not None and has_no_row.any():
+            warnings.append(f"{quote(name)} stays missing where there is no row. Join it from a table that has all.")
+        elif _leaves_out_zeros(values, has_no_row):
+            warnings.append(
+                f"{quote(name)} is never 0, and is missing in {plural(int(has_no_row.sum()), 'cell')} without a row. "
+                "If those are zeros, pass absent=0."
+            )
         joined.series[name] = pd.DataFrame(match.by_unit(cube), units.ids, steps)
     if left_out:
         warnings.append(f"Left out {plural(len(left_out), 'column')} ({listing(dict(left_out))}): {left_out[0][1]}")
@@ -90,7 +114,7 @@ def join_long(units: Units, table: Table, on: Hashable, time: Time, how: str | N
     if new_codes := [name for name in codes if name not in timing and units.named(name) is None]:
         by_key = rest[new_codes].groupby(found[used]).first().reindex(range(count))
         joined.columns = match.by_unit(by_key).set_axis(units.ids)
-    report(units, match, keys, found, warnings)
+    report(units, match, keys, found, warnings, absent)
     return joined
 
 
@@ -100,13 +124,52 @@ def require_single(keys: Any, found: Ints, way_out: str) -> None:
         raise InputError(f"The table has {plural(len(repeated), 'duplicate id')}: {listing(repeated)}. {way_out}")
 
 
-def report(units: Units, match: Match, keys: Any, found: Ints, warnings: list[str]) -> None:
+def report(
+    units: Units, match: Match, keys: Any, found: Ints, warnings: list[str], absent: float | None = None
+) -> None:
     if len(unknown_ids := pd.Index(keys)[found < 0].unique()):
         warnings.append(f"Left out {plural(len(unknown_ids), 'id')} that the layer lacks: {listing(unknown_ids)}.")
-    if len(absent := units.ids[~np.isin(match.target.factorized[0], found[found >= 0])]):
-        warnings.append(f"The table lacks {plural(len(absent), 'unit')}, whose values are missing: {listing(absent)}.")
+    lacking = units.ids[~np.isin(match.target.factorized[0], found[found >= 0])]
+    # With absent= that is as meant, unless they are in the table under another spelling.
+    if len(lacking) and (absent is None or len(unknown_ids)):
+        values = "missing" if absent is None else f"{absent:g}"
+        warnings.append(
+            f"The table lacks {plural(len(lacking), 'unit')}, whose values are {values}: {listing(lacking)}."
+        )
     if warnings:
         warn(" ".join(warnings))
+
+
+def _filled_down(keys: pd.Series, times: pd.DataFrame) -> tuple[pd.Series, list[str]]:
+    """Tables for the eye name each unit once, in the first of its rows."""
+    is_blank = keys.isna()
+    if is_blank.mean() < 0.4 or is_blank.iloc[0] or not keys.dropna().is_unique:
+        return keys, []
+    filled = keys.ffill()
+    if pd.concat([filled, times], axis=1).duplicated().any():
+        return keys, []
+    return filled, [f"{plural(int(is_blank.sum()), 'row')} without an id took that of the row above."]
+
+
+def _with_skipped_steps(steps: pd.Index, places: Ints, absent: float, warnings: list[str]) -> tuple[pd.Index, Ints]:
+    every = without_gaps(steps)
+    if every is None or len(every) == len(steps):
+        return steps, places
+    skipped = np.array(step_labels(every))[~every.isin(steps)].tolist()
+    warnings.append(f"No unit has a row for {listing(skipped)}, so there all values are {absent:g}.")
+    return every, np.append(every.get_indexer(steps), -1)[places]
+
+
+def _leaves_out_zeros(values: Floats, has_no_row: Mask) -> bool:
+    known = values[~np.isnan(values)]
+    in_the_table = has_no_row[~has_no_row.all(axis=1)]
+    return bool(in_the_table.any() and 1 <= known.min() <= 2 and (known % 1 == 0).all())
+
+
+def _amounts(rows: pd.DataFrame) -> list[Hashable]:
+    """The columns of which a unit can have none."""
+    names = [name for name, column in rows.items() if stored_numbers(column) is not None]
+    return [name for name in names if not (names_a_code(name) or names_a_time(name) or _PEOPLE.search(words(name)))]
 
 
 def _with_year(frame: pd.DataFrame, when: list[Hashable], calendar: Calendar, warnings: list[str]) -> list[Hashable]:
@@ -123,15 +186,6 @@ def _with_year(frame: pd.DataFrame, when: list[Hashable], calendar: Calendar, wa
     weeks = " as ISO weeks; for the CDC's pass weeks='mmwr'" if role == "week" and calendar.weeks == "iso" else ""
     warnings.append(f"{quote(when[0])} starts again each {quote(year)}, so the two were read together{weeks}.")
     return [year, when[0]]
-
-
-def _follows(column: pd.Series, groups: Ints) -> bool:
-    """Whether the column has one value in each group."""
-    codes = pd.factorize(column)[0]
-    known = codes >= 0
-    last = np.zeros(groups.max(initial=0) + 1, dtype=codes.dtype)
-    last[groups[known]] = codes[known]
-    return bool((last[groups[known]] == codes[known]).all())
 
 
 def _gathered(values: Floats, cells: Ints, size: int, how: str | None, name: Hashable, warnings: list[str]) -> Floats:
@@ -156,7 +210,7 @@ def _combined_rows(rows: pd.DataFrame, how: str, warnings: list[str]) -> pd.Data
     for name, column in rows.items():
         if stored_numbers(column) is not None and not names_a_code(name) and not names_a_time(name):
             columns[name] = pd.Series(_gathered(as_floats(column), groups, size, how, name, warnings))
-        elif _follows(column, groups):
+        elif follows(column, groups):
             columns[name] = column.groupby(groups).first()
         else:
             left_out.append(name)

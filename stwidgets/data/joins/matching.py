@@ -17,7 +17,11 @@ from stwidgets.data.parsing.names import column_like, names_a_code
 from stwidgets.data.parsing.numbers import is_text
 
 _DIVIDER = re.compile(r"""[,;:/|()\[\]="']|\s[-–]\s|(?<=[0-9])US(?=[0-9])""")
-_SAMPLE = 200
+_CODE_BESIDE_A_NAME = re.compile(r"^(\S*[0-9]{2})[\s_\-]+([^\W\d].*)|^(\D*[^\W\d]{3}\.?)[\s_\-]+([0-9]{4,})$")
+_BEHIND_LETTERS = re.compile(r"([^\W\d]{1,8}[ _\-.]?)[0-9]{3,}")
+_SAMPLE, _LEAST_CHECKED = 200, 5
+
+Part = int | str | None  # The number of a piece, or the letters to take off the front.
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,11 @@ class Target:
     @property
     def distinct(self) -> pd.Index:
         return self.factorized[1]
+
+    @property
+    def shared(self) -> pd.Index:
+        """The keys that several units have."""
+        return self.keys[self.keys.duplicated()].dropna().unique()
 
     @property
     def is_row_numbers(self) -> bool:
@@ -60,23 +69,37 @@ class Match:
     target: Target
     units: int  # How many distinct keys of the target were found, for how many `keys`.
     keys: int
-    key_part: int | None = None
-    target_part: int | None = None
+    key_part: Part = None
+    target_part: Part = None
+    checked_length: int = 0  # Of the codes, on one side, that end in a check digit.
 
     @classmethod
     def of(cls, target: Target, keys: Any) -> "Match":
         distinct = pd.Index(keys).dropna().unique()
 
-        def tried(key_part: int | None = None, target_part: int | None = None) -> "Match":
-            found = cls(target, 0, 0, key_part, target_part).places(distinct, repeats=True)
-            return cls(target, len(np.unique(found[found >= 0])), len(distinct), key_part, target_part)
+        def tried(key_part: Part = None, target_part: Part = None, checked_length: int = 0) -> "Match":
+            found = cls(target, 0, 0, key_part, target_part, checked_length).places(distinct, repeats=True)
+            units = len(np.unique(found[found >= 0]))
+            return cls(target, units, len(distinct), key_part, target_part, checked_length)
 
         plain = tried()
+        if plain.units == plain.keys:
+            return plain
+        if (length := _checked_length(target.distinct, distinct)) and (match := tried(checked_length=length)).is_good:
+            return match
         if plain.is_good:
             return plain
-        unwrapped = [tried(key_part=at) for at in _parts(distinct)]
-        unwrapped += [tried(target_part=at) for at in _parts(target.distinct)]
+        unwrapped = [tried(key_part=part) for part in _parts(distinct)]
+        unwrapped += [tried(target_part=part) for part in _parts(target.distinct)]
         return max([plain, *unwrapped], key=lambda match: match.units)
+
+    @property
+    def guesses(self) -> list[str]:
+        """The warnings about what was cut off to make the two sides meet."""
+        if self.checked_length:
+            return [f"Codes of {self.checked_length} digits were joined without their last, taken for a check digit."]
+        prefixes = [part for part in (self.key_part, self.target_part) if isinstance(part, str)]
+        return [f"The codes were joined without the {quote(prefix)} before them." for prefix in prefixes]
 
     @property
     def is_good(self) -> bool:
@@ -90,6 +113,10 @@ class Match:
     def places(self, keys: Any, repeats: bool) -> Ints:
         """Where each key stands among the target's distinct keys, or -1."""
         ids = self.target.distinct
+        if self.checked_length:
+            codes, distinct = pd.factorize(pd.Series(keys))
+            ids, distinct = (_without_check_digit(each, self.checked_length) for each in (ids, distinct))
+            return np.append(match_keys(ids, distinct, repeats=True), -1)[codes]
         if self.target_part is not None:
             ids = _piece(ids, self.target_part)
             ids = ids.where(~ids.duplicated(keep=False), [f"\0{at}" for at in range(len(ids))])
@@ -137,15 +164,21 @@ class Units:
 
     def match(self, keys: pd.Series) -> tuple[Match, list[str]]:
         """What the keys of a column name, and the warnings about that choice."""
+        match, warnings = self._match(keys)
+        return match, list(dict.fromkeys([*warnings, *match.guesses]))
+
+    def _match(self, keys: pd.Series) -> tuple[Match, list[str]]:
         named = self.named(keys.name)
         by_name = None if named is None else Match.of(named, keys)
         if by_name and by_name.is_good and (named is self.own or (by_name.is_whole and by_name.target.keys.is_unique)):
             return by_name, []
         own = Match.of(self.own, keys)
-        if by_name and by_name.is_good and (self.own.is_row_numbers or by_name.units >= own.units):
+        if named and by_name and by_name.is_good and (self.own.is_row_numbers or by_name.units >= own.units):
             if by_name.target.keys.dropna().is_unique:
                 return by_name, []
-            return by_name, [f"Units that share their {quote(by_name.target.name)} have the same values."]
+            return by_name, [
+                f"Units that share their {quote(named.name)} have the same values: {listing(named.shared)}."
+            ]
         if (match := self.by_content(own, keys)) is None:
             raise _few(keys, by_name or own)
         return match, self.warnings_about(match, quote(keys.name))
@@ -175,7 +208,7 @@ class Units:
     def warnings_about(self, match: Match, keys: str) -> list[str]:
         if match.target.is_row_numbers:
             return [f"The layer has no id column, so {keys} was joined to its row numbers, which count from 0."]
-        return [] if match.target.is_id else [f"Joined {keys} to the layer's {match.target}."]
+        return ([] if match.target.is_id else [f"Joined {keys} to the layer's {match.target}."]) + match.guesses
 
     def _contenders(self, own: Match, fits: list[Match]) -> list[Match]:
         """The columns that beat the ids, or else the ids. To beat mere row numbers it is enough to equal them."""
@@ -185,6 +218,11 @@ class Units:
         # A column that only counts the rows has no better claim than their numbers.
         are_no_better = all(match.target.is_counter and match.units == own.units for match in better)
         return [*better, own] if are_no_better else better
+
+    def column(self, name: Hashable) -> pd.Series | None:
+        """The layer's column of this name, in any letter case."""
+        found = column_like(columns := self._columns(), name)
+        return None if found is None else pd.Series(columns[found])
 
     def _columns(self) -> dict[Hashable, Any]:
         columns = {name: self._frame[name] for name, kind in self._frame.dtypes.items() if kind.name != "geometry"}
@@ -206,17 +244,50 @@ def _is_hashable(column: Any) -> bool:
 
 
 def _pieces(key: Any) -> list[str]:
-    return [piece for piece in map(str.strip, _DIVIDER.split(str(key))) if piece] or [""]
+    text = _CODE_BESIDE_A_NAME.sub(lambda found: "|".join(filter(None, found.groups())), str(key))
+    return [piece for piece in map(str.strip, _DIVIDER.split(text)) if piece] or [""]
 
 
-def _parts(keys: pd.Index) -> list[int]:
-    """The pieces worth trying: the last, and each from the first."""
-    sample = [key for key in keys[:: max(1, len(keys) // _SAMPLE)] if isinstance(key, str) and _DIVIDER.search(key)]
-    return [-1, *range(min(8, max(len(_pieces(key)) for key in sample) - 1))] if sample else []
+def _parts(keys: pd.Index) -> list[Part]:
+    """The pieces worth trying: the last, and each from the first; or the code behind letters that all keys have."""
+    sample = [key for key in keys[:: max(1, len(keys) // _SAMPLE)] if isinstance(key, str)]
+    prefixes = {found[1] for key in sample if (found := _BEHIND_LETTERS.fullmatch(key))}
+    divided = [len(_pieces(key)) for key in sample if _DIVIDER.search(key) or _CODE_BESIDE_A_NAME.match(key)]
+    pieces = [-1, *range(min(8, max(divided) - 1))] if divided else []
+    return [*pieces, *(prefixes if len(prefixes) == 1 else [])]
 
 
-def _piece(keys: pd.Index, at: int) -> pd.Index:
-    return pd.Index([pieces[min(at, len(pieces) - 1)] for pieces in map(_pieces, keys)], dtype=object)
+def _piece(keys: pd.Index, part: int | str) -> pd.Index:
+    if isinstance(part, str):
+        return pd.Index([str(key).removeprefix(part) for key in keys], dtype=object)
+    return pd.Index([pieces[min(part, len(pieces) - 1)] for pieces in map(_pieces, keys)], dtype=object)
+
+
+def _checked_length(ids: pd.Index, keys: pd.Index) -> int:
+    """The length of long codes whose last digit tells none apart, where the other side has them without it; or 0."""
+    if not all(len(each) and _digits(each[0]).isdecimal() for each in (ids, keys)):
+        return 0
+    sides = [{code for code in map(_digits, each) if code.isdecimal()} for each in (ids, keys)]
+    length = max(len(code) for side in sides for code in side)
+    if length < _LEAST_CHECKED:
+        return 0
+    for side, other in (sides, sides[::-1]):
+        long, short = (
+            [code for code in each if len(code) == size] for each, size in ((side, length), (other, length - 1))
+        )
+        stems = {code[:-1] for code in long}
+        is_one_each = len(stems) == len(long) and not stems & side
+        if is_one_each and stems and 2 * len(stems.intersection(short)) > min(len(stems), len(short)):
+            return length
+    return 0
+
+
+def _digits(code: Any) -> str:
+    return str(code).strip().removesuffix(".0")
+
+
+def _without_check_digit(codes: pd.Index, length: int) -> pd.Index:
+    return pd.Index([code[:-1] if len(code) == length else code for code in map(_digits, codes)], dtype=object)
 
 
 def _few(keys: pd.Series, match: Match) -> InputError:

@@ -7,14 +7,18 @@ import numpy as np
 import pandas as pd
 
 from stwidgets.base.errors import InputError, advice_is_for, listing, plural, quote, warn
+from stwidgets.base.frames import as_pandas
 from stwidgets.base.ids import flat, require_unique
+from stwidgets.data.parsing.notes import warn_of_notes
 from stwidgets.data.parsing.numbers import as_floats
+from stwidgets.data.parsing.sentinels import without_sentinels
 from stwidgets.data.time.cube import check_cube, series_of
 from stwidgets.data.time.dates import Calendar
 
 
 def as_variable(name: Hashable, values: Any, ids: pd.Index, times: pd.Index) -> pd.Series | pd.DataFrame:
     """A Series by id, or a DataFrame of ids by steps."""
+    values = as_pandas(values, ids)
     if isinstance(values, Mapping):
         values = pd.Series(values)
     if isinstance(values, pd.Series):
@@ -24,6 +28,9 @@ def as_variable(name: Hashable, values: Any, ids: pd.Index, times: pd.Index) -> 
         check_cube(len(ids), frame.shape[1])
         with advice_is_for("with_series"):
             cube = np.column_stack([as_floats(column) for _, column in frame.items()])
+            kept, notes = without_sentinels(pd.Series(cube.ravel(), name=name))
+            cube = kept.to_numpy().reshape(cube.shape)
+            warn_of_notes(notes)
             if frame.columns.equals(times):
                 return pd.DataFrame(cube, ids, times)
             return series_of(ids, cube, pd.Series(frame.columns, name="the steps"), Calendar())
