@@ -1,8 +1,10 @@
-"""Importing the heavy libraries faster."""
+"""Importing the heavy libraries faster, and the optional ones with a clear error."""
 
 import gc
 from importlib import import_module
 from typing import Any
+
+from stwidgets.base.errors import InputError
 
 
 def import_quickly(name: str) -> Any:
@@ -14,3 +16,11 @@ def import_quickly(name: str) -> Any:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def import_extra(name: str, extra: str, what: str) -> Any:
+    """A library that stwidgets is installed without, unless that extra is asked for."""
+    try:
+        return import_quickly(name)
+    except ImportError as error:
+        raise InputError(f"{what} need {name.partition('.')[0]}: pip install 'stwidgets[{extra}]'.") from error

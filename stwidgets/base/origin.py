@@ -5,7 +5,7 @@ A statistic is given values and weights only. This is how its result knows the u
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -22,12 +22,20 @@ _NAMES = {
 }
 
 
+class CellWords(NamedTuple):
+    """What the cells of a grid are called."""
+
+    noun: str
+    size: str  # Empty for a raster's, which nobody chose.
+
+
 @dataclass
 class Origin:
     builder: str | None = None
     arguments: dict[str, Any] = field(default_factory=dict)  # Those that were given, but for the layer.
     geometry: Any = None
     labels: Callable[[], pd.Series | None] | None = None
+    cells: CellWords | None = None
     built_on: Any = None  # The builder's shapes. They may differ from those of the Dataset that uses the weights.
 
     @property

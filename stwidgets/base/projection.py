@@ -43,15 +43,16 @@ def require_degrees(geometry: gpd.GeoSeries) -> None:
 
 def plane_for(geometry: gpd.GeoSeries, projection: str = "laea") -> CRS | None:
     """The layer's own CRS if lengths are true in it; otherwise an azimuthal projection centered on the data."""
-    return _fitted(geometry, projection) if distorts(geometry.crs, geometry, "length") else geometry.crs
+    return fitted_plane(geometry, projection) if distorts(geometry.crs, geometry, "length") else geometry.crs
 
 
 def equal_area_plane(geometry: gpd.GeoSeries) -> CRS | None:
     """The layer's own CRS if areas are true in it, whatever it does to lengths; otherwise one fitted to the data."""
-    return _fitted(geometry, "laea") if distorts(geometry.crs, geometry, "area") else geometry.crs
+    return fitted_plane(geometry, "laea") if distorts(geometry.crs, geometry, "area") else geometry.crs
 
 
-def _fitted(geometry: gpd.GeoSeries, projection: str) -> CRS:
+def fitted_plane(geometry: gpd.GeoSeries, projection: str, decimals: int = 3) -> CRS:
+    """An azimuthal projection that is centered on the data, to so many decimals of a degree."""
     require_degrees(geometry)
     shapes = shapes_of(geometry)
     if not is_never_true(geometry.crs) and not _is_on_globe(shapely.get_coordinates(shapes), geometry.crs):
@@ -65,7 +66,7 @@ def _fitted(geometry: gpd.GeoSeries, projection: str) -> CRS:
     if (directions @ middle).min() <= -0.2 * np.linalg.norm(middle):  # More than a hemisphere.
         return _world_plane(geometry)
     lon_0, lat_0 = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-    return CRS(f"+proj={projection} +lon_0={lon_0:.3f} +lat_0={lat_0:.3f} +datum=WGS84")
+    return CRS(f"+proj={projection} +lon_0={lon_0:.{decimals}f} +lat_0={lat_0:.{decimals}f} +datum=WGS84")
 
 
 def _is_on_globe(xy: Floats, crs: CRS) -> bool:

@@ -22,7 +22,7 @@ def recorded(builder: Callable[P, T]) -> Callable[P, T]:
         origin.builder = builder.__name__
         origin.arguments = {name: each for name, each in given.items() if each != signature.parameters[name].default}
         origin.geometry, origin.labels = layer.geometry, getattr(layer, "_labels", None)
-        origin.built_on = origin.geometry
+        origin.built_on, origin.cells = origin.geometry, getattr(layer, "_cell_words", None)
         return graph
 
     return build

@@ -1,6 +1,6 @@
 """Events to counts by unit and step."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import chain, count
@@ -29,6 +29,8 @@ from stwidgets.data.time.cube import check_cube
 from stwidgets.data.time.day_order import DayOrder, DayOrderInDoubt
 from stwidgets.data.time.steps import step_labels
 from stwidgets.data.time.time_columns import Time, time_names, time_roles
+
+LocatorFor = Callable[[pd.DataFrame], ByPlace | ById]  # Takes some of the events.
 
 
 @dataclass(frozen=True)
@@ -63,17 +65,19 @@ def count_events(
     geometry: gpd.GeoSeries, units: Units, source: EventSource, counting: Counting
 ) -> tuple[pd.Series | pd.DataFrame, pd.DataFrame]:
     """The values by unit, or by unit and step; and the events left out."""
-    with warning_once(set()):
-        try:
-            job, tally = _tallied(geometry, units, source, counting)
-        except DayOrderInDoubt:
-            if (dayfirst := _day_order(source, counting)) is None:
-                raise
-            counting = replace(counting, clock=replace(counting.clock, dayfirst=dayfirst))
-            job, tally = _tallied(geometry, units, source, counting)
-    warnings = _report(job, tally)
-    values = _cube(job, tally, geometry.index, counting.how)
-    if isinstance(job.locator, ByPlace) and (twins := _twins(job.locator.snapper)).any():
+
+    def locator_for(sample: pd.DataFrame) -> ByPlace | ById:
+        if counting.on is None:
+            snapper = Snapper(geometry, counting.max_distance)
+            return ByPlace.of(snapper, sample, counting.x, counting.y, counting.crs, source.reading.decimal)
+        keys = source.survey(find_column(sample.columns, counting.on), pd.Series.drop_duplicates)
+        return ById.of(units, pd.concat(keys))
+
+    job, tally = tally_events(source, counting, locator_for, len(geometry))
+    warnings = report_of(job, tally)
+    values = values_of(job, tally, geometry.index, counting.how)
+    snapper = job.locator.places if isinstance(job.locator, ByPlace) else None
+    if isinstance(snapper, Snapper) and (twins := _twins(snapper)).any():
         values = values.astype(float)
         values.iloc[twins] = np.nan
         warnings.append(
@@ -85,19 +89,24 @@ def count_events(
     return values, tally.left_out
 
 
-def _tallied(geometry: gpd.GeoSeries, units: Units, source: EventSource, counting: Counting) -> tuple[Job, Tally]:
+def tally_events(source: EventSource, counting: Counting, locator_for: LocatorFor, units: int) -> tuple[Job, Tally]:
+    """If the first dates leave the order of day and month open, and later ones settle it, it starts again."""
+    with warning_once(set()):
+        try:
+            return _tallied(source, counting, locator_for, units)
+        except DayOrderInDoubt:
+            if (dayfirst := _day_order(source, counting)) is None:
+                raise
+            counting = replace(counting, clock=replace(counting.clock, dayfirst=dayfirst))
+            return _tallied(source, counting, locator_for, units)
+
+
+def _tallied(source: EventSource, counting: Counting, locator_for: LocatorFor, units: int) -> tuple[Job, Tally]:
     def job_for(sample: pd.DataFrame) -> Job:
         time = [] if counting.time is None else time_names(sample.columns, counting.time)
         value = None if counting.value is None else find_column(sample.columns, counting.value)
-        locator: ByPlace | ById
-        if counting.on is None:
-            snapper = Snapper(geometry, counting.max_distance)
-            locator = ByPlace.of(snapper, sample, counting.x, counting.y, counting.crs, source.reading.decimal)
-        else:
-            keys = source.survey(find_column(sample.columns, counting.on), pd.Series.drop_duplicates)
-            locator = ById.of(units, pd.concat(keys))
-        roles = time_roles(sample, time) if len(time) > 1 else None
-        return Job(locator, len(geometry), bins_for(counting.freq, counting.clock), time, roles, value, source.reading)
+        locator, roles = locator_for(sample), time_roles(sample, time) if len(time) > 1 else None
+        return Job(locator, units, bins_for(counting.freq, counting.clock), time, roles, value, source.reading)
 
     if source.is_dask:
         job = job_for(_sample_of(source.events, counting))
@@ -163,7 +172,8 @@ def _on_dask(job: Job, events: Any) -> Tally:
         return parts[0].compute()
 
 
-def _report(job: Job, tally: Tally) -> list[str]:
+def report_of(job: Job, tally: Tally) -> list[str]:
+    """An error if nothing was counted. Otherwise the warning about what was not, if any."""
     counted, left_out = int(tally.cells["count"].sum()), tally.reasons.total()
     if tally.if_swapped > 2 * counted:
         raise InputError(
@@ -196,7 +206,7 @@ def _twins(snapper: Snapper) -> Mask:
     return twins
 
 
-def _cube(job: Job, tally: Tally, ids: pd.Index, how: str) -> pd.Series | pd.DataFrame:
+def values_of(job: Job, tally: Tally, ids: pd.Index, how: str) -> pd.Series | pd.DataFrame:
     cells = tally.cells
     codes, keys = pd.factorize(cells["key"])
     steps, places = job.bins.steps(keys, tally.spans[0][0].tz if tally.spans else None)

@@ -1,7 +1,7 @@
 """Events a chunk at a time, from a frame or a file of any size."""
 
 import json
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -36,6 +36,15 @@ class EventSource:
     events: Any
     reading: Reading
     layer: str | None = None
+
+    @classmethod
+    def of(
+        cls, events: Any, layer: str | None, read_options: Any, reading: Mapping[str, Any], dayfirst: bool | None
+    ) -> "EventSource":
+        """From the arguments of `with_events`."""
+        given = {**(read_options or {}), **reading}
+        layer = layer if (also := given.pop("layer", None)) is None else also
+        return cls(events, Reading.of(given, dayfirst=dayfirst), layer)
 
     @property
     def is_dask(self) -> bool:

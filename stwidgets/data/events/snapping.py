@@ -32,6 +32,11 @@ class Snapper:
                 typical = float(np.median(shapely.length(flat[has_shape(flat)])))
                 self.reach = max(10 * typical, self.edges.size / 50, 0 if self.crs is None else _USUAL_REACH)
 
+    @property
+    def missed(self) -> str:
+        reach = f"{self.reach:,.4g}{'' if self.crs is None else ' m'}"
+        return f"farther than {reach} from any {self.kind}" if self.edges else "in no polygon"
+
     def units(self, xy: Floats, crs: object) -> Ints:
         """Each point's row, or -1."""
         rows = np.full(len(xy), -1)

@@ -20,6 +20,8 @@ TEXT = (".csv", ".tsv", ".txt", ".tab", ".dat", *SATSCAN)
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 STATA = (".dta",)
 PARQUET = (".parquet", ".geoparquet", ".pq")
+NETCDF = (".nc", ".nc4", ".cdf", ".netcdf")
+RASTER_FILES = (".tif", ".tiff", *NETCDF)
 LAYERS = (".shp", ".gpkg", ".geojson")
 
 _COMPRESSED: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}

@@ -17,7 +17,7 @@ from stwidgets.data.files.archives import SATSCAN, WORKBOOKS
 from stwidgets.data.files.headers import FirstRow, first_row, joined_header
 from stwidgets.data.files.margins import Row, describes_columns, filled, header_at, loose_end, table_end
 from stwidgets.data.files.reading import Reading
-from stwidgets.data.files.satscan_columns import satscan_names
+from stwidgets.data.files.satscan_columns import satscan_names, split_at_blanks
 from stwidgets.data.files.sheets import is_workbook, open_sheet
 
 _SAMPLE_ROWS = 200
@@ -44,7 +44,7 @@ def open_cells(path: Path, reading: Reading) -> Iterator[Cells]:
         if suffix == ".xls" and "".join(lines).lstrip().startswith("<"):
             raise InputError(f"{quote(path.name)} is a web page or XML, and no workbook. Save it as .xlsx or CSV.")
         if suffix in SATSCAN and delimiter is None and not any("," in line or ";" in line for line in lines):
-            yield _below_header(map(_split_at_blanks, chain(lines, file)), path, reading.header, " ")
+            yield _below_header(map(split_at_blanks, chain(lines, file)), path, reading.header, " ")
             return
         if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):  # Excel's hint.
             delimiter, lines[0] = delimiter or declared[1], "\n"
@@ -64,10 +64,6 @@ def _split(lines: Iterator[str], delimiter: str, path: Path) -> Iterator[Row]:
             yield row
     except csv.Error as error:
         raise InputError(f"Line {line + 1} of {quote(path.name)} has a stray or unclosed quote ({error}).") from None
-
-
-def _split_at_blanks(line: str) -> Row:
-    return [quoted or plain for quoted, plain in re.findall(r'"([^"]*)"|([^\s\x1a]+)', line)]
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -10,7 +10,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from stwidgets.base.arrays import Array
-from stwidgets.base.errors import InputError, listing, quote
+from stwidgets.base.errors import InputError, listing, quote, warn
 from stwidgets.data.parsing.names import find_column, words
 
 _LONGITUDE, _LATITUDE = (
@@ -49,11 +49,23 @@ def place_columns(frame: pd.DataFrame, x: Hashable, y: Hashable) -> tuple[Hashab
             across, up = ([name for name in frame.columns if pattern.search(words(name))] for pattern in patterns)
             if len(across) == len(up) == 1:
                 return across[0], up[0]
+        if not written and (pair := _unnamed_coordinates(frame)):
+            warn(f"{listing(pair)} were taken for the coordinates. Name them with x= and y=.")
+            return pair
     if len(written) > 1:
         written = [name for name in written if words(name) in ("geometry", "geom", "the geom", "wkt")] or written
     if len(written) > 1:
         raise InputError(f"The table has shapes in several columns, {listing(written)}. Name one of them 'geometry'.")
     return tuple(written)
+
+
+def _unnamed_coordinates(frame: pd.DataFrame) -> tuple[Hashable, ...]:
+    """In a table without a header: its only two columns of large numbers. Degrees could come in either order."""
+    if not all(re.fullmatch("column [0-9]+", str(name)) for name in frame.columns):
+        return ()
+    numbers = frame.iloc[:200].astype(str).apply(pd.to_numeric, errors="coerce")
+    large = [name for name, column in numbers.items() if column.abs().median() > 10_000]
+    return tuple(large) if len(large) == 2 else ()
 
 
 def are_degrees(columns: tuple[Hashable, ...]) -> bool:

@@ -19,7 +19,7 @@ from stwidgets.base.frames import as_pandas, is_arrow
 from stwidgets.base.geometry import has_shape, kind_of, main_parts, shapes_of
 from stwidgets.base.ids import flat, require_unique
 from stwidgets.base.projection import LONLAT, require_degrees
-from stwidgets.data.files.archives import PARQUET, STATA, TEXT, WORKBOOKS, unpacked
+from stwidgets.data.files.archives import PARQUET, RASTER_FILES, STATA, TEXT, WORKBOOKS, unpacked
 from stwidgets.data.files.coordinates import are_degrees, as_crs, declared_crs, place_columns, read_shapes
 from stwidgets.data.files.layer_files import read_layer
 from stwidgets.data.files.reading import Reading
@@ -123,6 +123,8 @@ def _read(file: Path, how: Opening) -> tuple[Any, pd.Index | None]:
             about = pq.read_metadata(file)
             limits.UNITS.check(about.num_rows, "Work on a part of the layer.")
             return gpd.read_parquet(file) if b"geo" in (about.metadata or {}) else pq.read_table(file).to_pandas(), None
+    if file.suffix.lower() in RASTER_FILES:
+        raise InputError(f"{quote(file.name)} is a raster. Open it with Dataset.from_raster.")
     if file.suffix.lower() in STATA:
         return Table.read(file, how.reading).frame, None
     if file.suffix.lower() in (*TEXT, *WORKBOOKS):

@@ -9,16 +9,22 @@ _LEADING = {".cas": ["cases", "time"], ".ctl": ["controls", "time"], ".pop": ["t
 _FRACTION = re.compile(r"[+\-]?[0-9]{1,3}\.[0-9]+")
 
 
+def split_at_blanks(line: str) -> Row:
+    """Tabs and runs of spaces alike. A comment has no cells."""
+    cells = [] if line.startswith("//") else re.findall(r'"([^"]*)"|([^\s\x1a]+)', line)
+    return [quoted or plain for quoted, plain in cells]
+
+
 def satscan_names(path: Path, rows: list[Row]) -> Row:
     suffix, width = path.suffix.lower(), max(map(len, rows))
     if suffix == ".geo":
-        leading = ["latitude", "longitude"] if width == 3 and _are_degrees(rows) else ["x", "y", "z"]
+        leading = ["latitude", "longitude"] if width == 3 and are_degrees(rows) else ["x", "y", "z"]
     else:
         leading = _LEADING[suffix]
     return ["id", *leading, *(f"covariate {number}" for number in range(1, width))][:width]
 
 
-def _are_degrees(rows: list[Row]) -> bool:
+def are_degrees(rows: list[Row]) -> bool:
     """A file does not say. Degrees have fractions, and latitudes end at 90."""
     pairs = [row[1:3] for row in rows if len(row) == 3]
     if not any(_FRACTION.fullmatch(cell) for pair in pairs for cell in pair):

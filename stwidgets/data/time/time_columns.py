@@ -53,6 +53,24 @@ def time_names(columns: pd.Index, time: Time) -> list[Hashable]:
     return [find_column(columns, name) for name in names]
 
 
+def likely_time(frame: pd.DataFrame) -> list[Hashable]:
+    """The columns of dates, or else one of years. A time of day beside them is not needed for steps of days."""
+
+    def holds_dates(column: pd.Series) -> bool:
+        cells = _text(column.dropna().iloc[:50]).dropna().tolist() if column.dtype.kind in "Oiuf" else []
+        is_named = role_by_name(column.name) is not None or bool(
+            re.search("date|datum|fecha|data|time", words(column.name))
+        )
+        return column.dtype.kind == "M" or (
+            bool(cells)
+            and all(is_date(cell) and len(cell) > 4 and (is_named or not cell.isdecimal()) for cell in cells)
+        )
+
+    columns = [frame[name] for name, kind in frame.dtypes.items() if kind.name != "geometry"]
+    years = [each.name for each in columns if role_by_name(each.name) == "year" and _role(each) == "year"]
+    return [each.name for each in columns if holds_dates(each)] or years
+
+
 def role_by_name(name: Hashable) -> str | None:
     found = [role for role, names in _NAMED.items() if re.search(f"(^| )(mmwr)?({names})( |$)", words(name))]
     return found[0] if len(found) == 1 else found[1] if found[:1] == ["year"] and " of " in words(name) else None

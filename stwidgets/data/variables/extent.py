@@ -23,6 +23,7 @@ _SCALE_ERROR = 0.01
 class Extent:
     geometry: gpd.GeoSeries
     kind: Literal["length", "area"]
+    shares: pd.Series | None = None  # How much of each unit's area counts, if not all.
 
     @classmethod
     def of(cls, geometry: gpd.GeoSeries) -> "Extent | None":
@@ -36,7 +37,8 @@ class Extent:
         unit = 1 if self.geometry.crs is None else 1000
         if self.kind == "length":
             return pd.Series(_lengths(self.geometry) / unit, self.geometry.index)
-        return pd.Series(_areas(self.geometry) / unit**2, self.geometry.index)
+        shares = 1 if self.shares is None else self.shares.to_numpy()
+        return pd.Series(_areas(self.geometry) / unit**2 * shares, self.geometry.index)
 
     @property
     def per(self) -> str:

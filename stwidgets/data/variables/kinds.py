@@ -45,6 +45,7 @@ class Rate:
     per: float
     names: tuple[Hashable, Hashable]
     has_counts: bool = True  # Not once the cases are a mean or a maximum over steps.
+    exposure_kind: Literal["population", "expected"] = "population"
 
     @classmethod
     def of(cls, cases: Any, population: Any, per: float | None, names: tuple[Hashable, Hashable]) -> Self:
@@ -90,7 +91,7 @@ class Rate:
             return None
         cases, population = (_shaped(part, self.like) for part in self.paired())
         names = str(self.names[0]), str(self.names[1])
-        return CountParts(cases, population, "population", *names, per_words(self.per), is_change=False)
+        return CountParts(cases, population, self.exposure_kind, *names, per_words(self.per), is_change=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +105,7 @@ class Count:
     def changed(self, change: Callable[[Any], Any]) -> Self:
         extent = self.extent
         if extent and (geometry := change(extent.geometry)) is not extent.geometry:
-            extent = replace(extent, geometry=geometry)
+            extent = replace(extent, geometry=geometry, shares=None if extent.shares is None else change(extent.shares))
         return replace(self, cases=change(self.cases), extent=extent)
 
     def matched(self, match: Match) -> Self:
