@@ -96,7 +96,7 @@ js/node_modules/.installed: js/package.json | .venv/.run
 	touch $@
 
 .venv/.dev .venv/.bench: .venv/.%: .venv/.run
-	$(BIN)/python -m pip install --quiet --editable '.[dask]' --group $*
+	$(BIN)/python -m pip install --quiet --editable '.[dask,h3,raster]' --group $*
 	touch $@
 
 .oldest/.installed: pyproject.toml scripts/lowest_versions.py

@@ -12,6 +12,7 @@ from stwidgets.base.errors import InputError
 from stwidgets.base.geometry import has_shape, kind_of, shapes_of
 from stwidgets.base.ids import reordering
 from stwidgets.base.links import graph_of, links_of
+from stwidgets.data.cells.lattice import Lattice
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
@@ -26,6 +27,15 @@ def default_graph(layer: HasShapes) -> Graph:
         other_points = int(has_shape(shapes_of(geometry)).sum()) - 1
         return weights.knn(layer, max(1, min(_NEAREST, other_points)))
     return weights.queen(layer) if kind == "polygon" else weights.network(layer)
+
+
+def lattice_graph(layer: Any, lattice: Lattice) -> Graph:
+    """What `weights.queen` finds in whole cells, without a look at their shapes."""
+    graph = graph_of(lattice.touching(), layer.ids)
+    origin = links_of(graph).origin
+    origin.builder, origin.labels, origin.cells = "queen", layer._labels, lattice.words
+    origin.geometry = layer.geometry
+    return graph
 
 
 def aligned_graph(w: Any, ids: pd.Index) -> Graph:
