@@ -21,6 +21,11 @@ from stwidgets.base.frames import as_pandas
 from stwidgets.base.geometry import kind_of
 from stwidgets.base.ids import flat, mask_of
 from stwidgets.base.links import Links, bare_links, graph_for, links_of
+from stwidgets.data.cells.lattice import Lattice
+from stwidgets.data.cells.raster_cells import read_cells
+from stwidgets.data.cells.rasters import is_raster, open_rasters
+from stwidgets.data.cells.zonal import SUMMARIES, summed_up
+from stwidgets.data.files.archives import RASTER_FILES
 from stwidgets.data.files.columns import variable as read_variable
 from stwidgets.data.files.layers import Opening, indexed_by, open_layer, repair
 from stwidgets.data.files.reading import LayerOptions, Reading, TableOptions
@@ -30,7 +35,7 @@ from stwidgets.data.joins import long
 from stwidgets.data.joins.long_layers import split_long, warn_or_refuse_if_long
 from stwidgets.data.joins.matching import Units
 from stwidgets.data.joins.wide import block_of_numbers, join_wide
-from stwidgets.data.neighbors import aligned_graph, default_graph
+from stwidgets.data.neighbors import aligned_graph, default_graph, lattice_graph
 from stwidgets.data.parsing.decimals import Convention
 from stwidgets.data.parsing.notes import warn_of_notes
 from stwidgets.data.parsing.numbers import as_floats
@@ -52,6 +57,8 @@ from stwidgets.data.variables.resampling import How, Resampling, resampled
 
 if TYPE_CHECKING:
     from libpysal.graph import Graph
+
+    from stwidgets.base.origin import CellWords
 
 
 class Dataset:
@@ -90,6 +97,12 @@ class Dataset:
     (48, 81)
     """
 
+    _feature_ids: pd.Index | None
+    _label: pd.Series | None
+    _given_weights: Graph | None
+    _lattice: Lattice | None = None  # If the units are cells.
+    _grid: Any = None  # How `grid` made it, as long as it has nothing else.
+
     def __init__(
         self,
         source: LayerSource,
@@ -105,28 +118,71 @@ class Dataset:
         time: Time | None = None,
         **reading: Unpack[LayerOptions],
     ) -> None:
-        self._reading = Reading.of(reading, encoding=encoding)
-        frame, self._feature_ids = open_layer(source, Opening(id, layer, crs, x, y, self._reading))
-        self._series: dict[Hashable, pd.DataFrame] = {}
+        options = Reading.of(reading, encoding=encoding)
+        frame, feature_ids = open_layer(source, Opening(id, layer, crs, x, y, options))
+        series: dict[Hashable, pd.DataFrame] = {}
         if time is None:
             warn_or_refuse_if_long(frame, id)
         else:
             with advice_is_for("with_table", own=("dayfirst", "decimal", "missing")):
-                frame, self._series = split_long(frame, id, time, self._reading)
-            self._feature_ids = None
-            warn_of_cumulative(self._series)
+                (frame, series), feature_ids = split_long(frame, id, time, options), None
+            warn_of_cumulative(series)
         frame = indexed_by(frame, id)
         repair(frame)
-        self._frame = frame
-        self._times = next((values.columns for values in self._series.values()), pd.Index([], name="time"))
+        self._start(frame, series)
+        self._reading, self._feature_ids = options, feature_ids
+        self._label = None if label is None else labels_of(frame, label_columns(frame, label))
+        self._given_weights = None if weights is None else self._aligned(weights)
+
+    def _start(self, frame: gpd.GeoDataFrame, series: dict[Hashable, pd.DataFrame]) -> None:
+        """From a layer that has been checked."""
+        self._frame, self._series = frame, series
+        self._times = next((values.columns for values in series.values()), pd.Index([], name="time"))
+        self._reading, self._feature_ids, self._label, self._given_weights = Reading(), None, None, None
         self._left_out: dict[Hashable, pd.DataFrame] = {}
         self._meanings: dict[Hashable, Meaning] = {}
-        self._label = None if label is None else labels_of(frame, label_columns(frame, label))
         self._added: set[Hashable] = set()
         self._warned: set[str] = set()
         # A list, so that datasets derived from this one share the graph whichever of them builds it.
         self._default_weights: list[Any] = []  # Its links, until the Graph is asked for.
-        self._given_weights = None if weights is None else self._aligned(weights)
+
+    @classmethod
+    def from_raster(
+        cls,
+        source: Any,
+        name: Hashable | None = None,
+        *,
+        times: Any = None,
+        within: Any = None,
+        coarsen: int | None = None,
+    ) -> Dataset:
+        """The cells of a raster as units. It needs `stwidgets[raster]`.
+
+        No data is missing, and a cell that never has a value is left out. A cell's id counts along the rows from
+        the top left.
+
+        Parameters
+        ----------
+        source : path, list of paths, or xarray object
+            GeoTIFF or NetCDF. A folder or a pattern such as `"lights/*.tif"` gives a file for each step.
+        name : str, optional
+            The variable to read, or the name for the only one. By default all are read.
+        times : list, optional
+            A step for each band or file, in their order, where neither coordinates nor the files' names give them.
+        within : layer, path, shape or bounds, optional
+            Keeps the cells whose centers lie in it. Only that part of the raster is read.
+        coarsen : int, optional
+            Averages blocks of so many cells a side. The raster is read in windows, so it may be larger than memory.
+
+        Examples
+        --------
+        >>> import xarray as xr
+        >>> heat = xr.DataArray([[1, 2, 3], [4, 5, 6]], {"lat": [45.5, 45.0], "lon": [7.0, 7.5, 8.0]})
+        >>> stw.Dataset.from_raster(heat, "heat")["heat"].tolist()
+        [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]
+        """
+        with open_rasters(source, name, times) as rasters:
+            return of_cells(*read_cells(rasters, within, coarsen))
 
     @property
     def ids(self) -> pd.Index:
@@ -159,6 +215,12 @@ class Dataset:
         if isinstance(links := bare_weights(self), Links):
             self._default_weights[0] = graph_for(links)
         return self._default_weights[0]
+
+    def __copy__(self) -> Self:
+        """Every change starts with a copy, which `grid` could not make again."""
+        result = object.__new__(type(self))
+        result.__dict__ = {**self.__dict__, "_grid": None}
+        return result
 
     def __len__(self) -> int:
         return len(self._frame)
@@ -358,17 +420,41 @@ class Dataset:
         from stwidgets.data.events.counting import Counting, count_events
         from stwidgets.data.events.event_sources import EventSource
 
-        given = {**(read_options or {}), **reading}
-        layer = layer if (also := given.pop("layer", None)) is None else also
-        options = Reading.of(given, dayfirst=dayfirst)
-        source = EventSource(events.frame() if isinstance(events, Dataset) else events, options, layer)
-        counting = Counting(time, freq, Clock(options.dayfirst, weeks, tz), value, how, max_distance, x, y, crs, on)
+        events = events.frame() if isinstance(events, Dataset) else events
+        source = EventSource.of(events, layer, read_options, reading, dayfirst)
+        clock = Clock(source.reading.dayfirst, weeks, tz)
+        counting = Counting(time, freq, clock, value, how, max_distance, x, y, crs, on)
         values, left_out = count_events(self.geometry, self._units(), source, counting)
         result = self._adding({name: values})
         result._left_out = {**self._left_out, name: left_out}
         if how != "count":
             return result
         return result._knowing(name, Count(result._stored(name), name, Extent.of(self.geometry)))
+
+    def with_raster(self, name: Hashable, source: Any, how: str = "mean", *, times: Any = None) -> Self:
+        """Sum a raster up by unit. It needs `stwidgets[raster]`, and is read in windows.
+
+        Each cell counts by the share of it that a polygon covers, or by a line's length in it. A point has the value
+        of its cell. Cells without data are left out.
+
+        Parameters
+        ----------
+        name : str
+            Also chooses among the variables of a source that has several.
+        source, times
+            As for `from_raster`.
+        how : {"mean", "sum", "min", "max", "median", "majority"}
+
+        Examples
+        --------
+        >>> import xarray as xr
+        >>> north = xr.DataArray([[1, 1], [0, 0]], {"lat": [38, 33], "lon": [-85, -75]})
+        >>> float(stw.examples.load("sids").with_raster("north", north)["north"]["Ashe"])
+        1.0
+        """
+        checks.one_of("how", how, SUMMARIES)
+        with open_rasters(source, name, times) as (raster,):
+            return self._adding({name: summed_up(self.geometry, raster, how)})
 
     def left_out(self, name: Hashable | None = None) -> pd.DataFrame:
         """The events (the first million) that `with_events` could not count, each with its `reason`.
@@ -412,6 +498,7 @@ class Dataset:
         result = self._changing(lambda values: values[kept])
         result._frame, result._default_weights = self._frame[kept], []
         result._label = None if self._label is None else self._label[kept]
+        result._lattice = self._lattice and self._lattice.subset(kept)
         result._feature_ids = None if self._feature_ids is None else self._feature_ids[kept]
         if self._given_weights is not None:
             result._given_weights = result._aligned(links_of(self._given_weights).matrix[kept][:, kept])
@@ -434,7 +521,7 @@ class Dataset:
         """Add or replace variables, in turn.
 
         Each is a value for all units, a list or array in row order, a Series by id, a DataFrame of ids by steps,
-        or a function that takes the Dataset and returns one of these.
+        a DataArray, which is matched by its coordinates, or a function that takes the Dataset and returns one of these.
 
         Examples
         --------
@@ -445,6 +532,9 @@ class Dataset:
         result = self
         for name, given in variables.items():
             source = given(result) if callable(given) else given
+            if is_raster(source):
+                with open_rasters(source, name, None) as (raster,):
+                    source = summed_up(result.geometry, raster, "mean")
             result = result._adding({name: as_variable(name, source, result.ids, result.times)}, replaces=name)
             result = result._knowing(name, meaning_of(result._stored(name), source))
         return result
@@ -525,13 +615,17 @@ class Dataset:
         """Found only when they are asked for, and with no hold on the Dataset."""
         return partial(default_labels, self._frame) if self._label is None else self._label.copy
 
+    @property
+    def _cell_words(self) -> CellWords | None:
+        return None if self._lattice is None else self._lattice.words
+
     def _aligned(self, weights: Any) -> Graph:
         if isinstance(weights, str | os.PathLike):
             with advice_is_for("stw.weights.read"):
                 weights = builders.read(weights, self)
         graph = aligned_graph(weights, self.ids)
         origin = links_of(graph).origin
-        origin.geometry, origin.labels = self._frame.geometry, self._labels
+        origin.geometry, origin.labels, origin.cells = self._frame.geometry, self._labels, self._cell_words
         return graph
 
     def _where(self, condition: str) -> Mask:
@@ -613,12 +707,24 @@ def bare_weights(data: Dataset) -> Any:
     if data._given_weights is not None:
         return data._given_weights
     if not data._default_weights:
-        data._default_weights.append(bare_links(partial(default_graph, data)))
+        build = partial(default_graph, data) if data._lattice is None else partial(lattice_graph, data, data._lattice)
+        data._default_weights.append(bare_links(build))
     return data._default_weights[0]
+
+
+def of_cells(frame: gpd.GeoDataFrame, lattice: Lattice, variables: Mapping[Hashable, Any]) -> Dataset:
+    """Cells need none of the checks and repairs that a layer does."""
+    data = object.__new__(Dataset)
+    data._start(frame, {})
+    data._lattice = lattice
+    return data._adding(variables)
 
 
 def as_dataset(source: Any) -> Dataset:
     """For a function that takes a path, and none of the options for reading it."""
+    if is_raster(source) or (isinstance(source, str | os.PathLike) and str(source).lower().endswith(RASTER_FILES)):
+        with advice_is_for("from_raster"):
+            return Dataset.from_raster(source)
     with advice_is_for("Dataset"):
         return source if isinstance(source, Dataset) else Dataset(source)
 
