@@ -15,6 +15,8 @@ if _TYPE_CHECKING:
     from stwidgets.data import examples
     from stwidgets.data.dataset import Dataset
     from stwidgets.data.files.tables import read_table
+    from stwidgets.data.grids import grid
+    from stwidgets.data.satscan import read_satscan
     from stwidgets.data.streets import largest_component, split_lines
     from stwidgets.explorer.explorer import Explorer, explore
     from stwidgets.stats.autocorrelation.correlogram import correlogram
@@ -49,6 +51,7 @@ __all__ = [
     "examples",
     "explore",
     "geary",
+    "grid",
     "largest_component",
     "lisa_markov",
     "local_g",
@@ -59,6 +62,7 @@ __all__ = [
     "moran",
     "quantile_lisa",
     "rates",
+    "read_satscan",
     "read_table",
     "scan",
     "simulate_spread",
@@ -94,6 +98,8 @@ _HOMES = {
     "scan": "stats.disease.scan",
     "spread": "stats.spread.analysis",
     "simulate_spread": "stats.spread.simulation",
+    "grid": "data.grids",
+    "read_satscan": "data.satscan",
     "read_table": "data.files.tables",
 }
 
