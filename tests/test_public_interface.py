@@ -23,8 +23,9 @@ def members(name, value, inherited=INHERITED):
     for member in sorted(set(dir(value)) - inherited):
         if not member.startswith("_"):
             static = inspect.getattr_static(value, member)
+            static = getattr(value, member) if isinstance(static, classmethod) else static
             default = f" = {static.default_value!r}" if isinstance(static, traitlets.TraitType) else ""
-            yield f"{name}.{member}{signature(static) if inspect.isfunction(static) else default}"
+            yield f"{name}.{member}{signature(static) if inspect.isroutine(static) and callable(static) else default}"
 
 
 def interface():

@@ -39,14 +39,17 @@ def match_keys(ids: pd.Index, keys: Any, *, repeats: bool = False) -> Ints:
         taken = set() if repeats else set(found.tolist())
         free = {text: at for at, text in enumerate(spellings) if uses[text] == 1 and at not in taken}
         found[unmatched] = [free.get(spell(key), -1) for key in distinct[unmatched].tolist()]
-    for spell in (_without_accents, _in_german_ascii) if distinct.dtype.kind == "O" else ():
-        _match_names(ids, distinct, found, spell)
+    if distinct.dtype.kind == "O":
+        _match_names(ids, distinct, found, _without_accents)
+        _match_names(ids, distinct, found, _in_german_ascii)
     return np.append(found, -1)[codes]  # A missing key has the code -1.
 
 
 def _match_names(ids: pd.Index, keys: pd.Index, found: Ints, spell: Callable[[str], str]) -> None:
     """Fill in `found` where a name of plain letters is the only one for an id, or the other way around."""
-    unmatched = {at: key for at in np.flatnonzero(found < 0) if isinstance(key := keys[at], str) and _is_name(key)}
+    unmatched = {
+        at: key for at in np.flatnonzero(found < 0).tolist() if isinstance(key := keys[at], str) and _is_name(key)
+    }
     if not unmatched:
         return
     names = {at: id for at, id in enumerate(ids.tolist()) if isinstance(id, str)}

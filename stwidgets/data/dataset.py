@@ -748,3 +748,8 @@ def unit_labels(data: Dataset) -> pd.Series | None:
 
 def weights_for(data: Dataset, w: Any) -> Graph:
     return data._aligned(w)
+
+
+def grid_of(data: Dataset) -> Any:
+    """How `grid` made it, if it is just as that made it."""
+    return data._grid

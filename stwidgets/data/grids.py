@@ -1,8 +1,10 @@
 """A Dataset from events alone."""
 
 import copy
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import geopandas as gpd
@@ -15,13 +17,14 @@ from stwidgets.base import checks, limits
 from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.base.distortion import distorts
 from stwidgets.base.errors import InputError, collecting_warnings, listing, plural, unknown, warn
+from stwidgets.base.files import existing
 from stwidgets.base.origin import CellWords
 from stwidgets.base.projection import LONLAT, fitted_plane, meters_per_unit, reproject
 from stwidgets.data.cells import choices, footprint
 from stwidgets.data.cells.lattice import Lattice, rows_among
 from stwidgets.data.cells.study_area import as_one_shape, study_area
 from stwidgets.data.cells.tilings import H3, Hexagons, Squares, Tiling
-from stwidgets.data.dataset import Dataset, of_cells
+from stwidgets.data.dataset import Dataset, grid_of, of_cells
 from stwidgets.data.events.counting import Counting, report_of, tally_events, values_of
 from stwidgets.data.events.event_sources import EventSource
 from stwidgets.data.events.locating import ByPlace
@@ -56,6 +59,7 @@ def grid(
     Parameters
     ----------
     events : GeoDataFrame, DataFrame, Dask DataFrame, Dataset or path
+        Or a grid that this function made, to count its events again. The size and all keywords then default to its.
     size : float, optional
         Meters between the centers of neighboring cells. By default a round number that suits the events.
     shape : {"hexagon", "square", "h3"}
@@ -86,7 +90,14 @@ def grid(
         checks.positive("size", size)
     for name in options.keys() & {"on", "max_distance"}:
         raise unknown("option of a grid", name, _OPTIONS)
+    if isinstance(events, Dataset) and (earlier := grid_of(events)):
+        given = {"shape": shape, "within": within, "time": time, **options}
+        arguments = {**earlier.gridding.arguments, **{name: each for name, each in given.items() if each is not None}}
+        shape, within, time = (arguments.pop(name) for name in ("shape", "within", "time"))
+        size, freq = earlier.size if size is None else size, earlier.freq if freq is None else freq
+        events, options = earlier.gridding.source.events, arguments
     events = events.frame() if isinstance(events, Dataset) else events
+    events = existing(events).resolve() if isinstance(events, str | os.PathLike) else events
     return Gridding.of(events, shape, within, time, freq, options).dataset(size, freq)
 
 
@@ -94,7 +105,6 @@ def grid(
 class Gridding:
     """Events, and all that is known of them, so that they can be counted at any size and by any period."""
 
-    events: Any
     arguments: Mapping[str, Any]  # Of `grid`, as they were given, but for the size and the period.
     source: EventSource
     counting: Counting
@@ -117,11 +127,11 @@ class Gridding:
         area = None if within is None else study_area(within, survey.crs)
         plane = _plane_for(gpd.GeoSeries.from_xy(*survey.xy.T, crs=survey.crs) if area is None else area)
         arguments = {"shape": shape, "within": within, "time": time, **options}
-        return cls(events, arguments, source, replace(counting, crs=survey.crs), survey, area, plane)
+        return cls(arguments, source, replace(counting, crs=survey.crs), survey, area, plane)
 
-    def dataset(self, size: float | None, freq: Any) -> Dataset:
+    def dataset(self, size: float | None, freq: Any, *, is_again: bool = False) -> Dataset:
         survey, chosen = self.survey, [name for name, each in (("size", size), ("freq", freq)) if each is None]
-        size = choices.usual_size(self._in_meters(), survey.count) if size is None else size
+        size = self._usual_size if size is None else size
         if freq is None and survey.times is not None:
             freq = choices.usual_period(survey.times, survey.count)
         elif freq is None:
@@ -130,8 +140,8 @@ class Gridding:
         steps = (
             1 if survey.times is None else bins_for(freq, counting.clock).count(survey.times.min(), survey.times.max())
         )
-        check_cube(self._cells_at(size), int(steps), f"{footprint.LARGER_CELLS[:-1]}, or a longer freq.")
         limits.UNITS.check(self._cells_at(size), footprint.LARGER_CELLS)
+        check_cube(self._cells_at(size), int(steps), "Use a larger size or a longer freq, or drop stray dates.")
 
         keys, shapes = (None, None) if area is None else footprint.cells_of_area(tiling, area)
         cells, decimal = _Cells.of(tiling, area, keys, shapes), self.source.reading.decimal
@@ -154,8 +164,10 @@ class Gridding:
         shares = None if area is not None else pd.Series(footprint.covered_shares(tiling, keys, counts), ids)
         name = self.arguments.get("name", "events")
         meaning = Count(values, name, Extent(frame.geometry, "area", shares)) if counting.how == "count" else None
-        if notes := [*self._notes(words, freq, chosen, len(keys), int(np.count_nonzero(counts))), *left_out]:
-            warn(" ".join(notes))
+        notes = [] if is_again else self._notes(words, freq, chosen, len(keys), int(np.count_nonzero(counts)))
+        for each in (" ".join(notes), *left_out):
+            if each:
+                warn(each)
         data = of_cells(frame, Lattice(tiling, keys, words), {name: values})._knowing(name, meaning)
         data._left_out, data._grid = {name: tally.left_out}, Grid(self, size, freq)
         return data
@@ -174,9 +186,11 @@ class Gridding:
         ]
         return sorted({self.size_words(each): each for each in [*sizes, size]}.values())
 
+    @cached_property
     def periods(self) -> list[str]:
         return [] if self.survey.times is None else list(choices.possible_periods(self.survey.times))
 
+    @cached_property
     def _in_meters(self) -> Floats:
         xy = reproject(self.survey.xy, self.survey.crs, self.plane) * meters_per_unit(self.plane)
         if not np.isfinite(xy).all(axis=1).any():
@@ -188,9 +202,12 @@ class Gridding:
         if self.area is not None:
             area = self.area if self.plane is None else self.area.to_crs(self.plane)
             return int(shapely.area(area.array).sum() * meters_per_unit(self.plane) ** 2 / size**2)
-        xy = self._in_meters()
-        coarse = max(size, choices.usual_size(xy, len(xy)))
-        return int(len(np.unique(Hexagons(None, coarse).keys(xy))) * (coarse / size) ** 2)
+        coarse = max(size, self._usual_size)
+        return int(len(np.unique(Hexagons(None, coarse).keys(self._in_meters))) * (coarse / size) ** 2)
+
+    @cached_property
+    def _usual_size(self) -> float:
+        return choices.usual_size(self._in_meters, self.survey.count)
 
     def _tiling(self, size: float) -> tuple[Tiling, shapely.Geometry | None]:
         """With the study area in its CRS. The cells start at the area's corner, as those of sf and sfhotspot do."""
@@ -209,8 +226,8 @@ class Gridding:
             notes.append(f"Counted the events in {words.noun}s of {words.size}{by}. Findings depend on {others}.")
         if self.area is None:
             notes.append(
-                f"With no study area, {plural(cells, words.noun)} were kept: the {occupied:,} with events, and the gaps "
-                "between them. To compare with all of a city or a country, give its outline as within=."
+                f"With no study area, {plural(cells, words.noun)} were kept: the {occupied:,} with events, and the "
+                "gaps between them. To compare with all of a city or a country, give its outline as within=."
             )
         if self.counting.time is None and self.survey.time_columns:
             notes.append(
@@ -262,6 +279,6 @@ class _Cells:
 
 
 def _plane_for(geometry: gpd.GeoSeries) -> CRS | None:
-    """Its own CRS, if areas are true in that. Otherwise one whose center is rounded, so that more events move no cell."""
+    """Its own CRS, if areas are true in it. Otherwise one with a round center, so that more events move no cell."""
     is_true = not distorts(geometry.crs, geometry, "area", _AREA_ERROR)
     return geometry.crs if is_true else fitted_plane(geometry, "laea", decimals=0)

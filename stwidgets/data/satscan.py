@@ -201,7 +201,7 @@ def _at_risk(people: _Rows, cases: pd.Series, units: int, spans: Floats | None) 
     if spans is None:
         spans = np.array([[years[0] - 0.5, years[-1] + 0.5]])
     # How much each census counts at each step: the mean of a straight line between them, and level beyond the ends.
-    moments = np.linspace(*spans.T, 25)[1::2]
+    moments = np.linspace(spans[:, 0], spans[:, 1], 25)[1::2]
     patterns, pattern_of = np.unique(is_counted, axis=0, return_inverse=True)
     shares = np.zeros((len(patterns), len(years), len(spans)))
     for at, census in zip(*np.nonzero(patterns), strict=True):

@@ -26,6 +26,11 @@ class Periods:
         self._steps = steps
         self._length = _step_length(steps)
 
+    @property
+    def each(self) -> str:
+        """How long a step is: "by month". Empty if it is no unit of the calendar."""
+        return f"by {self._length}" if self._length in ("hour", "day", "week", "month", "quarter", "year") else ""
+
     def phrase(self, start: int, end: int) -> str:
         """To stand in a sentence: "from March to June 2020", "on March 14, 2020", "in the week of March 14, 2020"."""
         if self._steps is None:

@@ -71,6 +71,8 @@ class PlaceNames:
     @cached_property
     def unit_noun(self) -> str:
         """What one unit is called."""
+        if self._origin.cells:
+            return self._origin.cells.noun
         if self._origin.geometry is None:
             return "unit"
         return _UNIT_NOUNS[max(0, shapely.get_dimensions(shapes_of(self._origin.geometry)).max())]

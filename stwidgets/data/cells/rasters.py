@@ -92,7 +92,10 @@ def _opened(file: Path, stack: ExitStack) -> Any:
     try:
         if file.suffix.lower() in NETCDF:
             return stack.enter_context(xr.open_dataset(file, decode_coords="all", decode_timedelta=False, cache=False))
-        return stack.enter_context(rioxarray.open_rasterio(file, mask_and_scale=True, cache=False))
+        opened: Any = rioxarray.open_rasterio(file, mask_and_scale=True, cache=False)
+        if isinstance(opened, list):
+            raise ValueError("it holds several rasters of different sizes.")
+        return stack.enter_context(opened)
     except (OSError, ValueError) as error:
         raise InputError(f"{quote(file.name)} cannot be read as a raster: {str(error).splitlines()[0]}") from error
 
@@ -210,7 +213,7 @@ def _in_order(raster: Raster, labels: list[Any]) -> Raster:
             raise InputError(
                 f"The raster has {step} twice, with different values. Drop one, or relabel it with times=."
             )
-        warn(f"The raster has {step} twice, with the same values. One was left out.")
+        warn(f"{quote(raster.name)} has {step} twice, with the same values. One was left out.")
     return replace(raster, bands=[raster.bands[band] for band in firsts], steps=steps)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from stwidgets.base import limits
 from stwidgets.base.arrays import Array, Floats
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.geometry import centers_of, has_shape, kind_of, shapes_of
@@ -19,6 +20,8 @@ from stwidgets.data.cells.tilings import rows_and_columns
 from stwidgets.data.parsing.notes import warn_of_notes
 
 SUMMARIES = ("mean", "sum", "min", "max", "median", "majority")
+_NO_CRS = 'LOCAL_CS["unknown",UNIT["unknown",1]]'  # exactextract asks every layer for one.
+_POINTS_A_CELL = 8
 _SLIVER = 1e-6  # Of a unit. Rounding lays so much of it over the cell beside.
 
 
@@ -38,7 +41,9 @@ def summed_up(geometry: gpd.GeoSeries, raster: Raster, how: str) -> pd.Series | 
 
     values, covered = (np.full((len(raster.bands), len(shapes)), np.nan) for _ in range(2))
     if kind == "point":
-        values[:, is_on] = _at_points(shapes[is_on], raster)
+        values[:, is_on] = _at_points(centers_of(shapes[is_on]), raster)
+    elif kind == "line":
+        values[:, is_on] = _along_lines(shapes[is_on], raster, how)
     else:
         values[:, is_on], covered[:, is_on] = _extracted(shapes[is_on], raster, how)
     warn_of_notes(raster.notes)
@@ -59,7 +64,7 @@ def _extracted(shapes: Array, raster: Raster, how: str) -> tuple[Floats, Floats]
     with progress("Summing up the raster", 100) as report:
         table = exactextract.exact_extract(
             sources,
-            gpd.GeoDataFrame(geometry=shapes),
+            gpd.GeoDataFrame(geometry=shapes, crs=raster.tiling.crs or _NO_CRS),
             operations,
             output="pandas",
             strategy="raster-sequential",
@@ -104,8 +109,21 @@ def _band_source() -> type:
     return BandSource
 
 
-def _at_points(points: Array, raster: Raster) -> Floats:
-    rows, columns = rows_and_columns(raster.tiling.keys(centers_of(points)))
+def _along_lines(lines: Array, raster: Raster, how: str) -> Floats:
+    """From points at even distances. exactextract finds no cell under a line that runs due north or east."""
+    counts = np.ceil(shapely.length(lines) / raster.tiling.spacing).clip(1).astype(int) * _POINTS_A_CELL
+    limits.VERTICES.check(counts.sum(), "Use a coarser raster.")
+    owners = np.repeat(np.arange(len(lines)), counts)
+    along = (np.arange(len(owners)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / counts[owners]
+    xy = shapely.get_coordinates(shapely.line_interpolate_point(lines[owners], along, normalized=True))
+    values = pd.DataFrame(_at_points(xy, raster).T)
+    values[~shapely.intersects_xy(outline_of(raster.tiling, raster.shape), *xy.T)] = np.nan
+    summary = (lambda each: each.mode().min()) if how == "majority" else how
+    return values.groupby(owners).agg(summary).to_numpy().T
+
+
+def _at_points(points: Floats, raster: Raster) -> Floats:
+    rows, columns = rows_and_columns(raster.tiling.keys(points))
     rows, columns = rows.clip(0, raster.shape[0] - 1), columns.clip(0, raster.shape[1] - 1)
     values, strips = np.empty((len(raster.bands), len(points))), rows // max(1, CELLS_AT_ONCE // raster.shape[1])
     with progress("Reading the raster", len(points)) as report:

@@ -1,8 +1,9 @@
 """A first look at events: how many they are, and a sample of where and when."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,12 @@ class Survey:
         if not len(xy):
             raise InputError(f"None of the {plural(count, 'event')} has a place.")
         return cls(count, columns, crs, _on_the_globe(xy, crs), times, likely_time(sample))
+
+
+def time_columns_of(events: Any, layer: str | None, reading: Mapping[str, Any]) -> list[Hashable]:
+    """Those that plainly hold the time, by the first rows."""
+    with collecting_warnings(), closing(EventSource.of(events, layer, None, reading, None).chunks()) as chunks:
+        return likely_time(next(chunks, pd.DataFrame()))
 
 
 def _sampled(source: EventSource) -> tuple[int, pd.DataFrame]:

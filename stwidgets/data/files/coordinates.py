@@ -49,9 +49,9 @@ def place_columns(frame: pd.DataFrame, x: Hashable, y: Hashable) -> tuple[Hashab
             across, up = ([name for name in frame.columns if pattern.search(words(name))] for pattern in patterns)
             if len(across) == len(up) == 1:
                 return across[0], up[0]
-        if not written and (pair := _unnamed_coordinates(frame)):
-            warn(f"{listing(pair)} were taken for the coordinates. Name them with x= and y=.")
-            return pair
+        if not written and (unnamed := _unnamed_coordinates(frame)):
+            warn(f"{listing(unnamed)} were taken for the coordinates. Name them with x= and y=.")
+            return unnamed
     if len(written) > 1:
         written = [name for name in written if words(name) in ("geometry", "geom", "the geom", "wkt")] or written
     if len(written) > 1:

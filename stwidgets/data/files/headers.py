@@ -38,7 +38,8 @@ def _joined(upper: Row, lower: Row) -> Row | None:
     starts = [at for at in range(width) if at == 0 or upper[at] not in ("", upper[at - 1])]
     groups = [range(start, end) for start, end in pairwise([*starts, width])]
     wide = [group for group in groups if upper[group[0]] and filled([lower[at] for at in group]) > 1]
-    if not is_second_line or not any(group[0] and lower[group[0]] for group in wide):
+    are_both_data = any(is_value(above) and is_value(below) for above, below in zip(upper, lower, strict=True))
+    if are_both_data or not is_second_line or not any(group[0] and lower[group[0]] for group in wide):
         return None
     names = []
     for group in groups:

@@ -72,7 +72,7 @@ def _open_other(path: Path, sheet: str | int | None) -> Iterator[tuple[Iterator[
 
     def rows_of(name: str) -> Iterator[Row]:
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        return ([_cell_text(int(cell) if _is_whole(cell) else cell) for cell in row] for row in rows)
+        return ([_cell_text(_as_int_if_whole(cell)) for cell in row] for row in rows)
 
     try:
         with path.open("rb") as file:
@@ -99,7 +99,7 @@ def _chosen(path: Path, sheet: str | int | None, names: list[str], rows_of: Call
 
 
 def _merged_ranges(source: Any) -> list[str]:
-    found, rest = {}, b""
+    found, rest = dict[bytes, None](), b""
     while block := source.read(1 << 22):
         found |= dict.fromkeys(_MERGED.findall(rest + block))
         rest = block[-200:]
@@ -120,8 +120,8 @@ def _filled_down(rows: Iterable[Row], merged: list[Merged]) -> Iterator[Row]:
         yield row
 
 
-def _is_whole(cell: Any) -> bool:
-    return isinstance(cell, float) and cell.is_integer()
+def _as_int_if_whole(cell: Any) -> Any:
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
 def _cell_text(value: Any) -> str:

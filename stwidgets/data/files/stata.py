@@ -19,8 +19,8 @@ def read_stata(path: Path) -> pd.DataFrame:
             with pd.read_stata(path, iterator=True) as reader:
                 labels = reader.value_labels()
                 label_names = dict(zip(numbers.columns, reader._lbllist, strict=True))
-    except (ValueError, struct.error, EOFError) as error:
-        raise InputError(f"{quote(path.name)} is not a readable Stata file: {error}") from error
+    except (ValueError, LookupError, struct.error, EOFError) as error:
+        raise InputError(f"{quote(path.name)} is not a readable Stata file.") from error
     columns = {}
     for name, column in numbers.items():
         known = labels.get(label_names[name], {})

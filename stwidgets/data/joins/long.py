@@ -49,7 +49,7 @@ def join_rows(units: Units, table: Table, on: Hashable, how: str | None, absent:
         rows = _combined_rows(rows, how, warnings)
     columns = rows.reindex(range(len(match.target.distinct)))
     for name in _amounts(rows) if absent is not None else []:
-        columns[name] = columns[name].where(columns.index.isin(rows.index), absent)
+        columns[name] = columns[name].where(columns.index.isin(found), absent)
     report(units, match, keys, found, warnings, absent)
     return Joined(columns=match.by_unit(columns).set_axis(units.ids))
 

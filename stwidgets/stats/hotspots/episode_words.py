@@ -130,7 +130,8 @@ def summary(search: EpisodeSearch) -> Summary:
 def listing(search: EpisodeSearch) -> str:
     """A line for each episode, as the result prints."""
     found = plural(search.count, "episode") if search.count else "No episode"
-    lines = [f"{found} of {search.panel.name}, among {plural(len(search.components), 'candidate')}"]
+    cells = f" in {grid_words(search)}" if grid_words(search) else ""
+    lines = [f"{found} of {search.panel.name}{cells}, among {plural(len(search.components), 'candidate')}"]
     lines += [f"{at + 1:>4}  {sentence(search, at)}" for at in range(min(search.count, _MOST_IN_LISTING))]
     if search.count > _MOST_IN_LISTING:
         lines.append(f"      and {search.count - _MOST_IN_LISTING:,} more, in .table")
@@ -190,8 +191,17 @@ def _extent(search: EpisodeSearch, at: int) -> str:
 
 def _searched(search: EpisodeSearch) -> str:
     names, values = _names_of(search), search.panel.values
-    units = plural(int((~np.isnan(values)).any(axis=0).sum()), names.units.unit_noun)
-    return f"{units} searched {names.periods.phrase(0, len(values) - 1)}".strip()
+    units, cells = plural(int((~np.isnan(values)).any(axis=0).sum()), names.units.unit_noun), search.links.origin.cells
+    size, each = (f"of {cells.size}", names.periods.each) if cells and cells.size else ("", "")
+    return " ".join(filter(None, [units, size, "searched", each, names.periods.phrase(0, len(values) - 1)]))
+
+
+def grid_words(search: EpisodeSearch) -> str:
+    """On a grid of events, the two choices on which findings depend: "hexagons of 1 km, by month". Otherwise empty."""
+    cells = search.links.origin.cells
+    if not (cells and cells.size):
+        return ""
+    return ", ".join(filter(None, [f"{cells.noun}s of {cells.size}", _names_of(search).periods.each]))
 
 
 def _basis(search: EpisodeSearch) -> str:
