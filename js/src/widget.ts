@@ -1,7 +1,7 @@
 /** The hub's anywidget module. A view's or board's own module is a stub that calls the `mount` exported here. */
 import { Hub } from "./hub/hub";
 import { linkMarks } from "./hub/marks-link";
-import type { Model } from "./hub/model";
+import { listen, type Model } from "./hub/model";
 import { Board, type FillCell } from "./ui/board";
 import { mountForeign } from "./ui/foreign";
 import { styleShadow } from "./ui/shadow";
@@ -36,6 +36,9 @@ async function mount(hub: Hub, { host, ...place }: Omit<Mount, "hub"> & { host: 
     if (cell.signal.aborted) return;
     if (!(child.get("_own_id") && child.get("_kind"))) return mountForeign(model, id, cell);
     void hub.attend(child);
+    if (child.get("_hub") !== model.get("_hub"))
+      await new Promise((done) => listen(child, "change:_hub", done, signal));
+    if (cell.signal.aborted) return;
     mountView({ ...cell, hub, model: child });
   };
   new Board({ ...place, hub }, fill);

@@ -145,7 +145,7 @@ class Board(Pictured, Box, Follower, Generic[R]):
     def _follow(self, changed: set[str]) -> None:
         state = self._state
         with self.hold_sync():
-            self._controls = self._control_specs()
+            self._hub, self._controls = state.hub, self._control_specs()
             if "data" in changed:
                 self._menu = self._menu_spec()
             if self._id not in changed:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from stwidgets.base.errors import InputError
+from stwidgets.data.dataset import grid_of
 from stwidgets.explorer.dashboard import has_counts_panels, shows_counts
 from stwidgets.explorer.literals import Literals, Source, call, source
 from stwidgets.explorer.panels import MADE_FOR, departures, id_of, made_under, parts_of
@@ -34,6 +35,11 @@ class _Writer:
 
     def code(self) -> str:
         state, document, literals = self._state, self._document, self._literals
+        if state.store is not state.first_store:
+            grid = grid_of(state.store.source)
+            choice = literals.of_each({"shape": grid.gridding.arguments["shape"], "freq": grid.freq})
+            keywords = {name: each for name, each in choice.items() if each not in (None, "hexagon")}
+            self._lines.append(f"data = {call('stw.grid', Source('data'), grid.size, keywords=keywords)}")
         for each in document.derived:
             arguments = literals.of([each.name, *each.parts], "variable")
             self._lines.append(f"data = {call(f'data.{each.method}', *arguments)}")

@@ -12,6 +12,7 @@ from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
 from stwidgets.stats.local import LocalResult
+from stwidgets.views.grid_controls import grid_controls
 from stwidgets.views.hotspots.episode_board import finding_rows, search_controls
 from stwidgets.views.hotspots.episode_finder import USUAL, Finder, episode_column
 from stwidgets.views.hotspots.episodes import episode_list, outlined, scrubber_with_episodes
@@ -47,7 +48,8 @@ def dashboard(state: SharedState) -> Arrangement:
         variable, *others = setting_controls(state)
         if is_of_counts:
             others = [replace(each, option=replace(each.option, advanced=True)) for each in others]
-        return [variable, *search_controls(overriding, listing._sees(state.settings()), None, asked=False), *others]
+        searching = search_controls(overriding, listing._sees(state.settings()), None, asked=False)
+        return [variable, *grid_controls(state), *searching, *others]
 
     if is_of_counts:
         return Arrangement(finding_rows(state, [values, listing, *slider]), _LocalTest(state), controls, columns)

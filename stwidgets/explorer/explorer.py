@@ -19,7 +19,7 @@ from stwidgets.data.files.writers import save_frame, unused_name
 from stwidgets.explorer.board import Board
 from stwidgets.explorer.code import code_for
 from stwidgets.explorer.dashboard import dashboard
-from stwidgets.explorer.opening import first_variable
+from stwidgets.explorer.opening import first_variable, warn_if_events
 from stwidgets.explorer.panels import recorded
 from stwidgets.explorer.rows import headlining
 from stwidgets.explorer.view_methods import ViewMethods
@@ -164,6 +164,8 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         else:
             self._workspace = Workspace(state, workspace, given)
             self._workspace.open()
+        if self.variable is None and not given.keys() & {"variable"}:
+            warn_if_events(data)
         state.start_history()
         state.listeners.append(self._call_observers)
 
@@ -196,14 +198,15 @@ class Explorer(ViewMethods, traitlets.HasTraits):
 
     def _value(self, document: Document, name: str) -> Any:
         """A setting as its trait shows it: the weights and the number of permutations that are in use."""
-        settings, data = document.settings, self._state.store.source
+        settings, data = document.settings, self._state.store_for(document).source
         if name == "permutations":
             inference = Inference.of(*(settings[each] for each in (name, "seed", "alternative", "alpha", "correction")))
             return inference.for_units(len(data)).permutations
         return data.weights if name == "weights" and settings[name] is None else settings[name]
 
     def _call_observers(self, before: Document, after: Document, changed: set[str]) -> None:
-        names = [name for name in SETTINGS if name in changed or name == "permutations"]
+        following = ["permutations", *(["weights"] if "grid" in changed else [])]  # These can change by themselves.
+        names = [name for name in SETTINGS if name in changed or name in following]
         values = [(name, self._value(before, name), self._value(after, name)) for name in names]
         call_all(partial(self._notify_trait, name, old, new) for name, old, new in values if not is_same(old, new))
 

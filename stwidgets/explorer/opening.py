@@ -6,16 +6,22 @@ import numpy as np
 import pandas as pd
 
 from stwidgets.base.arrays import Floats
-from stwidgets.base.errors import InputError, collecting_warnings
+from stwidgets.base.errors import InputError, collecting_warnings, warn
+from stwidgets.base.geometry import centers_of, kind_of, shapes_of
 from stwidgets.data.dataset import Dataset, meaning_in
 from stwidgets.data.parsing.names import names_a_code, names_a_time, names_geometry, words
+from stwidgets.data.time.time_columns import likely_time
 from stwidgets.data.variables.kinds import Rate
 from stwidgets.state.variables import Variable, numeric_names
 
 
 def first_variable(data: Dataset, besides: Hashable = None) -> Hashable | None:
-    """The first that can be tested and measures something. Coordinates and codes serve if nothing else does."""
-    best: tuple[int, Hashable | None] = (4, None)
+    """The first that can be tested and measures something. Coordinates and codes serve if nothing else does.
+
+    Not so on points, where they would make a pattern out of nothing but the points' places.
+    """
+    are_points = kind_of(data.geometry) == "point"
+    best: tuple[int, Hashable | None] = (2 if are_points else 4, None)
     with collecting_warnings():
         names = [name for name in numeric_names(data) if name != besides]
         for name in sorted(names, key=lambda name: not isinstance(meaning_in(data, name), Rate)):
@@ -24,11 +30,25 @@ def first_variable(data: Dataset, besides: Hashable = None) -> Hashable | None:
                 variable.require_testable()
             except InputError:
                 continue
+            if are_points and not variable.timed and _is_a_coordinate(variable.values[0], data):
+                continue
             if (doubt := _doubt(name, variable)) < best[0]:
                 best = (doubt, name)
             if doubt == 0:
                 break
     return best[1]
+
+
+def warn_if_events(data: Dataset) -> None:
+    """For data on which no variable was found to open."""
+    if kind_of(data.geometry) == "point":
+        when = "".join(f", time={name!r}" for name in likely_time(data.frame())[:1])
+        warn(f"Nothing is measured at these points. If they are events, count them in cells with stw.grid(...{when}).")
+
+
+def _is_a_coordinate(values: Floats, data: Dataset) -> bool:
+    """Whatever it is called."""
+    return any(np.array_equal(values, each, equal_nan=True) for each in centers_of(shapes_of(data.geometry)).T)
 
 
 def first_full_step(values: Floats) -> int:

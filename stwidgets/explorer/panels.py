@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from stwidgets.base.links import links_of
 from stwidgets.explorer.dashboard import has_counts_panels, shows_counts
 from stwidgets.state.document import ANALYSES, Document, Values, is_same
 from stwidgets.state.lifetime import open_widget
@@ -89,8 +90,10 @@ def departures(state: SharedState, earlier: Values) -> dict[str, Any]:
     """Those of a panel's earlier settings that differ from the present ones, and can be set again."""
     now, store = state.document.settings, state.store
     found = {name: value for name, value in earlier.items() if name != "stills" and not is_same(value, now[name])}
-    if store.source.times.empty:
+    if store.source.times.empty or found.get("time") not in store.times:  # It may be of another grid.
         found.pop("time", None)
+    if (graph := found.get("weights")) is not None and links_of(graph).matrix.shape[0] != len(store.source):
+        del found["weights"]
     for name in found.keys() & {"variable", "lag_of"}:
         series = found[name][0] if isinstance(found[name], tuple) else found[name]
         while series in store.ever_derived and series not in state.data:  # What it was made from is most like it.

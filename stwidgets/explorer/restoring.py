@@ -7,11 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from stwidgets.base import checks
 from stwidgets.base.errors import InputError, listing, plural, quote
+from stwidgets.data.dataset import grid_of
 from stwidgets.explorer.board import Board
 from stwidgets.explorer.panels import KINDS, MADE_FOR, id_of, make_panel, parts_of
 from stwidgets.explorer.workspace_format import Saved, SavedPanel, decoded
-from stwidgets.state.document import Change, Derived, Document
+from stwidgets.state.document import Change, Derived, Document, GridChoice
 from stwidgets.state.settings import SETTINGS, require_known
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
@@ -24,6 +26,15 @@ class Restorer:
         self._state, self.saved = state, saved
         self.widgets: dict[str, Any] = {}  # None for a panel that could not be made.
         self.left_out: list[str] = []
+
+    def regrid(self) -> None:
+        """To the size and the period that were saved, if any were."""
+        state = self._state
+        if self.saved["grid"] and grid_of(state.store.source):
+            with self._or_leave_out("the size and the period of the grid"):
+                size, freq = decoded(self.saved["grid"], state.data)
+                checks.positive("size", size)
+                state.apply(Change(grid=GridChoice(size, freq)))
 
     def restore(self, given: Mapping[str, Any], ids_as_saved: list[Any]) -> None:
         """All but the `given` settings, and the panels that wait for their cells."""

@@ -4,15 +4,13 @@ import shutil
 import threading
 import weakref
 from collections.abc import Mapping
-from functools import cached_property
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from stwidgets.base.errors import InputError, quote, warn
 from stwidgets.base.files import PathLike, as_path, replacing, writable
 from stwidgets.base.notebook import is_voila
+from stwidgets.data.dataset import grid_of
 from stwidgets.explorer import workspace_format
 from stwidgets.explorer.literals import Literals
 from stwidgets.explorer.panels import departures, id_of, made_under, put_last
@@ -40,8 +38,10 @@ class Workspace:
         if earlier := _writers.get(self._path):  # A cell that is run again leaves its earlier Explorer behind.
             earlier.close()
         self._given, self._opened_with = given, self._encoded(given)
-        empty = Saved(opened_with={}, settings={}, derived=[], selection=[], panels={}, analyses=[])
-        self._restorer = Restorer(state, workspace_format.read(self._path) if self._path.exists() else empty)
+        if grid_of(state.store.source):
+            self._opened_with["grid"] = self._grid()
+        saved = workspace_format.read(self._path) if self._path.exists() else workspace_format.blank()
+        self._restorer = Restorer(state, saved)
 
     def open(self) -> None:
         """An argument of `explore` yields to what was chosen since, unless it has been changed itself."""
@@ -50,7 +50,12 @@ class Workspace:
             is_old = name in saved["opened_with"] and saved["opened_with"][name] == self._opened_with[name]
             if not is_old or name not in saved["settings"] or _is_reference(saved["settings"][name], name):
                 given[name] = value
-        self._restorer.restore(given, self._ids if saved["selection"] else [])
+        if saved["opened_with"].get("grid") == self._opened_with.get("grid"):
+            self._restorer.regrid()
+        elif saved["selection"]:  # The same ids would be other cells.
+            saved["selection"] = []
+            self._restorer.left_out.append("the selection: It was of other cells.")
+        self._restorer.restore(given, self._ids() if saved["selection"] else [])
         self._report()
         self._is_writing = not is_voila()
         _writers[self._path] = self
@@ -168,9 +173,10 @@ class Workspace:
             opened_with=self._opened_with,
             settings=self._encoded(settings),
             derived=[encoded(literals.of([each.method, each.name, *each.parts], "name")) for each in document.derived],
-            selection=[self._ids[at] for at in np.flatnonzero(state.selection.mask)],
+            selection=self._ids(state.selection.mask),
             panels={numbers[id]: panels[id] for id in order},
             analyses=[numbers[id] for id in (*outranked, *document.latest_analyses)],
+            grid=[] if state.store is state.first_store else self._grid(),
         )
 
     def _saved_panel(self, id: str) -> SavedPanel:
@@ -210,11 +216,13 @@ class Workspace:
                 keep(id)
         return waiting
 
-    @cached_property
-    def _ids(self) -> list[Any]:
+    def _grid(self) -> list[Any]:
+        grid = grid_of(self._state.store.source)
+        return list(self._encoded({"size": grid.size, "freq": grid.freq}).values())
+
+    def _ids(self, rows: Any = slice(None)) -> list[Any]:
         """As the file has them."""
-        source = self._state.store.source
-        ids = source.ids.tolist()
+        ids = self._state.store.source.ids[rows].tolist()
         return [each if isinstance(each, str | int) else str(each) for each in ids]
 
     def _encoded(self, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -36,6 +36,11 @@ class Saved(TypedDict):
     selection: list[Any]
     panels: dict[str, SavedPanel]
     analyses: list[str]
+    grid: list[Any]  # The size and the period of a grid, if they were changed.
+
+
+def blank() -> Saved:
+    return Saved(opened_with={}, settings={}, derived=[], selection=[], panels={}, analyses=[], grid=[])
 
 
 def blank_panel() -> SavedPanel:
@@ -65,9 +70,9 @@ def read(path: Path) -> Saved:
 
 
 def write(path: Path, saved: Saved) -> None:
-    blank: dict[str, Any] = dict(blank_panel())
+    usual: dict[str, Any] = dict(blank_panel())
     panels = {
-        id: {name: each for name, each in panel.items() if each != blank[name]} for id, panel in saved["panels"].items()
+        id: {name: each for name, each in panel.items() if each != usual[name]} for id, panel in saved["panels"].items()
     }
     text = json.dumps({"format": FORMAT, "version": VERSION, **saved, "panels": panels}, indent=1, allow_nan=False)
     with replacing(path) as scratch:
@@ -120,7 +125,7 @@ def decoded(value: Any, data: Dataset) -> Any:
 
 
 def _checked(found: dict[str, Any]) -> Saved:
-    form = Saved(opened_with={}, settings={}, derived=[], selection=[], panels={}, analyses=[])
+    form, found = blank(), {"grid": [], **found}
     _require(all(type(found[name]) is type(each) for name, each in form.items()))
     _require(all(isinstance(each, list) and len(each) > 2 for each in found["derived"]))
     panels = {id: {**blank_panel(), **panel} for id, panel in found["panels"].items()}

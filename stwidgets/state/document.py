@@ -19,6 +19,13 @@ class Derived(NamedTuple):
     parts: tuple[Hashable, ...]
 
 
+class GridChoice(NamedTuple):
+    """For a grid of events. It changes the units and the steps."""
+
+    size: float
+    freq: Any
+
+
 @dataclass(frozen=True)
 class Panel:
     """A view or a board: the call that made it, and what has been changed since."""
@@ -49,6 +56,7 @@ class Change:
     children: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     added: Mapping[str, str] = field(default_factory=dict)  # For a board, a child to put after the others.
     derived: tuple[Derived, ...] = ()
+    grid: GridChoice | None = None
     required: tuple[str, ...] = ()  # It is refused if one of these views cannot be shown with it.
 
 
@@ -58,6 +66,7 @@ class Document:
     derived: tuple[Derived, ...] = ()
     panels: Mapping[str, Panel] = field(default_factory=dict)
     analyses: tuple[str, ...] = ()  # Ids of boards, the latest last.
+    grid: GridChoice | None = None  # None for the data as it was given.
 
     def panel(self, id: str) -> Panel:
         return self.panels.get(id) or Panel()
@@ -86,7 +95,9 @@ class Document:
 
     def with_change(self, change: Change) -> "Document":
         derived = tuple(dict.fromkeys((*self.derived, *change.derived)))
-        after = replace(self, settings={**self.settings, **change.settings}, derived=derived)
+        after = replace(
+            self, settings={**self.settings, **change.settings}, derived=derived, grid=change.grid or self.grid
+        )
         for id in {**change.options, **change.overrides}:
             options = {**self.panel(id).options, **change.options.get(id, {})}
             overrides = {**self.panel(id).overrides, **change.overrides.get(id, {})}
@@ -98,7 +109,7 @@ class Document:
         return after
 
     def differences(self, other: "Document") -> set[str]:
-        """The names of settings, the ids of panels, `"data"` and `"result columns"`, as far as they differ."""
+        """Those that differ of the settings' names, the panels' ids, `"data"`, `"grid"` and `"result columns"`."""
         found = {name for name, value in self.settings.items() if not is_same(value, other.settings[name])}
         for id in self.panels.keys() | other.panels.keys():
             mine, theirs = self.panel(id), other.panel(id)
@@ -107,6 +118,8 @@ class Document:
                 found.add(id)
         if self.derived != other.derived:
             found |= {"data", "result columns"}  # A variable may take a column's name.
+        if not is_same(self.grid, other.grid):
+            found |= {"grid", "data"}
         if self.latest_analyses != other.latest_analyses:
             found.add("result columns")
         return found | (self.closed ^ other.closed)

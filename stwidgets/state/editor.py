@@ -15,9 +15,10 @@ from functools import partial, reduce
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from stwidgets.data.dataset import Dataset, are_own_weights
+from stwidgets.data.dataset import Dataset, are_own_weights, grid_of
 from stwidgets.state.document import Change, Document, Values
 from stwidgets.state.history import History
 from stwidgets.state.selection import Selection
@@ -57,7 +58,7 @@ class Snapshot(NamedTuple):
 
 class Editor:
     def __init__(self, data: Dataset, settings: Values, columns: dict[str, ResultColumn]) -> None:
-        self.store, self.document = Store(data), Document(settings)
+        self.first_store, self.document = Store(data), Document(settings)
         self.selection = Selection(data.ids, self)
         self.followers: weakref.WeakValueDictionary[str, Follower] = weakref.WeakValueDictionary()
         self.listeners: list[Callable[[Document, Document, set[str]], Any]] = []  # Before, after, and the differences.
@@ -77,7 +78,17 @@ class Editor:
         columns = dict(self._usual_columns)
         for id in document.latest_analyses:
             columns |= self.analyses[id]._columns
-        return Settings(self.store, document, self.selection.mask, columns, **how)
+        store, mask = self.store_for(document), self.selection.mask
+        mask = mask if self._has_same_units(store) else np.zeros(len(store.source), dtype=bool)
+        return Settings(store, document, mask, columns, **how)
+
+    def store_for(self, document: Document) -> Store:
+        """That may mean counting events again."""
+        return self.first_store if document.grid is None else self.first_store.regridded(document.grid)
+
+    @property
+    def store(self) -> Store:
+        return self.store_for(self.document)
 
     def setting(self, name: str) -> Any:
         return self.settings()[name]
@@ -107,24 +118,26 @@ class Editor:
     def checked(self, change: Change) -> Change:
         """With each setting as the Document holds it. That may mean building weights."""
         candidate = self.document.with_change(change)
-        with self.store.warning_once():
-            self.store.data(candidate.derived)  # It refuses a variable that cannot be made.
+        store = self.store_for(candidate)
+        with store.warning_once():
+            store.data(candidate.derived)  # It refuses a variable that cannot be made.
         settings = {name: self.checked_setting(name, value, candidate) for name, value in change.settings.items()}
-        if "weights" in settings and are_own_weights(self.store.source, settings["weights"]):
+        if "weights" in settings and are_own_weights(store.source, settings["weights"]):
             settings["weights"] = None
         return replace(change, settings=settings)
 
     def checked_setting(self, name: str, value: Any, document: Document | None = None) -> Any:
-        with self.store.warning_once():
-            return checked(self.store.data((document or self.document).derived), self.store.times, name, value)
+        store = self.store_for(document := document or self.document)
+        with store.warning_once():
+            return checked(store.data(document.derived), store.times, name, value)
 
     def precompute(self, *changes: Change) -> None:
         """Do the slow part of `apply`, on any thread."""
-        self._prepare(reduce(Document.with_change, changes, self.document), _required(changes))
+        self._prepare(self._changed_by(changes, self.document), _required(changes))
 
     def apply(self, *changes: Change) -> None:
         """Checked changes, as one step of the history."""
-        self._swap(lambda document: reduce(Document.with_change, changes, document), self._record, _required(changes))
+        self._swap(partial(self._changed_by, changes), self._record, _required(changes))
 
     def amend(self, edit: Edit) -> None:
         """Change the past and the future too, for what cannot be undone, such as that a cell has made a view."""
@@ -178,7 +191,27 @@ class Editor:
             self._this_thread.gesture = outer
 
     def _at_this_time(self, document: Document) -> Document:
-        return document.with_change(Change({"time": self.document.settings["time"]}))
+        """On another grid, at the step in which the present one starts."""
+        time, store = self.document.settings["time"], self.store_for(document)
+        if store is not self.store and time is not None and time not in store.times:
+            time = store.times[max(0, store.times.searchsorted(time, side="right") - 1)]
+        return document.with_change(Change({"time": time}))
+
+    def _changed_by(self, changes: Collection[Change], document: Document) -> Document:
+        document = reduce(Document.with_change, changes, document)
+        return self._at_this_time(document) if any(each.grid for each in changes) else document
+
+    def _has_same_units(self, store: Store) -> bool:
+        return store is self.store or grid_of(store.source).size == grid_of(self.store.source).size
+
+    def _adopt(self, document: Document) -> list[Callable[[], Any]]:
+        """Make it the Document. Returns what remains to be done once the views have followed."""
+        store, selected = self.store_for(document), self.selection.mask
+        has_same_units, self.document = self._has_same_units(store), document
+        if has_same_units:
+            return []
+        self.selection._start(store.source.ids)
+        return [partial(self.selection._notify_trait, "mask", selected, self.selection.mask)] if selected.any() else []
 
     def _selection_changed(self, _: Any) -> None:
         self._swap(lambda document: document, self._record, also={"selection"})
@@ -207,10 +240,10 @@ class Editor:
             before = self.document
             candidate = edit(before)
             changed, updates = self._prepare(candidate, required, also)
-            self.document = candidate
+            remaining = self._adopt(candidate)
             note(changed, gesture)
             afterward.callback(call_all, [partial(each, before, candidate, changed) for each in self.listeners])
-            call_all([*updates, *then])
+            call_all([*updates, *remaining, *then])
 
 
 def call_all(calls: Iterable[Callable[[], Any]]) -> None:

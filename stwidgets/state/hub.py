@@ -71,8 +71,21 @@ class HubWidget(OneWayWidget):
     _esm = """
     export default {
       async render({ model, el, host, signal }) {
-        const hub = await host.getWidget(model.get("_hub"));
-        if (!signal.aborted) await hub.exports.mount({ model, el, host, signal });
+        let shown;
+        const mount = async () => {
+          const wanted = model.get("_hub");
+          const hub = await host.getWidget(wanted);
+          if (signal.aborted || wanted !== model.get("_hub")) return;
+          // It keeps its height meanwhile, or the page would jump.
+          if (shown) el.style.minHeight = `${el.offsetHeight}px`;
+          shown?.abort();
+          shown = new AbortController();
+          await hub.exports.mount({ model, el, host, signal: AbortSignal.any([signal, shown.signal]) });
+          el.style.minHeight = "";
+        };
+        model.on("change:_hub", mount);
+        signal.addEventListener("abort", () => model.off("change:_hub", mount));
+        await mount();
       },
     };
     """

@@ -43,8 +43,13 @@ class Selection(traitlets.HasTraits):
     mask = traitlets.Any(help="A read-only boolean array, in the order of the data's rows.")
 
     def __init__(self, ids: pd.Index, context: Context) -> None:
-        self._context, self._ids = context, ids
+        self._context = context
         super().__init__()
+        self._start(ids)
+
+    def _start(self, ids: pd.Index) -> None:
+        """With none of these units selected. Nobody is notified."""
+        self._ids = ids
         self._trait_values["mask"] = self._own_copy(traitlets.Bunch(value=[]))
         self._history = History(self._bits(), eq)
 

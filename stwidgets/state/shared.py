@@ -5,6 +5,7 @@ import threading
 import weakref
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -25,6 +26,7 @@ from stwidgets.state.hub import Hub, Origin, echo
 from stwidgets.state.jobs import CHANGE, Jobs
 from stwidgets.state.lifetime import gathering, in_this_cell
 from stwidgets.state.packing import pack
+from stwidgets.state.store import Store
 from stwidgets.state.variables import unit_names
 from stwidgets.state.view_settings import ResultColumn
 
@@ -75,6 +77,10 @@ class SharedState(Editor):
         hub: Hub = self.in_own_cell(make)
         hub.on_msg(self._received)
         return hub
+
+    @property
+    def has_linked_marks(self) -> bool:
+        return "hub" in self.__dict__ and bool(self.hub.marks)
 
     def send_shapes(self, name: str | None) -> None:
         if name is not None and name not in self._shapes_needed:
@@ -131,13 +137,16 @@ class SharedState(Editor):
             return partial(self.travel, steps)
 
         target = self.history.entries[self.history.find(steps)].document
-        self._start_change(work, target.differences(self.document) - {"time"})
+        stale = target.differences(self.document) - {"time"}
+        self._start_change(work, list(self.followers) if "grid" in stale else stale)
 
     def run_deferred(self, deferred: dict[Hashable, Callable[[], Any]]) -> None:
         """Do what a view has left for later, and then make again the views that wait for it."""
 
+        store = self.store
+
         def work(key: Hashable) -> Callable[[], None]:
-            self._compute(key, deferred[key])
+            self._compute(store, key, deferred[key])
             return partial(self._refresh_waiting, key)
 
         for key in deferred.keys() - self.jobs.running.keys():
@@ -145,17 +154,17 @@ class SharedState(Editor):
 
     def finish_deferred(self, key: Hashable, make: Callable[[], Any]) -> None:
         """As `run_deferred`, on this thread."""
-        self._compute(key, make)
+        self._compute(self.store, key, make)
         self._refresh_waiting(key)
 
     def start_early(self, key: Hashable, make: Callable[[], Any]) -> None:
         """Begin short deferred work while the page loads. It only fills the cache, for no browser listens yet."""
-        warnings: list[str] = []
+        store, warnings = self.store, list[str]()
 
         def work() -> None:
             # Whatever goes wrong will do so again in `_compute`, where it is reported.
             with suppress(Exception), watched(lambda *_: None), collecting_warnings() as collected:
-                self.store.cache_outcome(key, make)
+                store.cache_outcome(key, make)
                 warnings.extend(collected)
 
         if kernel_shell() is not None and key not in self._head_starts:
@@ -178,11 +187,24 @@ class SharedState(Editor):
         self.listeners.clear()
         for widget in list(self._made):
             widget.close()
-        self.amend(lambda document: Document(document.settings, document.derived))
+        self.amend(lambda document: replace(document, panels={}, analyses=()))
         self.analyses.clear()
-        self.store.results.clear()
+        self.first_store.clear()
         self.selection.unobserve_all()
         self.__dict__.pop("hub", None)
+
+    def _adopt(self, document: Document) -> list[Callable[[], Any]]:
+        """Other units or steps get a hub of their own, so that no view is ever drawn against the wrong ones."""
+        store, remaining = self.store, super()._adopt(document)
+        if store is self.store or "hub" not in self.__dict__:
+            return remaining
+        for key in self.jobs.running.keys() - {CHANGE}:
+            self.jobs.stop(key)
+        self._head_starts.clear()
+        earlier = self.__dict__.pop("hub")
+        with gathering(self._made):
+            self.hub  # noqa: B018 - reading it makes it.
+        return [*remaining, earlier.layout.close, earlier.close]
 
     def _seek(self, step: int) -> None:
         self.chooses_step = False
@@ -195,14 +217,14 @@ class SharedState(Editor):
         self.jobs.say("status", "")
         self.jobs.start(CHANGE, "Updating", work)
 
-    def _compute(self, key: Hashable, make: Callable[[], Any]) -> None:
+    def _compute(self, store: Store, key: Hashable, make: Callable[[], Any]) -> None:
         if head_start := self._head_starts.get(key):
             thread, warnings = head_start
             thread.join()
             with self.store.warning_once():
                 for message in warnings:
                     warn(message)
-        self.store.cache_outcome(key, make)
+        store.cache_outcome(key, make)
 
     def _refresh_waiting(self, key: Hashable) -> None:
         self.refresh([view._id for view in self.open_followers() if key in view._deferred])

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from stwidgets.base.cache import BoundedCache
 from stwidgets.base.errors import InputError, warning_once
-from stwidgets.data.dataset import Dataset
-from stwidgets.state.document import Derived
+from stwidgets.data.dataset import Dataset, grid_of
+from stwidgets.state.document import Derived, GridChoice, is_same
 from stwidgets.state.shapes import Shapes
 from stwidgets.state.variables import numeric_names
 
@@ -24,8 +24,25 @@ class Store:
         # Also those that were undone. Results are cached by a variable's name, so no name may get a second meaning.
         self.ever_derived: dict[Hashable, Derived] = {}
         self.results = BoundedCache(min(40, max(6, _CACHED_CELLS // (len(data) * max(1, len(data.times))))))
+        self._regridded: dict[str, Store] = {}
         self.data = cache(self._derive)
         self.numeric_names = cache(lambda derived: numeric_names(self.data(derived)))
+
+    def regridded(self, choice: GridChoice) -> "Store":
+        """For the same events, in other cells or steps. All stores of an Explorer share what has been said."""
+        grid, key = grid_of(self.source), repr(choice)
+        if is_same(choice, (grid.size, grid.freq)):
+            return self
+        if key not in self._regridded:
+            with self.warning_once():
+                store = Store(grid.gridding.dataset(*choice, is_again=True))
+            store.warned, store.ever_derived = self.warned, self.ever_derived
+            self._regridded.setdefault(key, store)
+        return self._regridded[key]
+
+    def clear(self) -> None:
+        for store in (self, *self._regridded.values()):
+            store.results.clear()
 
     def warning_once(self) -> AbstractContextManager[None]:
         return warning_once(self.warned)

@@ -124,7 +124,7 @@ class View(Pictured, Follower, Generic[R]):
 
     def _prepare(self, document: Document, changed: set[str], is_required: bool) -> Callable[[], None] | None:
         may_recover = self._error and changed - {"time", "selection"}
-        if not (changed & self._read or may_recover):
+        if not (changed & {*self._read, "grid"} or may_recover):
             return None
         settings = self._state.settings(document, waits=False)
         try:
@@ -143,11 +143,13 @@ class View(Pictured, Follower, Generic[R]):
 
     def _show(self, content: Content, settings: Settings) -> None:
         with self.hold_sync():
-            self._spec, self._error = self._adopt(content, settings), ""
+            self._hub, self._spec, self._error = self._state.hub, self._adopt(content, settings), ""
             self._busy = self._busy.replace("Stopped", "")
 
     def _show_error(self, error: str, settings: Settings) -> None:
-        self._read, self._deferred, self._error = self._read | settings.read, {}, error
+        with self.hold_sync():
+            self._read, self._deferred = self._read | settings.read, {}
+            self._hub, self._error = self._state.hub, error
 
     def _stopped(self, keys: Collection[Hashable]) -> None:
         if self._deferred.keys() & keys and not self._content.stands_alone:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from stwidgets.base.arrays import Array, Mask
 from stwidgets.base.errors import InputError
+from stwidgets.base.geometry import kind_of
 from stwidgets.data.dataset import Dataset, bare_weights, query_columns
 from stwidgets.data.files.writers import unused_name
 from stwidgets.data.sql.query import Columns
@@ -110,6 +111,8 @@ class Settings:
         """The named variable or, for None, the Explorer's."""
         name = self["variable"] if name is None else name
         if name is None:
+            if kind_of(self.data.geometry) == "point":
+                raise InputError("There is no variable to show. If these points are events, count them with stw.grid.")
             raise InputError("There is no variable to show: the data has no numeric column that varies.")
         series = name[0] if isinstance(name, tuple | list) and name else name
         if series not in self._store.source:  # A derived variable may be undone, and redone.

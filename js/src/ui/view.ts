@@ -202,7 +202,9 @@ export abstract class View<S extends Spec = Spec> {
   private follow(): void {
     const { hub, model, signal } = this;
     const relayout = () => this.invalidate(Change.Layout);
+    const ownHub = model.get("_hub");
     const respecify = () => {
+      if (model.get("_hub") !== ownHub) return; // It is for other units, and the view is about to be mounted anew.
       const { title, first } = this.spec;
       this.spec = unpack(model.get("_spec"));
       // A step that was fetched keeps the legend's size.

@@ -9,6 +9,7 @@ from stwidgets.state.controls import Choices, Control
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
+from stwidgets.views.grid_controls import grid_controls
 from stwidgets.views.hotspots.episode_finder import Finder, episode_column
 from stwidgets.views.hotspots.episodes import episode_list, episode_map, timeline
 from stwidgets.views.override_controls import OverrideControls
@@ -33,6 +34,7 @@ def episode_board(state: SharedState, variable: Any, overrides: dict[str, Any]) 
     def controls() -> list[Control]:
         return [
             *views[0]._own_controls()[:1],
+            *grid_controls(state),
             *search_controls(overriding, views[0]._sees(state.settings()), variable, asked=True),
             *overriding.weights(),
             overriding.setting("alpha", "Alpha", _ALPHAS, advanced=True),

@@ -155,6 +155,7 @@ def _headline(found: Found) -> Headline:
     if not search.count:
         return Headline(episode_words.headline(search), draws)
     rank = f"The strongest of {search.count:,} episodes" if search.count > 1 else "The only episode"
+    rank += f" in {cells}" if (cells := episode_words.grid_words(search)) else ""
     peak = None if search.panel.steps is None else int(search.episodes["peak"].iloc[0])
     return Headline(episode_words.headline(search), sentences(rank, draws), peak)
 
