@@ -8,6 +8,7 @@ import zipfile
 from contextlib import closing
 from dataclasses import fields
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from tests import support
 from tests.support import FIPS, counties, saved
 
 OTHER_CALLS = {"Dataset": stw.Dataset, "read_table": stw.read_table, "read": stw.weights.read}
-OTHER_CALLS |= {"rates": stw.rates, "local_moran": stw.local_moran, "scan": stw.scan}
+OTHER_CALLS |= {"rates": stw.rates, "local_moran": stw.local_moran, "scan": stw.scan, "grid": stw.grid}
 OTHER_CALLS |= {name: getattr(stw.Dataset, name) for name in ("with_table", "with_series", "with_events")}
 ROWS = "fips,lon,lat,v\n" + "".join(f"{id},{at // 2 * at}.5,0.5,{at * at}\n" for at, id in enumerate(FIPS))
 
@@ -38,6 +39,8 @@ def said(call, **options):
 
 def accepts(function, keyword):
     parameters = inspect.signature(function).parameters
+    if function is stw.grid and keyword not in parameters:
+        return accepts(stw.Dataset.with_events, keyword)
     return keyword in parameters or ("reading" in parameters and keyword in [each.name for each in fields(Reading)])
 
 
@@ -87,12 +90,8 @@ def scenarios():
     yield partial(stw.explore, "two.gpkg"), None
     yield partial(data.with_table, "two.gpkg", "fips"), {"sheet": "a"}
     yield partial(data.with_events, "points.gpkg"), {"layer": "a"}
-    yield (
-        partial(stw.Dataset, saved(counties(name="é").frame().to_json(ensure_ascii=False), "w.geojson", "cp1252")),
-        {"encoding": "cp1252"},
-    )
     yield partial(stw.read_table, saved("é,b\n1,2\n", "w.csv", "cp1252"), encoding="utf-8"), {"encoding": "cp1252"}
-    yield partial(stw.read_table, saved("id,n,\nid,2019,2020\na,1,2\n", "h.csv")), {"header": 2}
+    yield partial(stw.read_table, saved("id,n,\nname,2019,2020\na,1,2\n", "h.csv")), {"header": 2}
     yield partial(stw.Dataset, support.grid(2, a=[1, 1, 2, 3], b=range(4)), id="a"), {"id": "b"}
     yield partial(stw.Dataset, support.grid(2, 1, a=[[1], 2]), id="a"), {"id": None}
     yield partial(stw.Dataset, support.points([(5e5, 4e6)], 4326)), {"crs": 32631}
@@ -181,6 +180,47 @@ def scenarios():
     yield partial(stw.spread, support.points([(0, 0), (1, 1)], step=["2014-W53"] * 2)), None
 
 
+def scenarios_of_cells_and_layouts():
+    import xarray as xr
+
+    yield partial(stw.read_table, saved("a,b\nBiałystok,1\n", "pl.csv", "cp1250")), {"encoding": "cp1250"}
+    yield partial(stw.read_table, saved("a,10,20,50\nb,3,14,2\nc,25,6,9\n", "either.csv")), {"header": False}
+    yield partial(stw.read_table, saved("a,12\nb,7\n", "bare.csv")), {"header": 1}
+    yield partial(stw.read_table, saved("a,v\nb,-\nc,3\n", "dash.csv")), {"missing": "-"}
+    bare = saved("359192.3,570510.8\n356347.3,576182.5\n", "xy.csv")
+    yield partial(stw.Dataset, bare, header=False), {"x": "column 1", "y": "column 2"}
+    for encoding, code_page in (("cp1251", ""), ("utf-8", "1252")):
+        support.grid(2, crs=4326, name=["Москва"] * 4).to_file(f"{encoding}.shp", encoding=encoding)
+        saved(code_page, f"{encoding}.cpg")
+        yield partial(stw.Dataset, f"{encoding}.shp"), {"encoding": encoding}
+    years = pd.concat([counties(year=year, v=year).frame() for year in (2020, 2021)]).reset_index()
+    yield partial(stw.Dataset, years), {"time": "year"}
+    yield partial(stw.Dataset, years, "fips"), {"time": "year"}
+    some = pd.DataFrame({"fips": [*FIPS, FIPS[0]], "year": [2020] * 4 + [2021], "cases": 1})
+    yield partial(counties().with_table, some, "fips", "year"), {"absent": 0}
+
+    events = pd.DataFrame({"x": [0.5, 0.6], "y": [0.5, 0.6], "date": "2020-01-01"})
+    yield partial(stw.grid, events), {"crs": 4326}
+    yield partial(stw.grid, events, shape="h3"), {"crs": 4326}
+    yield partial(stw.grid, events, 5000, crs=4326), {"within": (0, 0, 1, 1)}
+    yield partial(stw.grid, events, 5000, crs=4326, within=(2, 2, 3, 3)), {"within": (0, 0, 1, 1)}
+    yield partial(stw.grid, events.assign(x=5e5), crs=4326), {"crs": 32631}
+    antipodes = pd.DataFrame({"lon": [-170], "lat": [-50]})
+    yield partial(stw.grid, antipodes, within=(9.9, 49.9, 10.1, 50.1)), None
+
+    def raster(times, side=2):
+        values = np.broadcast_to(np.arange(len(times))[:, None, None], (len(times), side, side))
+        return xr.DataArray(values, {"time": times, "y": range(side), "x": range(side)})
+
+    yield partial(stw.Dataset.from_raster, raster([1], 2300)), {"coarsen": 100}
+    for times in ([1, 1], [1, np.nan]):
+        yield partial(stw.Dataset.from_raster, raster(times)), {"times": [1, 2]}
+    for name, times in {"a": [1], "b": [1], "c": [1, 2], "d": [1, 2]}.items():
+        raster(times).astype(float).rio.to_raster(f"{name}.tif")
+    for files, count in ((["a.tif", "b.tif"], 2), ("c.tif", 2), (["c.tif", "d.tif"], 4)):
+        yield partial(stw.Dataset.from_raster, files), {"times": range(count)}
+
+
 def advice_in_the_source():
     """The pieces of messages that name a keyword."""
     for path in sorted((support.ROOT / "stwidgets").rglob("*.py")):
@@ -196,7 +236,7 @@ def advice_in_the_source():
 def test_all_advice_can_be_followed(monkeypatch):
     monkeypatch.setattr(event_sources, "CHUNK_ROWS", 2)
     heard = []
-    for call, remedy in scenarios():
+    for call, remedy in chain(scenarios(), scenarios_of_cells_and_layouts()):
         messages, _ = said(call)
         heard += messages
         function = call.func

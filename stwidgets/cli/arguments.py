@@ -9,14 +9,31 @@ from stwidgets.base.errors import ADVICE
 
 READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header", "missing", "dayfirst")
 
-_KEYWORDS = (*READ_OPTIONS, "id", "layer", "on", "time", "how", "weeks", "freq", "x", "y", "crs", "tz", "max_distance")
-_FLAGS = {keyword: f"--{keyword.replace('_', '-')}" for keyword in _KEYWORDS}
+_KEYWORDS: tuple[str, ...] = (
+    *READ_OPTIONS,
+    "id",
+    "layer",
+    "on",
+    "time",
+    "how",
+    "weeks",
+    "freq",
+    "x",
+    "y",
+    "crs",
+    "tz",
+    "max_distance",
+)
+_KEYWORDS += ("within", "absent", "coarsen")
+_FLAGS = {"size": "--grid", **{keyword: f"--{keyword.replace('_', '-')}" for keyword in _KEYWORDS}}
 _NEEDS = {
     "on": ("table", "events"),
-    "time": ("on", "events"),
-    "how": ("on",),
-    **dict.fromkeys(("events_layer", "freq", "tz", "max_distance"), ("events",)),
+    **dict.fromkeys(("how", "absent"), ("on",)),
+    **dict.fromkeys(("events_layer", "max_distance"), ("events",)),
+    **dict.fromkeys(("freq", "tz"), ("events", "grid")),
+    "shape": ("grid",),
 }
+_NOT_WITH_A_GRID = ("table", "events", "id", "population")
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -32,7 +49,7 @@ def make_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("demo", parents=[output], help="find outbreaks in simulated weekly cases")
     explore = commands.add_parser("explore", parents=[output], help="explore a layer of your own")
-    explore.add_argument("file", help="polygons, lines or points, or a table with coordinates")
+    explore.add_argument("file", help="polygons, lines or points, a table with coordinates, or a raster")
     explore.add_argument("--variable", metavar="V", help="the variable to start with")
     explore.add_argument("--population", metavar="COLUMN", help="explore the variable as cases in this population")
     explore.add_argument("--id", metavar="COLUMN", help="the layer's id column")
@@ -44,7 +61,19 @@ def make_parser() -> argparse.ArgumentParser:
         "--time", metavar="COLUMN", action="append", help="of a long table or of the events; repeat it for several"
     )
     explore.add_argument("--how", choices=["sum", "mean"], help="join the table's repeated rows")
+    explore.add_argument("--absent", type=float, metavar="0", help="the value where the table has no row")
+    explore.add_argument("--within", metavar="FILE", help="the study area of a grid or a raster")
+    explore.add_argument("--coarsen", type=int, metavar="CELLS", help="average a raster in blocks of so many a side")
     events = explore.add_argument_group("episodes of events")
+    events.add_argument(
+        "--grid",
+        nargs="?",
+        const=True,
+        type=float,
+        metavar="SIZE",
+        help="count the file's events in cells of so many meters",
+    )
+    events.add_argument("--shape", choices=["hexagon", "square", "h3"], help="of the grid's cells")
     events.add_argument("--events", metavar="FILE", help="points to count on the layer's streets or in its polygons")
     events.add_argument("--events-layer", metavar="LAYER", help="which layer of that file")
     events.add_argument("--freq", help="the length of a step, such as D, W or M; or breaks with commas between")
@@ -69,7 +98,14 @@ def make_parser() -> argparse.ArgumentParser:
 def check(arguments: argparse.Namespace) -> None:
     if arguments.port is not None and not 0 < arguments.port < 65536:
         raise stw.InputError(f"--port must be from 1 to 65535, not {arguments.port}.")
-    for option, needed in _NEEDS.items() if arguments.command == "explore" else ():
+    if arguments.command != "explore":
+        return
+    for option in _NOT_WITH_A_GRID if arguments.grid is not None else ():
+        if getattr(arguments, option) is not None:
+            raise stw.InputError(f"--grid counts the events of the one file, and does not go with --{option}.")
+    if arguments.time and arguments.table and not (arguments.on or arguments.events):
+        raise stw.InputError("--time needs --on or --events.")
+    for option, needed in _NEEDS.items():
         if getattr(arguments, option) is not None and all(getattr(arguments, other) is None for other in needed):
             raise stw.InputError(f"--{option.replace('_', '-')} needs --{' or --'.join(needed)}.")
 
@@ -78,7 +114,7 @@ def in_flags(message: str, renamed: Mapping[str, str] | None = None) -> str:
     """`decimal=','` becomes `--decimal ','`. `renamed` has the flags that differ for the file at hand."""
 
     def flag(found: re.Match[str]) -> str:
-        if call := re.fullmatch(r"(Dataset|with_table|read_table)\(\.\.\., (.*)\)", found[0]):
+        if call := re.fullmatch(r"(Dataset|with_table|read_table|from_raster)\(\.\.\., (.*)\)", found[0]):
             named = in_flags(call[2], {"crs": "--layer-crs"} if call[1] == "Dataset" else None)
             return f"--on and {named}" if call[1] == "with_table" else named
         name, value = {**_FLAGS, **(renamed or {})}.get(found["keyword"]), found["value"]
@@ -88,4 +124,4 @@ def in_flags(message: str, renamed: Mapping[str, str] | None = None) -> str:
             return name if value == "True" else f"--no-{name[2:]}"
         return f"{name} {value}".strip()
 
-    return ADVICE.sub(flag, message)
+    return ADVICE.sub(flag, re.sub(r"stw\.grid(?:\(\.\.\.[^)]*\))?", "--grid", message))

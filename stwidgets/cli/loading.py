@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import stwidgets as stw
-from stwidgets.base.errors import ADVICE, rewording
+from stwidgets.base.errors import ADVICE, listing, rewording
 from stwidgets.cli.arguments import READ_OPTIONS, in_flags
 
 
@@ -36,6 +36,8 @@ def demo() -> Job:
 def load(arguments: argparse.Namespace) -> Job:
     if arguments.command == "demo":
         return demo()
+    if arguments.grid is not None:
+        return _gridded(arguments)
     job = _joined(arguments)
     if arguments.population is None:
         return job
@@ -48,21 +50,36 @@ def load(arguments: argparse.Namespace) -> Job:
     return Job(job.data.with_rate(name, cases, arguments.population), name)
 
 
+def _gridded(arguments: argparse.Namespace) -> Job:
+    """Without --time, by the file's one column of dates."""
+    from stwidgets.data.events.survey import time_columns_of
+
+    options = _given(arguments, *READ_OPTIONS, "weeks", "layer", "x", "y", "crs", "tz", "freq", "within", "shape")
+    options |= {"crs": arguments.layer_crs} if arguments.layer_crs else {}
+    if (time := _time(arguments)) is None:
+        found = time_columns_of(arguments.file, arguments.layer, _given(arguments, *READ_OPTIONS))
+        if len(found) > 1:
+            raise stw.InputError(f"The events have several times, {listing(found)}. Choose one with --time.")
+        time = next(iter(found), None)
+    size = None if arguments.grid is True else arguments.grid
+    return Job(stw.grid(arguments.file, size, time=time, name=arguments.variable or "events", **options), None)
+
+
+def _time(arguments: argparse.Namespace) -> Any:
+    return arguments.time[0] if arguments.time and len(arguments.time) == 1 else arguments.time
+
+
 def _joined(arguments: argparse.Namespace) -> Job:
     data, variable = _layer(arguments), arguments.variable
-    time = arguments.time[0] if arguments.time and len(arguments.time) == 1 else arguments.time
-    reading = _given(arguments, *READ_OPTIONS, "weeks")
+    time, reading = _time(arguments), _given(arguments, *READ_OPTIONS, "weeks")
     if arguments.table and arguments.on:
-        data = data.with_table(
-            arguments.table, arguments.on, None if arguments.events else time, how=arguments.how, **reading
-        )
+        joining = _given(arguments, "how", "absent")
+        data = data.with_table(arguments.table, arguments.on, None if arguments.events else time, **joining, **reading)
     elif arguments.table:
         data = data.with_series(variable or Path(arguments.table).name.partition(".")[0], arguments.table, **reading)
     if not arguments.events:
         return Job(data, variable)
     options = _given(arguments, "freq", "x", "y", "crs", "tz", "max_distance", *([] if arguments.table else ["on"]))
-    if "," in options.get("freq", ""):
-        options["freq"] = options["freq"].split(",")
     with rewording(partial(in_flags, renamed={"layer": "--events-layer"})):
         data = data.with_events(arguments.events, time, layer=arguments.events_layer, **options, **reading)
     return Job(data, variable or "events")
@@ -70,11 +87,19 @@ def _joined(arguments: argparse.Namespace) -> Job:
 
 def _layer(arguments: argparse.Namespace) -> Any:
     """The flags for reading are for the table or the events. The layer has them if it is alone, or asks for them."""
+    from stwidgets.data.files.archives import RASTER_FILES
+
+    if arguments.file.lower().endswith(RASTER_FILES):
+        return stw.Dataset.from_raster(arguments.file, **_given(arguments, "within", "coarsen"))
+    if misplaced := _given(arguments, "within", "coarsen"):
+        raise stw.InputError(
+            f"--{next(iter(misplaced))} is for a raster{', or goes with --grid' * ('within' in misplaced)}."
+        )
     options = _given(arguments, "layer") | ({} if arguments.events else _given(arguments, "x", "y", "crs"))
     options |= {"crs": arguments.layer_crs} if arguments.layer_crs else {}
     spare = _given(arguments, *READ_OPTIONS)
     if not (arguments.table or arguments.events):
-        options, spare = options | spare, {}
+        options, spare = options | spare | ({"time": _time(arguments)} if arguments.time else {}), {}
     with rewording(partial(in_flags, renamed={"crs": "--layer-crs"})):
         while True:
             try:
@@ -98,4 +123,5 @@ def _with_id(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:
 
 
 def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    return given | ({"freq": given["freq"].split(",")} if "," in given.get("freq", "") else {})
