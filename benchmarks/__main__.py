@@ -9,12 +9,23 @@ from importlib.metadata import version
 
 import pytest
 
-from benchmarks import browser, clusters, episodes, events, growth, inference, more_statistics, power, startup
+from benchmarks import browser, cells, clusters, episodes, events, growth, inference, more_statistics, power, startup
 from benchmarks.timing import REGISTERED, merged
 from tests.support import ROOT
 
 # Imported so that they register.
-__all__ = ["browser", "clusters", "episodes", "events", "growth", "inference", "more_statistics", "power", "startup"]
+__all__ = [
+    "browser",
+    "cells",
+    "clusters",
+    "episodes",
+    "events",
+    "growth",
+    "inference",
+    "more_statistics",
+    "power",
+    "startup",
+]
 
 PEERS = ("esda", "pygeoda", "ipyleaflet", "bqplot", "spaghetti", "pymannkendall", "cartogram")
 
