@@ -7,6 +7,7 @@ nav:
   - tutorial.md
   - which.md
   - data.md
+  - grids.md
   - files.md
   - views.md
   - workbench.md
