@@ -18,6 +18,7 @@ from stwidgets.stats.nulls.baselines import fit_expected
 from stwidgets.stats.nulls.count_null import CountModel
 from stwidgets.stats.nulls.dispersion import Likelihood
 from stwidgets.stats.nulls.lanes import LANES
+from stwidgets.stats.nulls.risks import lognormal_variance
 from stwidgets.stats.nulls.windows import neighbors_of, runs_of, windows_of
 
 _TIE = 1e-4  # The null's sums are of single precision.
@@ -69,9 +70,11 @@ class CountSearch(EpisodeSearch):
         dispersion, gain = likelihood.best()
         if gain <= _LEAST_GAIN:
             return model
-        # Rounded, so that maps share their tables of gamma variates.
-        plausible = np.exp(np.round(np.log(likelihood.plausible(dispersion, LANES)) / 0.04) * 0.04)
-        return replace(model, dispersion=dispersion, plausible=tuple(plausible.tolist()))
+        lognormal = lognormal_variance(self._cases, rest, margins, dispersion)
+        variances = likelihood.plausible(dispersion, LANES) * (lognormal / dispersion if lognormal else 1)
+        # Rounded, so that maps share their tables of risks.
+        plausible = tuple(np.exp(np.round(np.log(variances) / 0.04) * 0.04).tolist())
+        return replace(model, dispersion=dispersion, plausible=plausible, is_lognormal=lognormal is not None)
 
     def _waves(self) -> list[Wave]:
         """Every candidate that beats some simulated map, or else the strongest. None depends on the draws."""

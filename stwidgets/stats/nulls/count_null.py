@@ -44,6 +44,7 @@ class CountModel:
     runs: Ints
     # A fitted dispersion is uncertain. Windows are scored by the likeliest, and the maps take these in turn.
     plausible: tuple[float, ...] = ()
+    is_lognormal: bool = False  # The maps' risks, which are otherwise gamma.
 
     @cached_property
     def weights(self) -> Floats:
@@ -69,7 +70,7 @@ class CountModel:
         """More draws begin with the fewer."""
         dispersions = self.plausible or (self.dispersion,)
         arrays = fingerprint(self.expected, self.runs), self.windows.token
-        key = (arrays, self.dispersion, dispersions, self.baseline, self.direction)
+        key = (arrays, self.dispersion, dispersions, self.is_lognormal, self.baseline, self.direction)
         moments = running_sums(self.weights * self.expected, self.weights**2 * self.expected)
         cells = np.ascontiguousarray(np.stack([self.expected.T, self.weights.T], axis=1))
         idle: queue.LifoQueue[_Scratch | None] = queue.LifoQueue()
@@ -105,7 +106,7 @@ class CountModel:
 class _Scratch:
     def __init__(self, model: CountModel, seed: int) -> None:
         steps, units = model.expected.shape
-        self.dealer = Dealer(model.expected, model.baseline, seed)
+        self.dealer = Dealer(model.expected, model.baseline, seed, model.is_lognormal)
         self.sums = np.empty((units, (steps + 1) * LANES), dtype=np.float32)
 
 

@@ -1,4 +1,4 @@
-"""Simulated maps of counts: the cases dealt out by what is expected, each cell's share times a gamma variate.
+"""Simulated maps of counts: the cases dealt out by what is expected, each cell's share times a random risk.
 
 Every map has the totals that the baseline takes as given. So fitting the baseline to it gives the same expected cases.
 """
@@ -11,7 +11,15 @@ from stwidgets.base.arrays import Floats
 from stwidgets.base.compiled import compiled, vectorized
 from stwidgets.stats.nulls.baselines import quotient
 from stwidgets.stats.nulls.draws import row_state, stream_of
-from stwidgets.stats.nulls.variates import BATCH, from_table, gamma_table, multinomial, rounded, uniform
+from stwidgets.stats.nulls.variates import (
+    BATCH,
+    from_table,
+    gamma_table,
+    lognormal_table,
+    multinomial,
+    rounded,
+    uniform,
+)
 
 _STREAM = (1 << 20) + 3
 _MOST_ROUNDS, _MOST_TRIES = 30, 30
@@ -20,7 +28,8 @@ _MOST_ROUNDS, _MOST_TRIES = 30, 30
 class Dealer:
     """For one thread. `expected` is `[step, unit]`. Inside, a row is the cells that share a total."""
 
-    def __init__(self, expected: Floats, baseline: str, seed: int) -> None:
+    def __init__(self, expected: Floats, baseline: str, seed: int, is_lognormal: bool = False) -> None:
+        self._risk_table = lognormal_table if is_lognormal else gamma_table
         self._shape, self._baseline, self._stream = expected.shape, baseline, stream_of(seed, _STREAM)
         rows = {"step": expected, "own": expected.T, "all": expected.reshape(1, -1)}[baseline]
         self._expected = np.ascontiguousarray(rows)
@@ -36,7 +45,7 @@ class Dealer:
         state, weights = np.uint64(row_state(self._stream, number)), self._expected
         if dispersion:
             weights = self._varied
-            state = np.uint64(_vary(state, self._expected.ravel(), gamma_table(dispersion), weights.ravel()))
+            state = np.uint64(_vary(state, self._expected.ravel(), self._risk_table(dispersion), weights.ravel()))
             if self._baseline == "own":
                 _rake(weights, self._totals, self._step_totals)
         state = np.uint64(_deal_rows(state, self._totals, weights, self._counts))
@@ -47,9 +56,9 @@ class Dealer:
 
 
 @compiled
-def _vary(state: np.uint64, expected: Floats, gamma: Floats, weights: Floats) -> np.uint64:
+def _vary(state: np.uint64, expected: Floats, risks: Floats, weights: Floats) -> np.uint64:
     for cell in range(len(expected)):
-        state, risk = from_table(state, gamma)
+        state, risk = from_table(state, risks)
         weights[cell] = expected[cell] * risk
     return state
 

@@ -86,7 +86,7 @@ class Likelihood:
         return np.expm1(np.interp((np.arange(count) + 0.5) / count, chances / chances[-1], fine)) / mean
 
     def __call__(self, dispersion: float) -> float:
-        means = self._means(dispersion)
+        means = self.means(dispersion)
         spread = 1 + dispersion * means
         information = means / spread
         value = np.sum(self._counts * np.log(information.ravel()[self._with_cases]))
@@ -101,7 +101,7 @@ class Likelihood:
             value -= np.log(totals[totals > 0]).sum() / 2
         return float(value)
 
-    def _means(self, dispersion: float) -> Floats:
+    def means(self, dispersion: float) -> Floats:
         """The totals fitted under this φ, where a large place counts for less than under Poisson."""
         means = self._expected
         for axes in self._margins * (2 if dispersion else 0):

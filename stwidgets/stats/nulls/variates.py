@@ -1,4 +1,4 @@
-"""Gamma, Poisson and multinomial variates, from the streams of `draws`. Each function returns the next state first.
+"""Risks, Poisson and multinomial variates, from the streams of `draws`. Each function returns the next state first.
 
 A search for episodes takes hundreds of millions of them, and these are several times as fast as NumPy's.
 """
@@ -41,6 +41,13 @@ def gamma_table(variance: float) -> Floats:
         lambda chance: special.gammaincinv(shape, chance), lambda chance: special.gammainccinv(shape, chance)
     )
     return np.maximum(table / shape, 1e-30)
+
+
+@lru_cache(maxsize=256)
+def lognormal_table(variance: float) -> Floats:
+    """Of the lognormal distribution with mean 1."""
+    log_variance = math.log1p(variance)
+    return np.exp(math.sqrt(log_variance) * NORMAL - log_variance / 2)
 
 
 @inlined

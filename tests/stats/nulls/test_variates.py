@@ -52,6 +52,12 @@ def test_gamma_variates(variance):
     assert fit_to(sample, stats.gamma(1 / variance, scale=variance)) > 0.001
 
 
+@pytest.mark.parametrize("variance", [1e-6, 0.36, 5])
+def test_lognormal_variates(variance):
+    sample = many(variates.from_table, 40_000, variates.lognormal_table(variance))
+    assert fit_to(sample, stats.lognorm(np.sqrt(np.log1p(variance)), scale=(1 + variance) ** -0.5)) > 0.001
+
+
 def test_the_widest_gamma_has_a_mean_of_one_and_is_never_zero():
     sample = many(variates.from_table, 100_000, variates.gamma_table(1000.0))
     assert sample.min() > 0 and sample.mean() == pytest.approx(1, abs=0.3)
