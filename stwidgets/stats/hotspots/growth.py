@@ -27,6 +27,7 @@ _REACH = 0.25  # A cell that belongs so much brings its neighbors into play.
 _GAIN_A_CELL, _LEAST_GAIN = 0.75, 4.0
 _DILUTED, _SURE_GAIN = 1.25, 25.0  # With less gain, an outline's own ratio is largely the luck of its cells.
 _MOST_SWEEPS = 50
+_SETTLED = 0.01  # A cell whose belonging moves by less does not make its neighbors vote again.
 # Some cells beside a wave are high by chance. So a step at either end must have this share of the evidence of the
 # strongest step, or else more than chance would give to so many cells.
 _STRAY_SHARE, _CHANCE_A_STEP, _CHANCE_A_CELL = 0.1, 7.0, 2.0
@@ -193,6 +194,7 @@ def _grow(
     """
     cells = np.empty((len(layers) * cases.shape[1], 2), np.int64)
     own, belonging = np.empty(len(cells)), np.empty(len(cells))
+    is_stale = np.ones(len(cells), np.bool_)
     count = weighed = 0
     for layer, unit in first:
         cells[count, 0], cells[count, 1], slots[layer, unit], belonging[count] = layer, unit, count, 1.0
@@ -202,7 +204,10 @@ def _grow(
     for _ in range(_MOST_SWEEPS):
         at, change = 0, 0.0
         while at < count:
-            layer, unit = cells[at, 0], cells[at, 1]
+            if not is_stale[at]:
+                at += 1
+                continue
+            layer, unit, is_stale[at] = cells[at, 0], cells[at, 1], False
             # Weigh a cell's own evidence when it is first met. One that is wholly taken cannot belong.
             if at == weighed:
                 total, is_open = 0.0, False
@@ -219,10 +224,14 @@ def _grow(
                 weight = weights.space / (starts[unit + 1] - starts[unit]) if around[each, 0] == layer else weights.time
                 logit += weight * (2 * belonging[slot] - 1 if slot >= 0 else -1.0)
             now = 1 / (1 + math.exp(min(-logit, 50.0)))
-            change, belonging[at] = max(change, abs(now - belonging[at])), now
-            # Bring them into play.
-            for each in range(size if now > _REACH else 0):
-                if slots[around[each, 0], around[each, 1]] < 0:
+            moved, belonging[at] = abs(now - belonging[at]), now
+            change = max(change, moved)
+            # Have them vote again, or bring them into play.
+            for each in range(size):
+                slot = slots[around[each, 0], around[each, 1]]
+                if slot >= 0:
+                    is_stale[slot] |= moved > _SETTLED
+                elif now > _REACH:
                     cells[count, 0], cells[count, 1], belonging[count] = around[each, 0], around[each, 1], 0.0
                     slots[around[each, 0], around[each, 1]] = count
                     count += 1

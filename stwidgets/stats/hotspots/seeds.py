@@ -13,7 +13,7 @@ from stwidgets.stats.nulls.count_null import CountModel, add_row, running_sums
 from stwidgets.stats.nulls.dispersion import window_score
 from stwidgets.stats.nulls.windows import rows_of
 
-_STEPS_A_TASK = 1 << 18
+_STEPS_A_TASK = 1 << 14
 _TEMPER = 0.6  # Windows are crude shapes, so their likelihoods are not taken at face value.
 
 
@@ -112,8 +112,11 @@ def _best_windows(
                 variance = own[2, end] - own[2, first]
                 if not (variance > 0 and expected > 0 and (seeks_high if observed > expected else seeks_low)):
                     continue
-                # No high window scores more than half its chi-square, which takes no logarithm.
-                if observed > expected and (observed - expected) ** 2 < 2 * best * expected * (1 - observed / total):
+                # No window scores more than its chi-square, and no high one more than half. That takes no logarithm.
+                scale = (
+                    2 * expected * (1 - observed / total) if observed > expected else variance * (1 - expected / total)
+                )
+                if (observed - expected) ** 2 < best * scale:
                     continue
                 score = window_score(observed, expected, variance / expected, total)
                 if score > best * (1 + 1e-12):
