@@ -49,7 +49,10 @@ def test_given_weights_are_put_in_the_order_of_the_data(frame):
 
 @pytest.mark.parametrize("name", stw.examples.available())
 def test_examples_can_be_analyzed(name):
-    assert stw.explore(stw.examples.load(name)).results().p.notna().any()
+    data = stw.examples.load(name)
+    if name == "crimes":
+        data = stw.grid(data, 150, within=data.geometry.union_all().envelope)
+    assert stw.explore(data).results().p.notna().any()
 
 
 @pytest.mark.parametrize("suffix", ["shp", "gpkg", "geojson", "parquet", "fgb", "zip"])

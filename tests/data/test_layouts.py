@@ -234,3 +234,18 @@ def test_real_files_without_a_header_or_with_bands():
     assert len(arson) == 522 and arson.geometry.x.iloc[0] == pytest.approx(359192.3028)
     ages = stw.read_table(support.real("penn_lung/strata.csv"))["age"]
     assert ages.value_counts().to_dict() == dict.fromkeys(["Under.40", "40.59", "60.69", "70+"], 268)
+
+
+def test_a_first_row_of_full_width_digits_is_data():
+    table, said = read("a,\uff11\uff12,3.5\nb,7,4.5\nc,8,1.5\n")
+    assert table["column 2"].tolist() == [12, 7, 8] and "no header" in str(said)
+
+
+def test_a_first_row_of_values_with_one_typing_error_is_not_taken_for_a_header_in_silence():
+    _, said = read("a,12x,3.5,40\nb,7,4.5,2\nc,8,1.5,31\n")
+    assert "header=False" in str(said)
+
+
+def test_lines_that_end_in_the_delimiter_add_no_column():
+    table, _ = read("a,12,3.5,\nb,7,4.5,\nc,8,1.5,\n")
+    assert table.shape == (3, 3)

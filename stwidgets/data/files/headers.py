@@ -1,5 +1,6 @@
 """Headers that take up several lines, and tables that have none."""
 
+import unicodedata
 from enum import Enum
 from itertools import pairwise
 
@@ -58,17 +59,23 @@ def _has_repeats(row: Row) -> bool:
 
 def first_row(row: Row, below: list[Row]) -> FirstRow:
     """What the first full row is. Only columns of numbers or dates can show that it is no header."""
+    row, *below = ([unicodedata.normalize("NFKC", cell) for cell in each] for each in [row, *below[:_ENOUGH_ROWS]])
     columns = {}
     for at in range(len(row)):
-        cells = [other[at].strip() for other in below[:_ENOUGH_ROWS] if at < len(other) and says_something(other[at])]
+        cells = [other[at].strip() for other in below if at < len(other) and says_something(other[at])]
         if cells and sum(map(_is_number_or_time, cells)) >= 0.9 * len(cells):
             columns[at] = cells
-            if says_something(row[at]) and not _is_number_or_time(row[at]):
-                return FirstRow.HEADER
-    names = {at: row[at].strip() for at in columns if says_something(row[at])}
-    if not names or not row[0].strip():
+    said = {at: row[at].strip() for at in columns if says_something(row[at])}
+    names = {at: cell for at, cell in said.items() if _is_number_or_time(cell)}
+    if not names or not row[0].strip() or len(said) - len(names) > 1:
         return FirstRow.HEADER
-    return _row_of_values(names, columns)
+    kind = _row_of_values(names, columns)
+    if len(names) == len(said):
+        return kind
+    # One word among values may be a typing error, unless it heads the ids.
+    (odd,) = said.keys() - names.keys()
+    is_typo = kind is FirstRow.DATA and odd > 0 and (len(names) > 1 or said[odd][0].isdecimal())
+    return FirstRow.LIKELY_HEADER if is_typo else FirstRow.HEADER
 
 
 def _row_of_values(names: dict[int, str], columns: dict[int, list[str]]) -> FirstRow:

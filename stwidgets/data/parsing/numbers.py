@@ -19,6 +19,7 @@ MISSING = frozenset(
 )
 _DASHES = frozenset(["-", "--", "–", "—"])
 INT64 = range(-(2**63), 2**63)
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,-"}  # As East Asian keyboards type them.
 _SPACES = " '’\u00a0\u202f\u2009"
 
 
@@ -57,6 +58,8 @@ class TextColumn:
         self.notes: list[Note] = []
         self.decimal = "."  # The mark with which `numbers` read it.
         text = column.astype("string[pyarrow]").fillna("").str.strip()
+        if text.str.contains("[\uff10-\uff19]").any():
+            text = text.str.translate(_FULL_WIDTH)
         self.present = ~text.str.lower().isin(MISSING.union(missing)).to_numpy(dtype=bool)
         self.cells = text[self.present]
         self.decimals = _decimals_of(self.cells)
