@@ -15,7 +15,7 @@ from tests.stats.hotspots import calibration_counts
 SIDE, STEPS = 30, 24
 WITHOUT_P = {
     *("DataWarning", "Dataset", "Explorer", "InputError", "examples", "explore", "read_table", "weights"),
-    *("cartogram", "largest_component", "rates", "simulate_spread", "split_lines", "spread"),
+    *("cartogram", "grid", "largest_component", "rates", "read_satscan", "simulate_spread", "split_lines", "spread"),
 }
 
 

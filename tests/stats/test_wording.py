@@ -114,7 +114,7 @@ def test_names_that_are_blank_repeated_or_in_another_alphabet():
 def test_a_wide_place_is_named_by_its_regions():
     layer = support.grid(6, name=[f"Town {at}" for at in range(36)], state=np.repeat(list("ABCDEF"), 6))
     wide, small = named(layer, range(30), range(4, 8), label=["name", "state"])
-    assert wide == ("A, B, C", "parts of A, B, C and 2 more, around Town 0, A") and small.full == "around Town 4, A"
+    assert wide == ("A, B, C +2", "parts of A, B, C and 2 more, around Town 0, A") and small.full == "around Town 4, A"
 
 
 @pytest.mark.parametrize(("west", "east"), [(10, "18.5° E"), (175, "176.5° W")])

@@ -158,7 +158,7 @@ def test_however_few_the_maps_their_dispersions_lie_on_both_sides_of_the_fitted_
 @pytest.mark.parametrize("baseline", BASELINES)
 def test_threads_and_the_order_of_rows_change_nothing(monkeypatch, baseline):
     cases, people = map(pd.DataFrame, study("gaps"))
-    cases.iloc[[18, 19, 26, 27], 4:6] *= 4
+    cases.iloc[[18, 19, 26, 27], 4:6] *= 8
     monkeypatch.setattr(count_null, "_CELLS_A_TASK", 1)
 
     def found(threads, cases, people):
