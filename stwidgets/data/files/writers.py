@@ -10,12 +10,14 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+import pyarrow.parquet as pq
 
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.files import PathLike, as_path, replacing, writable
 from stwidgets.data.files.geopackage import save_layer
 from stwidgets.data.parsing.numbers import INT64, has_integers_outside, is_number
 
+_ATTRS = b"PANDAS_ATTRS"
 _SHEET = "Sheet1"
 _SHEET_ROWS = 1_048_575
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -167,7 +169,11 @@ def _excel(table: pd.DataFrame, path: Path) -> None:
 
 
 def _parquet(table: pd.DataFrame, path: Path) -> None:
-    table.to_parquet(path, index=False)  # pandas and geopandas store `attrs`, and read them back.
+    table.to_parquet(path, index=False)
+    # pandas stores `attrs` and reads them back, but geopandas only from 1.2 on.
+    if table.attrs and _ATTRS not in (metadata := pq.read_schema(path).metadata):
+        metadata[_ATTRS] = json.dumps(table.attrs)
+        pq.write_table(pq.read_table(path).replace_schema_metadata(metadata), path)
 
 
 def _geopackage(table: pd.DataFrame, target: Path, layer: str, is_named: bool) -> None:
