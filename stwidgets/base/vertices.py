@@ -45,10 +45,8 @@ def _tolerance(geometry: gpd.GeoSeries, greatest: float) -> float:
     bounds = shapely.bounds(shapes)
     sizes = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
     small, large = np.percentile(sizes, [5, 95])
-    are_cells = (shapely.get_dimensions(shapes) == 2).all() and shapely.get_num_coordinates(
-        shapes
-    ).max() <= _MOST_CORNERS
-    is_grid = are_cells and large < 1.01 * small
+    are_polygons = (shapely.get_dimensions(shapes) == 2).all()
+    is_grid = are_polygons and shapely.get_num_coordinates(shapes).max() <= _MOST_CORNERS and large < 1.01 * small
     return float(_OF_A_UNIT * small if is_grid else min(_OF_A_UNIT * small, _ROUNDING * greatest))
 
 

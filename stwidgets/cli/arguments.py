@@ -9,7 +9,7 @@ from stwidgets.base.errors import ADVICE
 
 READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header", "missing", "dayfirst")
 
-_KEYWORDS: tuple[str, ...] = (
+_KEYWORDS = (
     *READ_OPTIONS,
     "id",
     "layer",
@@ -23,8 +23,10 @@ _KEYWORDS: tuple[str, ...] = (
     "crs",
     "tz",
     "max_distance",
+    "within",
+    "absent",
+    "coarsen",
 )
-_KEYWORDS += ("within", "absent", "coarsen")
 _FLAGS = {"size": "--grid", **{keyword: f"--{keyword.replace('_', '-')}" for keyword in _KEYWORDS}}
 _NEEDS = {
     "on": ("table", "events"),

@@ -140,13 +140,14 @@ class Gridding:
         steps = (
             1 if survey.times is None else bins_for(freq, counting.clock).count(survey.times.min(), survey.times.max())
         )
-        limits.UNITS.check(self._cells_at(size), footprint.LARGER_CELLS)
-        check_cube(self._cells_at(size), int(steps), "Use a larger size or a longer freq, or drop stray dates.")
+        likely_cells = self._cells_at(size)
+        limits.UNITS.check(likely_cells, footprint.LARGER_CELLS)
+        check_cube(likely_cells, int(steps), "Use a larger size or a longer freq, or drop stray dates.")
 
         keys, shapes = (None, None) if area is None else footprint.cells_of_area(tiling, area)
         cells, decimal = _Cells.of(tiling, area, keys, shapes), self.source.reading.decimal
         locator = ByPlace(cells, survey.columns, survey.crs, decimal, cells.missed, "Check crs=, x=, y= and within=.")
-        job, tally = tally_events(self.source, counting, lambda _: locator, self._cells_at(size))
+        job, tally = tally_events(self.source, counting, lambda _: locator, likely_cells)
         left_out = report_of(job, tally)
         if keys is None:
             keys = footprint.cells_near(tiling, np.unique(tally.cells["unit"]))

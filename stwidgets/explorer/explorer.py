@@ -164,7 +164,7 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         else:
             self._workspace = Workspace(state, workspace, given)
             self._workspace.open()
-        if self.variable is None and not given.keys() & {"variable"}:
+        if self.variable is None and "variable" not in given:
             warn_if_events(data)
         state.start_history()
         state.listeners.append(self._call_observers)

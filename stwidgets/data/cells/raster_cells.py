@@ -17,13 +17,12 @@ from stwidgets.base.errors import InputError
 from stwidgets.base.origin import CellWords
 from stwidgets.base.work import progress, spans
 from stwidgets.data.cells.lattice import Lattice
-from stwidgets.data.cells.rasters import Raster
+from stwidgets.data.cells.rasters import CELLS_AT_ONCE, Raster
 from stwidgets.data.cells.study_area import as_one_shape, study_area
 from stwidgets.data.cells.tilings import Squares, key_of
 from stwidgets.data.parsing.notes import warn_of_notes
 from stwidgets.data.parsing.sentinels import without_sentinels
 
-CELLS_AT_ONCE = 4_000_000
 _FEWER_CELLS = "Join cells with coarsen=, or take a part with within=."
 
 

@@ -24,6 +24,7 @@ from stwidgets.data.files.archives import NETCDF, RASTER_FILES
 from stwidgets.data.parsing.notes import Note
 from stwidgets.data.time.steps import is_step, to_steps
 
+CELLS_AT_ONCE = 4_000_000
 _ACROSS, _UP = ("x", "lon", "longitude", "easting"), ("y", "lat", "latitude", "northing")
 _OFF_THE_GRID = 0.01  # Of a cell. Coordinates are often stored in single precision.
 
@@ -219,7 +220,7 @@ def _in_order(raster: Raster, labels: list[Any]) -> Raster:
 
 def _are_alike(raster: Raster, first: int, second: int) -> bool:
     height, width = raster.shape
-    size = max(1, 4_000_000 // width)
+    size = max(1, CELLS_AT_ONCE // width)
     windows = ((slice(top, top + size), slice(None)) for top in range(0, height, size))
     return all(
         np.array_equal(raster.read(first, *each), raster.read(second, *each), equal_nan=True) for each in windows

@@ -14,8 +14,8 @@ from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.geometry import centers_of, has_shape, kind_of, shapes_of
 from stwidgets.base.imports import import_extra
 from stwidgets.base.work import progress
-from stwidgets.data.cells.raster_cells import CELLS_AT_ONCE, as_variable, in_longitudes_of, outline_of, read_window
-from stwidgets.data.cells.rasters import Raster
+from stwidgets.data.cells.raster_cells import as_variable, in_longitudes_of, outline_of, read_window
+from stwidgets.data.cells.rasters import CELLS_AT_ONCE, Raster
 from stwidgets.data.cells.tilings import rows_and_columns
 from stwidgets.data.parsing.notes import warn_of_notes
 

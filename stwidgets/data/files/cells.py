@@ -122,7 +122,8 @@ def _header(sample: list[Row], path: Path, is_absent: bool) -> tuple[Row, int]:
         warn(f"The header of {name} holds numbers. If line {at + 1} is data, pass header=False.")
         return names, last + 1
     width = max(map(len, [row, *below[:1]]))
-    width -= not any(filled(each[width - 1 :]) for each in [row, *below])  # Each line ends in the delimiter.
+    if not any(filled(each[width - 1 :]) for each in [row, *below]):  # Each line ends in the delimiter.
+        width -= 1
     names = [f"column {number}" for number in range(1, width + 1)]
     if not is_absent:
         warn(f"{name} has no header, so its columns are {listing(names, 3)}. If it has one, pass header={at + 1}.")

@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -71,14 +72,15 @@ def _open_other(path: Path, sheet: str | int | None) -> Iterator[tuple[Iterator[
     from python_calamine import CalamineError, CalamineWorkbook
 
     def rows_of(name: str) -> Iterator[Row]:
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        rows = parsed(name).to_python(skip_empty_area=False)
         return ([_cell_text(_as_int_if_whole(cell)) for cell in row] for row in rows)
 
     try:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
+        parsed = lru_cache(maxsize=1)(book.get_sheet_by_name)  # Each call parses the whole sheet.
         name = _chosen(path, sheet, book.sheet_names, rows_of)
-        ranges = book.get_sheet_by_name(name).merged_cell_ranges or []
+        ranges = parsed(name).merged_cell_ranges or []
         rows = rows_of(name)
     except CalamineError as error:
         raise _unreadable(path) from error
