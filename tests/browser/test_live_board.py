@@ -242,6 +242,18 @@ def test_voila_shows_the_warnings_of_the_opening_until_they_are_dismissed(page, 
             expect(notice).to_be_hidden()
 
 
+def test_a_warning_of_the_opening_leaves_the_headline_in_sight(page, servers):
+    page.set_viewport_size({"width": 930, "height": 640})
+    negative = """data = stw.examples.load("outbreaks"); cases = data["cases"].copy(); cases.iloc[0, 0] = -1
+ex = stw.explore(data.assign(cases=cases).with_rate("risk", "cases", "population"), "risk"); ex"""
+    with servers("voila").open(page, negative):
+        notice, headline = page.locator(".stw-bar .stw-status"), page.locator("[data-stw-headline]")
+        expect(headline).to_contain_text("expected")
+        expect(notice).to_contain_text("negative")
+        expect(notice).to_be_in_viewport(ratio=1)
+        assert notice.bounding_box()["y"] > headline.bounding_box()["y"] + headline.bounding_box()["height"]
+
+
 def test_jupyterlab_lays_a_warning_of_the_opening_at_the_users_cell(page, servers):
     with servers("lab").open(page, TOO_FEW_DRAWS):
         view(page, "cluster_map")

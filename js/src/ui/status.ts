@@ -63,6 +63,7 @@ export class Notice {
     const { text, role } = this.said.text ? this.said : { text: warnings.join("\n"), role: "status" };
     setText(this.text, text);
     this.text.role = role;
+    this.root.toggleAttribute("data-warnings", !this.said.text);
     this.root.hidden = !text;
   }
 }
