@@ -269,6 +269,8 @@ def test_a_change_of_theme_leaves_a_board_as_it_was(lab):
     before = target.bounding_box()
     for theme in ("Dark", "Light"):
         lab.command("apputils:change-theme", theme=f"JupyterLab {theme}")
+        # The command returns before JupyterLab has finished, and the next must not overtake it.
+        expect(page.locator("body")).to_have_attribute("data-jp-theme-name", f"JupyterLab {theme}")
         expect(target).to_have_attribute("data-theme", theme.lower())
         expect(page.locator("#jupyterlab-splash")).to_have_count(0)
         assert target.bounding_box() == pytest.approx(before, abs=2)
