@@ -98,7 +98,7 @@ def draw_transitions(ax: Axes, scene: Scene) -> list[Entry]:
 def draw_episode_list(ax: Axes, scene: Scene) -> list[Entry]:
     columns = scene["columns"]
     rows = [list(row) for row in zip(*(each["texts"] for each in columns), strict=True)]
-    return _table(ax, [each["name"] for each in columns], rows)
+    return _table(ax, [each["name"] for each in columns], [rows[at] for at in scene["order"]])
 
 
 def draw_scan_list(ax: Axes, scene: Scene) -> list[Entry]:

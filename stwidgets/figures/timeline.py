@@ -31,7 +31,7 @@ _LETTER, _LINE = 3.7, 8  # Points.
 def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
     found = scene.get("found") or {}
     if found.get("ofCounts"):
-        return _draw_epidemic_curve(ax, scene, found["episodes"], found["colors"])
+        return _draw_epidemic_curve(ax, scene, found)
     if not (episodes := found.get("episodes")):
         plot_axes(ax, "", scene["measure"])
         ax.plot(scene["track"], "o-" if len(scene.steps) < 60 else "-", color=MARK, linewidth=1.2, markersize=2)
@@ -67,8 +67,9 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
     ]
 
 
-def _draw_epidemic_curve(ax: Axes, scene: Scene, episodes: list[dict[str, Any]], colors: list[str]) -> list[Entry]:
+def _draw_epidemic_curve(ax: Axes, scene: Scene, found: dict[str, Any]) -> list[Entry]:
     """All cases by step, with those of the episodes among them, the strongest at the axis."""
+    episodes, colors, noun = found["episodes"], found["colors"], found["noun"]
     totals = np.nan_to_num(scene["track"])
     plot_axes(ax, "", scene["measure"])
     ax.stairs(totals, np.arange(len(totals) + 1) - 0.5, fill=True, color=QUIET_MARK, linewidth=0, gid="cases")
@@ -89,7 +90,7 @@ def _draw_epidemic_curve(ax: Axes, scene: Scene, episodes: list[dict[str, Any]],
     passing = {at: middle for at, middle in middles.items() if len(middle) < len(totals)}
     _name(ax, [each | {"isHigh": True} for each in episodes], passing, totals[None])  # Every name goes above.
     sides = sorted({int(not each["isHigh"]) for each in episodes})
-    names = ("In high episodes", "In low episodes")
+    names = ("In alarms",) if noun == "alarm" else (f"In high {noun}s", f"In low {noun}s")
     return [Entry("All", QUIET_MARK), *(Entry(names[side], colors[side]) for side in sides)]
 
 

@@ -294,7 +294,11 @@ export interface EpisodeColumn {
 }
 
 export interface HasEpisodes {
+  /** What one is called, for the clusters of a scan and alarms are shown in the same way. */
+  noun: string;
   episodes: Episode[];
+  /** In which they are listed. */
+  order: number[];
   columns: EpisodeColumn[];
   /** Of high and of low episodes. */
   colors: string[];

@@ -10,9 +10,10 @@ from stwidgets.base import limits
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.links import Links
+from stwidgets.stats.findings import outlines, with_amounts
 from stwidgets.stats.hotspots.counts import Counts
 from stwidgets.stats.hotspots.echoes import Echoes
-from stwidgets.stats.hotspots.episode_search import EpisodeSearch, outlines
+from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.hotspots.waves import Wave, Waves
 from stwidgets.stats.nulls.baselines import fit_expected
 from stwidgets.stats.nulls.count_null import CountModel
@@ -96,15 +97,8 @@ class CountSearch(EpisodeSearch):
 
     def _table(self, masses: Floats) -> pd.DataFrame:
         beaten = len(self.maxima) - np.searchsorted(np.sort(self.maxima), masses * (1 - _TIE))
-        sums = self.cells.groupby("number")[["observed", "expected"]].sum()
-        return outlines(self.cells).assign(
-            mass=masses,
-            p=(1 + beaten) / (1 + len(self.maxima)),
-            observed=sums["observed"],
-            expected=sums["expected"],
-            ratio=sums["observed"] / sums["expected"],
-            excess=sums["observed"] - sums["expected"],
-        )
+        table = outlines(self.cells).assign(mass=masses, p=(1 + beaten) / (1 + len(self.maxima)))
+        return with_amounts(table, self.cells)
 
 
 def _baseline_for(counts: Counts, given: str | None) -> str:

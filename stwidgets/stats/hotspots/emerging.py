@@ -99,7 +99,7 @@ class Analysis:
         """The hot and cold spots whose unit is in an episode of its own sign."""
         inside = np.zeros((3, len(self.codes)), dtype=bool)  # Hot, cold and neither, as the patterns are ordered.
         if self.search is not None:
-            for episode in self.search.episodes.itertuples():
+            for episode in self.search.found.itertuples():
                 inside[int(episode.kind == "Low"), episode.units] = True
         return self.panel.ordered(inside)[self.codes // len(KINDS), np.arange(len(self.codes))]
 

@@ -6,22 +6,17 @@ import math
 from functools import cached_property
 from typing import Any, Literal
 
-import geopandas as gpd
-import numpy as np
 import pandas as pd
-import shapely
 
 from stwidgets.base import checks, limits
 from stwidgets.base.aliases import Values, Weights
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, plural
-from stwidgets.base.files import PathLike, as_path
+from stwidgets.base.files import PathLike
 from stwidgets.base.links import links_of
-from stwidgets.data.files.writers import save_frame
 from stwidgets.data.variables.meaning import count_parts
 from stwidgets.stats import plots
 from stwidgets.stats.at_risk import to_test
-from stwidgets.stats.hotspots import episode_words
 from stwidgets.stats.hotspots.count_search import CountSearch
 from stwidgets.stats.hotspots.counts import Counts
 from stwidgets.stats.hotspots.episode_search import EpisodeSearch
@@ -58,7 +53,7 @@ class EpisodesResult:
         counts come `observed`, `expected`, their `ratio` and the `excess`; for values `mean_inside`, and
         `mean_outside` of the other units at the same steps.
         """
-        return self._named(self._search.episodes)
+        return self._named(self._search.found)
 
     @cached_property
     def candidates(self) -> pd.DataFrame:
@@ -73,7 +68,7 @@ class EpisodesResult:
 
     def summary(self) -> Summary:
         """The findings in plain sentences, strongest first, and then the method. A notebook shows it as Markdown."""
-        return episode_words.summary(self._search)
+        return self._search.words.summary()
 
     def reference(self) -> Floats:
         """The greatest mass in each shuffled or simulated map."""
@@ -88,16 +83,7 @@ class EpisodesResult:
         layer : str, optional
             The layer of a GeoPackage to add or replace; by default the file's stem. Other layers are kept.
         """
-        search, table, suffix = self._search, self.to_frame(), as_path(path).suffix.lower()
-        frame = table.assign(ids=["; ".join(map(str, ids)) for ids in table["ids"]])
-        origin = search.links.origin
-        if suffix in (".gpkg", ".geojson") or (suffix == ".parquet" and origin.geometry is not None):
-            shapes = origin.shapes(search.ids)
-            parts = np.asarray(shapes.array)
-            dissolved = [shapely.union_all(shapely.make_valid(parts[units])) for units in search.episodes["units"]]
-            frame = gpd.GeoDataFrame(frame, geometry=gpd.GeoSeries(dissolved, frame.index, shapes.crs))
-        frame.attrs = table.attrs
-        save_frame(frame, path, layer=layer)
+        self._search.save(self.to_frame(), path, layer)
 
     def plot(self) -> Any:
         """A bqplot Figure of the reference distribution, with the strongest component marked."""
@@ -106,7 +92,7 @@ class EpisodesResult:
         return plots.reference(self._search.maxima, mass, p, "Greatest mass")
 
     def __repr__(self) -> str:
-        return episode_words.listing(self._search)
+        return self._search.words.listing()
 
     def _named(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The search's rows, with steps and units by their names."""
@@ -117,7 +103,7 @@ class EpisodesResult:
         table = rows.assign(**named, units=members, center=ids[rows["center"]].to_flat_index())
         table = table.rename(columns={"units": "ids"})
         after_p = table.columns.get_loc("p") + 1
-        table.insert(after_p, "place", [full for _, full in episode_words.places(search, rows)])
+        table.insert(after_p, "place", [full for _, full in search.words.places(rows)])
         table.insert(after_p + 1, "units", members.map(len).astype(int))
         return table
 

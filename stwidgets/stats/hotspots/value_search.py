@@ -7,7 +7,8 @@ import pandas as pd
 from scipy import sparse
 
 from stwidgets.base.links import Links
-from stwidgets.stats.hotspots.episode_search import EpisodeSearch, outlines
+from stwidgets.stats.findings import outlines
+from stwidgets.stats.hotspots.episode_search import EpisodeSearch
 from stwidgets.stats.nulls.cluster_mass import ClusterMass
 from stwidgets.stats.nulls.local import TIE
 from stwidgets.stats.panel import Panel
@@ -15,6 +16,8 @@ from stwidgets.stats.sections import Sections
 
 
 class ValueSearch(EpisodeSearch):
+    is_of_counts = False
+
     def __init__(self, panel: Panel, links: Links, settings: dict[str, Any]) -> None:
         self.panel, self.links, self.settings = panel, links, settings
         panel.require_time_order()

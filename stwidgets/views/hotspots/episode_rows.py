@@ -1,4 +1,4 @@
-"""Episodes as the list, the timeline and their figures take them."""
+"""Findings as the list, the timeline and their figures take them."""
 
 import re
 from collections.abc import Iterable
@@ -8,11 +8,9 @@ import numpy as np
 import pandas as pd
 
 from stwidgets.base import colors
-from stwidgets.base.arrays import Floats
 from stwidgets.state.packing import Float64Array, Int32Array
 from stwidgets.stats import wording
-from stwidgets.stats.hotspots import episode_words
-from stwidgets.stats.hotspots.episode_search import EpisodeSearch
+from stwidgets.stats.findings import Findings
 
 COLORS = [colors.BY_LABEL["Hot spot"], colors.BY_LABEL["Cold spot"]]
 _NEARLY_ALL = 0.8
@@ -36,7 +34,9 @@ class EpisodeColumn(TypedDict):
 
 
 class HasEpisodes(TypedDict):
+    noun: str  # What one is called, for the clusters of a scan and alarms are shown in the same way.
     episodes: list[Episode]
+    order: list[int]  # In which they are listed.
     columns: list[EpisodeColumn]
     colors: list[str]  # Of high and of low episodes.
     verdict: str  # What to say in place of the episodes.
@@ -49,62 +49,52 @@ class Curves(TypedDict):
     expected: Float64Array  # The cases expected, or the mean of the other units.
 
 
-def is_of_counts(search: EpisodeSearch) -> bool:
-    return search.settings.get("model") == "counts"
-
-
-def listed(search: EpisodeSearch | None, verdict: str) -> HasEpisodes:
+def listed(search: Findings | None, verdict: str) -> HasEpisodes:
     if search is None or not search.count:
-        return HasEpisodes(episodes=[], columns=[], colors=COLORS, verdict=verdict)
-    return HasEpisodes(episodes=_episodes(search), columns=_columns(search), colors=COLORS, verdict=verdict)
+        return HasEpisodes(noun="episode", episodes=[], order=[], columns=[], colors=COLORS, verdict=verdict)
+    return HasEpisodes(
+        noun=search.words.finding,
+        episodes=_episodes(search),
+        order=search.order,
+        columns=_columns(search),
+        colors=COLORS,
+        verdict=verdict,
+    )
 
 
-def curves(search: Any) -> Curves:
-    values = search.panel.values
-    is_known = ~np.isnan(values)
-
-    def sums(cells: Any) -> Floats:
-        rows = [np.nansum(cells[:, units], axis=1) for units in search.episodes["units"]]
-        return np.reshape(rows, (search.count, len(values))).astype(float)
-
-    inside, sizes = sums(values), sums(is_known)
-    if is_of_counts(search):
-        observed, expected = np.where(sizes > 0, [inside, sums(np.where(is_known, search.expected, 0))], np.nan)
-    else:
-        others = is_known.sum(axis=1) - sizes
-        observed = inside / np.where(sizes > 0, sizes, np.nan)
-        expected = (np.nansum(values, axis=1) - inside) / np.where(others > 0, others, np.nan)
-    return Curves(observed=observed, expected=expected)
+def curves(search: Findings) -> Curves:
+    both = np.reshape([search.curves(at) for at in range(search.count)], (search.count, 2, len(search.panel.values)))
+    return Curves(observed=both[:, 0].copy(), expected=both[:, 1].copy())
 
 
-def _episodes(search: EpisodeSearch) -> list[Episode]:
+def _episodes(search: Findings) -> list[Episode]:
     by_step = search.cells[search.cells["number"] <= search.count].groupby(["number", "step"])
-    sizes = by_step["observed"].sum() if is_of_counts(search) else by_step.size()
-    places = episode_words.places(search)
+    sizes = by_step["observed"].sum() if search.is_of_counts else by_step.size()
+    places = search.words.places()
     return [
         {
             "name": places[at][0],
             "place": places[at][1],
-            "sentence": episode_words.sentence(search, at),
+            "sentence": search.words.sentence(at),
             "isHigh": row.kind == "High",
             "start": row.start,
             "peak": None if search.panel.steps is None else row.peak,
             "units": row.units,
             "sizes": sizes[row.Index].reindex(range(row.start, row.end + 1), fill_value=0).tolist(),
         }
-        for at, row in enumerate(search.episodes.itertuples())
+        for at, row in enumerate(search.found.itertuples())
     ]
 
 
-def _columns(search: EpisodeSearch) -> list[EpisodeColumn]:
-    table, draws = search.episodes, search.settings["permutations"]
+def _columns(search: Findings) -> list[EpisodeColumn]:
+    table = search.found
     columns = [
         _column("No.", map(str, table.index), table.index),
-        _column("Place", (short for short, _ in episode_words.places(search))),
+        _column("Place", (short for short, _ in search.words.places())),
     ]
     if search.panel.steps is not None:
         columns.append(_column(*_periods(search), table["start"]))
-    if is_of_counts(search):
+    if search.is_of_counts:
         noun = wording.noun_for(search.panel.name).capitalize()
         columns += [
             _column(noun, map(wording.amount, table["observed"]), table["observed"]),
@@ -114,13 +104,12 @@ def _columns(search: EpisodeSearch) -> list[EpisodeColumn]:
         means = zip(table["mean_inside"], table["mean_outside"], strict=True)
         inside, outside = zip(*(_means(*each) for each in means), strict=True)
         columns += [_column("Mean", inside, table["mean_inside"]), _column("Elsewhere", outside, table["mean_outside"])]
-    p_values = (wording.p_value(p, draws).removeprefix("p ").removeprefix("= ") for p in table["p"])
-    return [*columns, _column("p", p_values, table["p"])]
+    return [*columns, *(_column(*each) for each in search.words.evidence_columns())]
 
 
-def _periods(search: EpisodeSearch) -> tuple[str, list[str]]:
+def _periods(search: Findings) -> tuple[str, list[str]]:
     """The heading, and each episode's dates. Where nearly all steps are of one year, only the heading names it."""
-    steps, periods = search.panel.steps, [episode_words.period(search, at) for at in range(search.count)]
+    steps, periods = search.panel.steps, [search.words.period(at) for at in range(search.count)]
     if isinstance(steps, pd.DatetimeIndex) and len(steps) > 1:
         year = steps.year[len(steps) // 2]
         if (steps.year == year).mean() >= _NEARLY_ALL:

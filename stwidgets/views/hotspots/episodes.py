@@ -19,7 +19,7 @@ from stwidgets.stats.hotspots import episode_words
 from stwidgets.stats.panel import Panel
 from stwidgets.views.fields import Classes, HasClasses, HasTrack, OnMap, TipRow
 from stwidgets.views.hotspots.episode_finder import Finder, Found
-from stwidgets.views.hotspots.episode_rows import COLORS, Curves, HasEpisodes, curves, is_of_counts, listed
+from stwidgets.views.hotspots.episode_rows import COLORS, Curves, HasEpisodes, curves, listed
 from stwidgets.views.parts import classes, map_content, sentences, tip, tips, track, with_episodes_outlined
 
 SHOWN: Choices = [
@@ -30,10 +30,6 @@ SHOWN: Choices = [
     ("Number of steps, low", "steps Low"),
 ]
 _RAMPS = {"High": ("#fdc9a8", "#f4623f", "#800a14"), "Low": ("#b5daf0", "#3f86d0", "#152a78")}
-_CHANCE = {
-    "trajectory": "moving whole series between places",
-    "independent": "shuffling each step",
-}
 _OTHER_NULL = "One place that stays high is enough under the null “Shuffle each step”"
 _UNSOUGHT = {"high": 1, "low": 0}  # For a direction, the class of the other.
 _MOST_CLASSES = 5
@@ -118,7 +114,7 @@ def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Conten
     found, values = Finder(settings, variable).found(asked=True), settings.variable(variable)
     search = found.search
     assert search is not None
-    sides = np.append(2, search.episodes["kind"] == "Low")[search.labels]
+    sides = np.append(2, search.found["kind"] == "Low")[search.labels]
     if shown == "now":
         frames, what = settings.frames(values), "Episodes"
         names = [["High episode", "Low episode", "In none", "Missing"]]
@@ -140,7 +136,7 @@ def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Conten
     choices = [each for each in SHOWN if each[1] == shown or _is_sought(each[1], search.settings["direction"])]
     options = [Option("shown", "Show", shown, choices, applies=values.timed)]
     more: dict[str, Any] = {"frames": frames, "result": found.result, "options": options, "stands_alone": True}
-    note = episode_words.describe(search)
+    note = search.words.describe()
     return map_content(settings, "episode_map", f"{what}: {values.label}", fields, note=note, **more)
 
 
@@ -152,12 +148,9 @@ def _headline(found: Found) -> Headline:
     if (search := found.search) is None:
         return Headline(found.why_not, awaits=found.awaits)
     draws = f"From the first {search.settings['permutations']:,} draws" if found.is_provisional else ""
-    if not search.count:
-        return Headline(episode_words.headline(search), draws)
-    rank = f"The strongest of {search.count:,} episodes" if search.count > 1 else "The only episode"
-    rank += f" in {cells}" if (cells := episode_words.grid_words(search)) else ""
-    peak = None if search.panel.steps is None else int(search.episodes["peak"].iloc[0])
-    return Headline(episode_words.headline(search), sentences(rank, draws), peak)
+    has_peak = search.count and search.panel.steps is not None
+    peak = int(search.found["peak"].iloc[0]) if has_peak else None
+    return Headline(search.words.headline(), sentences(search.words.rank(), draws), peak)
 
 
 def _cases(finder: Finder) -> Floats:
@@ -205,12 +198,9 @@ def _with_episodes(scrubber: Content, found: Found, *, of_counts: bool = False, 
 
 
 def _verdict(found: Found) -> str:
-    """What stands in place of the episodes."""
+    """What stands in place of the findings."""
     search = found.search
-    if search is None or search.count:
-        return found.why_not
-    chance = "chance alone" if is_of_counts(search) else _CHANCE[search.settings["null"]]
-    return f"No episode: {chance} can give clusters as strong (α = {search.settings['alpha']:g})"
+    return found.why_not if search is None or search.count else search.words.verdict()
 
 
 def _summary(settings: Settings, inside: Ints, measure: str, ramp: tuple[str, ...]) -> Classes:

@@ -10,7 +10,6 @@ from stwidgets.base.errors import plural
 from stwidgets.state.content import Content, Headline
 from stwidgets.state.controls import Option
 from stwidgets.state.view_settings import Frames, Settings
-from stwidgets.stats.hotspots import episode_words
 from stwidgets.stats.hotspots.emerging import DRIFT, Analysis
 from stwidgets.stats.hotspots.patterns import CATEGORIES, KINDS, PATTERNS
 from stwidgets.views.fields import HasClasses, HasTips, OnMap
@@ -109,7 +108,7 @@ def hotspot_levels(settings: Settings, variable: Any, link: str) -> Content:
 def _confirming_test(analysis: Analysis) -> str:
     if analysis.cases is None or analysis.search is None:
         return "threshold 0.05, each step shuffled"
-    return episode_words.comparison(analysis.search)
+    return analysis.search.words.comparison()
 
 
 def _headline(analysis: Analysis) -> Headline:
@@ -123,7 +122,7 @@ def _headline(analysis: Analysis) -> Headline:
             count = f"{is_confirmed.sum():,}" if is_confirmed.any() else "none"
             shares.append(f"{count} of {plural(int(is_spot.sum()), name)}")
         if is_confirmed.any() and (search := analysis.search):
-            ((_, place),) = episode_words.places(search, search.episodes[search.episodes["kind"] == kind][:1])
+            ((_, place),) = search.words.places(search.found[search.found["kind"] == kind][:1])
             details.append(f"Strongest {kind.lower()} episode: {place}")
     if not shares:
         return Headline(f"No hot or cold spot among {plural(len(sides), 'unit')}")

@@ -10,7 +10,6 @@ from pytest import approx
 import stwidgets as stw
 from stwidgets.data.examples import load_for_demo
 from stwidgets.data.outbreaks import PLANTED
-from stwidgets.stats.hotspots import episode_words
 from stwidgets.stats.hotspots.episodes import search_of
 from tests import support
 
@@ -35,7 +34,7 @@ def test_the_example_s_planted_outbreaks_are_found(outbreaks):
 def test_the_demo_s_headline_says_that_it_is_simulated():
     data = load_for_demo()
     result = stw.episodes(data["simulated rate"], data.weights, permutations=19)
-    assert " simulated cases in the weeks of " in episode_words.headline(search_of(result))
+    assert " simulated cases in the weeks of " in search_of(result).words.headline()
 
 
 def test_sentences_of_counts_agree_with_the_data_and_the_table(outbreaks):
@@ -44,7 +43,7 @@ def test_sentences_of_counts_agree_with_the_data_and_the_table(outbreaks):
     excess = cases - np.outer(people / people.sum(), cases.sum())
     form = r"(?:Around )?(.+): (\S+) cases in the weeks of (.+) to (.+), (\S+) times the expected for its population "
     lines = re.findall(r"^\d+\. (.*)", result.summary(), re.MULTILINE)
-    assert len(lines) == len(result.table) >= 3 and lines[0].startswith(episode_words.headline(search_of(result)))
+    assert len(lines) == len(result.table) >= 3 and lines[0].startswith(search_of(result).words.headline())
     for line, row in zip(lines, result.table.itertuples(), strict=True):
         place, observed, start, end, ratio, p = re.match(form + r"\(p [=≤] (\S+)\)", line).groups()
         inside = result.labels == row.Index
@@ -60,7 +59,7 @@ def test_a_sentence_of_values_agrees_with_the_table():
     form = (
         r"Around Mississippi: income was low from (\d+) to (\d+), averaging (\S+) against (\S+) elsewhere \(p ≤ 0.01\)"
     )
-    said = map(number, re.fullmatch(form, episode_words.headline(search_of(result))).groups())
+    said = map(number, re.fullmatch(form, search_of(result).words.headline()).groups())
     row = result.table.iloc[0]
     assert list(said) == [row.start, row.end, approx(row.mean_inside, rel=0.005), approx(row.mean_outside, rel=0.005)]
 
@@ -72,18 +71,18 @@ def searched(cases, **options):
 
 def test_a_place_without_a_case():
     cases = pd.Series(np.where(np.arange(36) == 7, 0, 36), name="deaths")
-    headline = episode_words.headline(searched(cases, direction="low", dispersion=0))
+    headline = searched(cases, direction="low", dispersion=0).words.headline()
     assert headline.endswith(": no deaths, against 35 expected for its population (p ≤ 0.01)")
 
 
 def test_no_episode_says_what_was_searched():
     search = searched(pd.DataFrame(5, range(36), range(2001, 2005)))
-    assert episode_words.headline(search) == (
+    assert search.words.headline() == (
         "No episode: no place had clearly more cases than expected for its population "
         "(36 areas searched from 2001 to 2004)"
     )
-    assert episode_words.summary(search) == f"{episode_words.headline(search)}.\n\n{episode_words.method(search)}"
-    assert episode_words.places(search) == []
+    assert search.words.summary() == f"{search.words.headline()}.\n\n{search.words.method()}"
+    assert search.words.places() == []
 
 
 def test_a_long_summary_counts_the_rest_and_names_do_not_depend_on_the_rows_asked_for():
@@ -91,7 +90,7 @@ def test_a_long_summary_counts_the_rest_and_names_do_not_depend_on_the_rows_aske
     cases[2::5, 2::5] = 60
     weights = stw.weights.queen(support.grid(20))
     search = search_of(stw.episodes(cases.ravel(), weights, population=[1000] * 400, dispersion=0, permutations=99))
-    last = episode_words.places(search, search.components.iloc[15:16])
-    shorts, fulls = zip(*episode_words.places(search), strict=True)
+    last = search.words.places(search.components.iloc[15:16])
+    shorts, fulls = zip(*search.words.places(), strict=True)
     assert len(set(shorts)) == len(set(fulls)) == 16 and last == [(shorts[-1], fulls[-1])]
-    assert "\n10. " in episode_words.summary(search) and "The table has 6 more." in episode_words.summary(search)
+    assert "\n10. " in search.words.summary() and "The table has 6 more." in search.words.summary()

@@ -2,6 +2,11 @@ import type { Episode } from "../../hub/fields";
 import type { Hub } from "../../hub/hub";
 import { type Combine, combine, maskOf } from "../../hub/mask";
 
+/** As "Episode 3". */
+export function titleOf(noun: string, at: number): string {
+  return `${noun[0].toUpperCase()}${noun.slice(1)} ${at + 1}`;
+}
+
 export function outline(hub: Hub, episode: Episode | undefined): void {
   hub.outlined.set(episode && maskOf(hub.count, episode.units));
 }

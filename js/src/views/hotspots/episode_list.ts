@@ -4,7 +4,7 @@ import { el, setChildren } from "../../ui/dom";
 import type { Headline } from "../../ui/headline";
 import { type Column, Listing } from "../../ui/listing";
 import { Change, type Mount, type Spec, View } from "../../ui/view";
-import { chosenAmong, isTouched, outline, visit } from "./episode";
+import { chosenAmong, isTouched, outline, titleOf, visit } from "./episode";
 
 export default class EpisodeList extends View<Spec & EpisodeListFields> {
   private readonly listing = new Listing<Episode>({
@@ -21,9 +21,9 @@ export default class EpisodeList extends View<Spec & EpisodeListFields> {
   }
 
   protected override headline(): Headline | undefined {
-    const { episodes, headline } = this.spec;
+    const { episodes, headline, noun } = this.spec;
     const at = chosenAmong(this.hub, episodes);
-    return at < 0 ? headline : { text: episodes[at].sentence, detail: `Episode ${at + 1} of ${episodes.length}` };
+    return at < 0 ? headline : { text: episodes[at].sentence, detail: `${titleOf(noun, at)} of ${episodes.length}` };
   }
 
   protected draw(change: Change): void {
@@ -32,7 +32,10 @@ export default class EpisodeList extends View<Spec & EpisodeListFields> {
       this.listed = spec;
       verdict.textContent = spec.verdict;
       setChildren(this.body, [spec.episodes.length ? listing.root : verdict]);
-      listing.show(this.columns(), spec.episodes);
+      listing.show(
+        this.columns(),
+        spec.order.map((at) => spec.episodes[at]),
+      );
     }
     const chosen = spec.episodes[chosenAmong(hub, spec.episodes)];
     if (chosen || change >= Change.Selection)

@@ -17,7 +17,9 @@ const TRACK_SHARE = 0.24;
 const [KEYS_HEIGHT, NAMES_HEIGHT, LEFT, THIN] = [11, 20, 52, 8];
 /** For a plain scrubber. */
 const NOTHING_FOUND: EpisodesInTime = {
+  noun: "episode",
   episodes: [],
+  order: [],
   columns: [],
   colors: [],
   verdict: "",
@@ -106,7 +108,7 @@ export default class Timeline extends Scrubber<Spec & TimelineFields> {
       return super.arrange(context, box);
     }
     Object.assign(this.stage.dataset, { episodes: episodes.length, verdict: found.verdict, curve: chosen + 1 || "" });
-    this.stage.ariaDescription = found.verdict || "N and P go to the next and the previous episode";
+    this.stage.ariaDescription = found.verdict || `N and P go to the next and the previous ${found.noun}`;
     if (chosen >= 0) return this.drawCurve(context, box);
     if (found.ofCounts) return this.drawEpidemicCurve(context, box);
     const top = found.hidesTrack ? 0 : Math.max(38, Math.round(TRACK_SHARE * box.bottom));
@@ -168,9 +170,9 @@ export default class Timeline extends Scrubber<Spec & TimelineFields> {
   private drawEpidemicCurve(context: Context, box: Box): Axes {
     const { spec, found, theme, episodes } = this;
     const keys: Key[] = [{ text: "All", color: theme.quietMark, shape: "box" }];
-    for (const [side, name] of ["high", "low"].entries()) {
+    for (const [side, name] of [found.noun === "alarm" ? "" : "high ", "low "].entries()) {
       if (episodes.some(({ isHigh }) => isHigh === (side === 0)))
-        keys.push({ text: `In ${name} episodes`, color: found.colors[side], shape: "box" });
+        keys.push({ text: `In ${name}${found.noun}s`, color: found.colors[side], shape: "box" });
     }
     const most = extentOf(spec.track, 0, 0, 1)[1];
     const axes = this.keyedAxes(context, box, [0, most * (1 + NAMES_HEIGHT / Math.max(40, box.bottom - 55))], keys);
@@ -228,7 +230,7 @@ export default class Timeline extends Scrubber<Spec & TimelineFields> {
     if (found.ofCounts) {
       const keys: Key[] = [
         { text: its ? `Observed in ${its}` : "Observed", color: theme.quietMark, shape: "box" },
-        { text: `In episode ${this.chosen + 1}`, color, shape: "box" },
+        { text: `In ${found.noun} ${this.chosen + 1}`, color, shape: "box" },
         { text: "Expected", color: theme.ink, shape: "dashes" },
       ];
       const axes = this.keyedAxes(context, box, [0, 1.04 * extentOf([...observed, ...expected], 0, 0)[1]], keys);

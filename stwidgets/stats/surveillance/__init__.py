@@ -1,0 +1,1 @@
+"""Alarms: whether something is starting now."""
