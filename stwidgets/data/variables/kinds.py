@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaincinv
 
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
@@ -35,6 +36,12 @@ class CountParts:
     per: str  # Words for titles, such as "per 100,000". Empty where there are none.
     is_change: bool
 
+    def named_cases(self) -> Any:
+        return _named(self.cases, self.cases_name)
+
+    def named_exposure(self) -> Any:
+        return _named(self.exposure, str(self.exposure_name))
+
 
 @dataclass(frozen=True, eq=False)
 class Rate:
@@ -46,6 +53,7 @@ class Rate:
     names: tuple[Hashable, Hashable]
     has_counts: bool = True  # Not once the cases are a mean or a maximum over steps.
     exposure_kind: Literal["population", "expected"] = "population"
+    people: Hashable = None  # Where cases are set against expected ones, the variable that has the population.
 
     @classmethod
     def of(cls, cases: Any, population: Any, per: float | None, names: tuple[Hashable, Hashable]) -> Self:
@@ -78,6 +86,12 @@ class Rate:
     def values(self) -> Any:
         cases, population = self.paired()
         return _shaped(cases / population * self.per, self.like)
+
+    def limits(self) -> tuple[Any, Any]:
+        """Exact 95% limits, for cases that are Poisson."""
+        cases, population = self.paired()
+        low, high = np.where(cases == 0, 0, gammaincinv(cases, 0.025)), gammaincinv(cases + 1, 0.975)
+        return _shaped(low / population * self.per, self.like), _shaped(high / population * self.per, self.like)
 
     def changed(self, change: Callable[[Any], Any]) -> Self:
         return replace(self, cases=change(self.cases), population=change(self.population))
@@ -158,7 +172,34 @@ class Change:
         return parts and replace(parts, is_change=True)
 
 
-Meaning = Rate | Count | Cases | Change
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A limit of a standardized ratio, or a directly adjusted rate. The counts behind it are the ratio's."""
+
+    ratio: Rate
+    side: int | None = None  # Which of the ratio's limits it is, if it is one.
+    per: float = 1
+    limits: tuple[Any, Any] | None = None
+
+    def changed(self, change: Callable[[Any], Any]) -> Self:
+        limits = self.limits and (change(self.limits[0]), change(self.limits[1]))
+        return replace(self, ratio=self.ratio.changed(change), limits=limits)
+
+    def matched(self, match: Match) -> Self:
+        return replace(self.changed(match.take), ratio=self.ratio.matched(match))
+
+    def counts(self) -> CountParts | None:
+        return self.ratio.counts()
+
+
+Meaning = Rate | Count | Cases | Change | Estimate
+
+
+def is_ratio(meaning: Meaning | None) -> bool:
+    """Whether it is of observed to expected cases, so that 1 is its middle."""
+    if isinstance(meaning, Estimate):
+        return meaning.side is not None
+    return isinstance(meaning, Rate) and meaning.exposure_kind == "expected" and meaning.per == 1
 
 
 def rate_of(meaning: Meaning | None) -> Rate | None:
@@ -169,7 +210,7 @@ def rate_of(meaning: Meaning | None) -> Rate | None:
 
 def change_in(meaning: Meaning | None, name: Hashable, difference: Callable[[Any], Any]) -> Meaning | None:
     """What the differences of a series are. Those of a running total are the new cases, or their rate."""
-    if meaning is None or isinstance(meaning, Change):
+    if meaning is None or isinstance(meaning, Change | Estimate):
         return None
     if isinstance(meaning, Count):  # Events were counted step by step, so they are no running total.
         return Change(meaning) if meaning.extent else None
@@ -214,6 +255,14 @@ def _spread(part: Any, like: Any) -> Any:
 
 def _shaped(array: Any, like: Any) -> Any:
     return pd.Series(array, like.index, copy=True) if like.ndim == 1 else pd.DataFrame(array, *like.axes, copy=True)
+
+
+def _named(values: Any, name: str) -> Any:
+    if values.ndim == 1:
+        return values.rename(name)
+    values = values.copy(deep=False)
+    values.attrs["name"] = name
+    return values
 
 
 def _by_unit(flags: Any) -> Any:

@@ -1,6 +1,7 @@
 """The scan on counts that vary more than Poisson's: how much more, and the null hypothesis that allows for it."""
 
 from dataclasses import replace
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -28,7 +29,7 @@ def null_for(model: ScanModel, search: Search, dispersion: float | Literal["auto
     if gain <= _SLIGHT_GAIN:
         return model.null
     # Fit it again without the strongest window, in which an outbreak would hide itself.
-    strongest = search.clusters(model.cases, null_for(model, search, first).observed, 1)
+    strongest = list(islice(search.clusters(model.cases, null_for(model, search, first).observed), 1))
     likelihood = Likelihood(_outside(model, strongest), shares, model.baseline)
     best, gain = likelihood.best()
     if gain <= 0:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stwidgets.base.arrays import Floats
+from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.base.compiled import compiled, vectorized
 
 MARGIN = 0.99  # Bounds are taken in single precision, so they are held against a little less than the best.
@@ -49,3 +49,14 @@ def bound_terms(expected: float, total: float, people: float, sign: float, like:
 def at_most(excess: float, square: float, cube: float) -> float:
     """No less than the window's ratio, and negative if its excess has the other sign."""
     return excess * abs(excess) * (square + cube * abs(excess))
+
+
+@compiled
+def has_enough(counts: Array, units: Ints, first: int, end: int, lane: int, min_cases: float) -> bool:
+    """Whether a window has so many cases. `counts[unit, step, lane]` are running sums over the steps."""
+    cases = 0.0
+    for unit in units:
+        if cases >= min_cases:
+            break
+        cases += float(counts[unit, end, lane]) - float(counts[unit, first, lane])
+    return cases >= min_cases

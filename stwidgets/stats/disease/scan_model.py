@@ -9,6 +9,8 @@ import pandas as pd
 from stwidgets.base import checks
 from stwidgets.base.arrays import Floats, Mask
 from stwidgets.base.errors import InputError, quote
+from stwidgets.data.variables.kinds import Cases
+from stwidgets.data.variables.meaning import meaning_of
 from stwidgets.stats.at_risk import refuse
 from stwidgets.stats.disease import placing
 from stwidgets.stats.disease.counts import complete_counts, require_cases, require_enough_people
@@ -23,6 +25,23 @@ class ScanModel:
     sizes: Floats  # Each unit's share of the population, or of what stands in for it.
     null: placing.Null
     baseline: str  # The totals taken as given: of "all" cells, of each "step", or each unit's "own" too.
+
+
+def with_parts(cases: Any, population: Any, expected: Any) -> tuple[Any, Any, Any]:
+    """The cases, population and expected cases, for a variable that knows its own. Those that are given come first.
+
+    A plain series of cases does not bring its population, for without one it asks for the permutation model.
+    """
+    meaning = meaning_of(cases)
+    parts = meaning.counts() if meaning else None
+    if parts is None or parts.is_change or parts.exposure_kind not in ("population", "expected"):
+        return cases, population, expected
+    is_plain_series = isinstance(meaning, Cases) and parts.exposure_kind == "population" and cases.ndim == 2
+    if population is not None or expected is not None or is_plain_series:
+        return parts.named_cases(), population, expected
+    if parts.exposure_kind == "population":
+        return parts.named_cases(), parts.named_exposure(), None
+    return parts.named_cases(), None, parts.named_exposure()
 
 
 def read_cases(cases: Any, ids: pd.Index) -> Panel:

@@ -4,19 +4,21 @@ import numpy as np
 
 from stwidgets.base.arrays import Array, Floats, Ints, Mask
 from stwidgets.base.compiled import vectorized
-from stwidgets.stats.disease.ratios import MARGIN, at_most, bound_terms, log_likelihood_ratio
+from stwidgets.stats.disease.ratios import MARGIN, at_most, bound_terms, has_enough, log_likelihood_ratio
 from stwidgets.stats.nulls.dispersion import window_score
 
 
 @vectorized
 def widen(
     counts: Array,
+    unweighted: Array,
     shares: Floats,
     variances: Floats | None,
     total: float,
     people: float,
     runs: Ints,
     signs: Floats,
+    min_cases: float,
     units: Ints,
     may_end: Mask,
     best: Floats,
@@ -28,6 +30,7 @@ def widen(
     `counts[unit, step, lane]` and `shares[unit, step]` are running sums over the steps, from zero.
     Under dispersion both are weighted, and `variances` is the shares weighted twice. A window's score is then the
     negative binomial's, which is at most its Poisson ratio over c, the ratio of its variance to its share.
+    A high window needs `min_cases` of the `unweighted` counts.
     `bar[lane]` stays just under `best[lane]`, and the sums are taken in its precision.
     `where[lane]` gets the winner's number of units, first step and end.
     """
@@ -81,6 +84,8 @@ def widen(
                             ratio = log_likelihood_ratio(np.float64(cases), expected, total, people)
                         else:
                             ratio = window_score(np.float64(cases), expected, c, np.inf)
-                        if ratio > best[lane]:
+                        if ratio > best[lane] and (
+                            sign < 0 or has_enough(unweighted, units[: size + 1], first, end, lane, min_cases)
+                        ):
                             best[lane], bar[lane] = ratio, ratio * MARGIN
                             where[lane, 0], where[lane, 1], where[lane, 2] = size + 1, first, end

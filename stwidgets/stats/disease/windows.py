@@ -98,9 +98,8 @@ def _ends(order: Ints, squares: Floats, sizes: Floats, most: float) -> Mask:
     return may_end
 
 
-def runs_of(steps: int, max_duration: float, prospective: bool) -> Ints:
+def runs_of(steps: int, longest: int, prospective: bool) -> Ints:
     """A row for each run of steps: its first step, and the one after its last."""
-    longest = max(1, int(max_duration * steps))
     if prospective:
         return np.column_stack([np.arange(steps - longest, steps), np.full(longest, steps)])
     firsts, lengths = np.divmod(np.arange(steps * longest), longest)

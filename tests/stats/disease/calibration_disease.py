@@ -14,7 +14,7 @@ from stwidgets.base.errors import collecting_warnings
 from stwidgets.base.places import Places
 from stwidgets.stats.disease.scan_model import model_of, read_cases
 from stwidgets.stats.disease.scanning import Search
-from stwidgets.stats.disease.windows import Circles, runs_of
+from stwidgets.stats.disease.windows import Circles
 from tests import support
 
 Case = Callable[[np.random.Generator], np.ndarray]
@@ -69,8 +69,8 @@ def p_of_maps(rng, maps, **options):
     given = (options.get("population"), options.get("expected"), options.get("model", "poisson"))
     model = model_of(counts, *given, options.get("adjust_time", False))
     circles = Circles(Places.of(layer.geometry[model.kept]), model.sizes, settings["max_share"], settings["max_radius"])
-    runs = runs_of(maps.shape[2], settings["max_duration"], settings["prospective"])
-    search = Search(circles, runs, np.array(SIGNS[settings["direction"]]))
+    longest = max(1, int(settings["max_duration"] * maps.shape[2]))
+    search = Search(circles, maps.shape[2], longest, settings["prospective"], np.array(SIGNS[settings["direction"]]))
     ratios = search.greatest(maps[:, model.kept], model.null.observed)
     reference = np.sort(result.reference())
     p = (1 + PERMUTATIONS - np.searchsorted(reference, ratios - 1e-9 * np.maximum(ratios, 1))) / (1 + PERMUTATIONS)

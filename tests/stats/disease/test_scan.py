@@ -67,7 +67,7 @@ def test_even_rates_have_no_cluster_and_too_much_work_is_refused():
     result = stw.scan([2] * 4, [10] * 4, support.grid(2))
     assert result.clusters.empty and "0 clusters" in repr(result)
     with pytest.raises(stw.InputError, match="Lower max_share"):
-        stw.scan(np.ones((2500, 200)), np.full(2500, 9), support.grid(50))
+        stw.scan(np.ones((2500, 200)), np.full(2500, 9), support.grid(50), permutations=9999)
 
 
 def test_the_prospective_permutation_scan_of_burkitt_s_lymphoma_equals_scanstatistics():
