@@ -20,7 +20,7 @@ from stwidgets.data.files.satscan_columns import are_degrees, split_at_blanks
 from stwidgets.data.parsing.numbers import as_floats, is_number
 from stwidgets.data.time.binning import Clock, bins_for, precision_of
 from stwidgets.data.time.cube import check_cube
-from stwidgets.data.time.dates import as_times, full_years
+from stwidgets.data.time.dates import as_times, full_years, in_years
 from stwidgets.data.variables.kinds import Cases, Count, Rate
 
 _FREQ_BY_PRECISION = {0: "D", 1: "D", 2: "M", 3: "Y"}
@@ -177,17 +177,13 @@ def _steps(counted: list[_Rows], freq: Any) -> tuple[pd.Index, list[Ints], Float
         codes, distinct = pd.factorize(keys)
         steps, found = bins.steps(distinct, None)
         places, end = np.append(found, -1)[codes], bins.end(steps)
-        edges = _in_years(steps.append(pd.DatetimeIndex([_dates(pd.Series(freq))[-1] if end is None else end])))
+        edges = in_years(steps.append(pd.DatetimeIndex([_dates(pd.Series(freq))[-1] if end is None else end])))
     return steps, np.split(places, [len(counted[0].units)]), np.column_stack([edges[:-1], edges[1:]])
 
 
 def _dates(written: pd.Series) -> pd.DatetimeIndex:
     """SaTScan's dates have the year or else the month first."""
     return as_times(written, Clock(dayfirst=False))
-
-
-def _in_years(times: pd.DatetimeIndex) -> Floats:
-    return np.asarray(times.year + (times.day_of_year - 1) / (365 + times.is_leap_year))
 
 
 def _at_risk(people: _Rows, cases: pd.Series, units: int, spans: Floats | None) -> tuple[Floats, Floats]:
@@ -221,7 +217,7 @@ def _census_years(people: _Rows) -> Floats:
     """A bare year stands for its middle."""
     written = people.cells.iloc[:, 1]
     if not written.str.fullmatch("[0-9]{1,4}").all():
-        return _in_years(_dates(written))
+        return in_years(_dates(written))
     years = as_floats(written).astype(int)
     if written.str.len().eq(2).all():
         full = full_years(set(years.tolist()), people.name)
@@ -240,4 +236,4 @@ def _with_variables(data: Dataset, cubes: dict[str, Floats], steps: pd.Index | N
         return data._knowing("cases", Count(cases, "cases", None))
     kind: Literal["expected", "population"] = "expected" if is_adjusted else "population"
     rate = Rate.of(cases, data._stored(kind), 1 if is_adjusted else None, ("cases", kind))
-    return data._knowing("cases", Cases(replace(rate, exposure_kind=kind)))
+    return data._knowing("cases", Cases(replace(rate, exposure_kind=kind, people="population")))

@@ -96,7 +96,7 @@ def join_long(
             left_out.append((name, InputError(f"{quote(name)} has no values.")))
             continue
         cube = _gathered(values, cells, count * len(steps), how, name, warnings).reshape(count, -1)
-        is_exposure = _PEOPLE.search(words(name))  # A place without a row had no cases, but it had people.
+        is_exposure = names_people(name)  # A place without a row had no cases, but it had people.
         if absent is not None and not is_exposure:
             cube[has_no_row] = absent
         elif absent is not None and has_no_row.any():
@@ -116,6 +116,10 @@ def join_long(
         joined.columns = match.by_unit(by_key).set_axis(units.ids)
     report(units, match, keys, found, warnings, absent)
     return joined
+
+
+def names_people(name: Hashable) -> bool:
+    return bool(_PEOPLE.search(words(name)))
 
 
 def require_single(keys: Any, found: Ints, way_out: str) -> None:
@@ -169,7 +173,7 @@ def _leaves_out_zeros(values: Floats, has_no_row: Mask) -> bool:
 def _amounts(rows: pd.DataFrame) -> list[Hashable]:
     """The columns of which a unit can have none."""
     names = [name for name, column in rows.items() if stored_numbers(column) is not None]
-    return [name for name in names if not (names_a_code(name) or names_a_time(name) or _PEOPLE.search(words(name)))]
+    return [name for name in names if not (names_a_code(name) or names_a_time(name) or names_people(name))]
 
 
 def _with_year(frame: pd.DataFrame, when: list[Hashable], calendar: Calendar, warnings: list[str]) -> list[Hashable]:

@@ -119,7 +119,7 @@ def _without_parts(column: pd.Series, values: list[Floats], cells: Ints, warning
     if not 1 < len(labels) <= _MOST_LABELS or follows(column, cells):
         return kept
     groups = pd.factorize(cells)[0]
-    named = [at for at, label in enumerate(labels) if _is_called_total(label, len(labels))]
+    named = [at for at, label in enumerate(labels) if is_called_total(label, len(labels))]
     sums = [total for each in values if (total := _sum_of_the_rest(codes, groups, each)) is not None]
     if (total := next(iter(sums or (named if len(named) == 1 else [])), None)) is None:
         if named:
@@ -133,7 +133,7 @@ def _without_parts(column: pd.Series, values: list[Floats], cells: Ints, warning
     return is_total | ~np.isin(groups, groups[is_total])
 
 
-def _is_called_total(label: Hashable, labels: int) -> bool:
+def is_called_total(label: Hashable, labels: int) -> bool:
     text = str(label).strip()
     is_flag = text.lower() == "t" and labels != 3  # Only beside M and F.
     return bool(_TOTAL.fullmatch(text)) and not is_flag and not re.search(r"(?i)\b(?:other|but|except|excl)", text)

@@ -35,6 +35,10 @@ def band_of(label: str) -> tuple[float, float] | None:
     return None
 
 
+def names_an_age(name: Hashable) -> bool:
+    return bool(_AGE.fullmatch(words(name)))
+
+
 def are_bands(name: Hashable, labels: Collection[str]) -> bool:
     """Whether a column's distinct cells are bands: by its name, or because they follow on one another."""
     if len(labels) > _MOST_BANDS:
@@ -42,7 +46,7 @@ def are_bands(name: Hashable, labels: Collection[str]) -> bool:
     bands = {label: band for label in labels if (band := band_of(label))}
     spanning = [label for label in bands if not label.isdecimal()]
     # Ages such as 4.5 are numbers, and so are counts among which the small ones are given as 1-4.
-    if _AGE.fullmatch(words(name)) and any(not re.fullmatch(r"[0-9]+\.[0-9]+", label) for label in spanning):
+    if names_an_age(name) and any(not re.fullmatch(r"[0-9]+\.[0-9]+", label) for label in spanning):
         return True
     follow_on = all(lower[1] == upper[0] for lower, upper in pairwise(sorted(bands.values())))
     return len(spanning) > max(1, len(labels) / 2) and len(bands) > 2 and follow_on

@@ -168,6 +168,11 @@ def _in_iso(cells: pd.Series, calendar: Calendar) -> dict[str, str | None]:
     return {cell: _to_iso(part, years, calendar) if part else None for cell, part in parts.items()}
 
 
+def in_years(times: pd.DatetimeIndex) -> np.ndarray:
+    """With the part of the year that has passed."""
+    return np.asarray(times.year + (times.day_of_year - 1 + times.hour / 24) / (365 + times.is_leap_year))
+
+
 def full_years(short: set[int], name: Hashable) -> dict[int, int]:
     """Two-digit years run from 1969 to 2068, unless that would send the start of a record into the future."""
     years = {year: year + (1900 if year > 68 else 2000) for year in short}
