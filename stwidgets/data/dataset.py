@@ -40,6 +40,7 @@ from stwidgets.data.parsing.decimals import Convention
 from stwidgets.data.parsing.notes import warn_of_notes
 from stwidgets.data.parsing.numbers import as_floats
 from stwidgets.data.sql import query
+from stwidgets.data.strata.study import Study, meanings_of
 from stwidgets.data.time import axes
 from stwidgets.data.time.binning import Clock
 from stwidgets.data.time.cube import check_cube, series_of
@@ -50,7 +51,7 @@ from stwidgets.data.variables.assigning import as_variable
 from stwidgets.data.variables.changes import change_of
 from stwidgets.data.variables.cumulative import warn_of_cumulative
 from stwidgets.data.variables.extent import Extent
-from stwidgets.data.variables.kinds import Cases, Count, Meaning, Rate, rate_of
+from stwidgets.data.variables.kinds import Cases, Count, Estimate, Meaning, Rate, rate_of
 from stwidgets.data.variables.labels import default_labels, label_columns, labels_of
 from stwidgets.data.variables.meaning import meaning_of, plain, with_meaning
 from stwidgets.data.variables.resampling import How, Resampling, resampled
@@ -245,8 +246,8 @@ class Dataset:
             with warning_once(self._warned), advice_is_for("Dataset"):
                 warn_of_notes(notes)
             values = with_meaning(values, meaning)
-        if rate := rate_of(meaning):
-            values.attrs["per"] = rate.per
+        if scaled := meaning if isinstance(meaning, Estimate) else rate_of(meaning):
+            values.attrs["per"] = scaled.per
         return values
 
     def __repr__(self) -> str:
@@ -353,6 +354,66 @@ class Dataset:
         else:
             joined = long.join_long(self._units(), source, on, time, how, absent, calendar)
         return self._joining(joined.series, joined.columns)
+
+    def with_strata(
+        self,
+        table: TableSource,
+        on: Hashable,
+        cases: Hashable | None,
+        population: Hashable | TableSource,
+        strata: Hashable | Sequence[Hashable],
+        *,
+        time: Time | None = None,
+        standard: Literal["esp2013", "who2000", "us2000"] | pd.Series | None = None,
+        reference: pd.Series | None = None,
+        dayfirst: bool | None = None,
+        weeks: Weeks = "iso",
+        **reading: Unpack[TableOptions],
+    ) -> Self:
+        """Join cases by age, sex and so on, and standardize them.
+
+        It adds `cases`, `population`, `expected`, and their `ratio` (the SMR or SIR) with its exact 95% limits,
+        `ratio_low` and `ratio_high`. Tests of `cases` and `ratio` compare the observed cases with the expected.
+
+        Parameters
+        ----------
+        table : DataFrame or path
+            Rows that repeat a unit, stratum and step are added up.
+        on : str
+            The id column, as for `with_table`.
+        cases : str or None
+            The column of counts. None if each row is one case.
+        population : str, DataFrame or path
+            A column of the table, or a second table with the same id and strata columns. If that has some years
+            only, it is interpolated between them.
+        strata : str or list of str
+            Such as `["age", "sex"]`. Ages may be written as `0-4`, `<1`, `85+` or `85 and over`.
+        time : str or list of str, optional
+            With it the variables are series.
+        standard : {"esp2013", "who2000", "us2000"} or Series by stratum, optional
+            A standard population. It adds the directly `adjusted` rate per 100,000, with `adjusted_low` and
+            `adjusted_high`.
+        reference : Series by stratum, optional
+            The cases a person that are expected in a step. By default each stratum's rate over the whole table.
+        dayfirst, weeks, **reading
+            As for `with_series`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> rows = [("Ashe", "0-64", 2, 9000), ("Ashe", "65+", 40, 3000)]
+        >>> rows += [("Wake", "0-64", 18, 81000), ("Wake", "65+", 10, 2000)]
+        >>> table = pd.DataFrame(rows, columns=["NAME", "age", "deaths", "people"])
+        >>> both = stw.examples.load("sids").subset(["Ashe", "Wake"])
+        >>> both.with_strata(table, "NAME", "deaths", "people", "age")["ratio"].round(2).tolist()
+        [1.31, 0.74]
+        """
+        by = list(strata) if isinstance(strata, list | tuple) else [strata]
+        study = Study(on, cases, population, by, time, standard, reference, Calendar(dayfirst, weeks))
+        variables = study.variables(self._units(), Table.of(table, Reading.of(reading, dayfirst=dayfirst)))
+        result = self._adding(variables)
+        result._meanings |= meanings_of({name: result._stored(name) for name in variables})
+        return result
 
     def with_events(
         self,

@@ -20,14 +20,17 @@ def to_test(y: Any, population: Any, links: Links | None, *, pooled: bool = Fals
     """The values or, with a population, their standardized rate: in each step, or `pooled` over all.
 
     With a population `y` is cases, or a Dataset's rate, which stands for its cases, or a change in such a rate.
+    A ratio of observed to expected cases needs no population.
     """
+    meaning = rate_in(y)
+    if population is None and (rate := rate_of(meaning)) and rate.exposure_kind == "expected":
+        population = rate.population
     if population is None:
         panel = Panel.of(y, links)
         warn_of_raw_rates([y], takes_population=True)
         return panel
     counts, people = Panel.of(y, links, "cases").beside(population, "population")
     refuse(people, people.values < 0, "negative", "Correct it, or make it NaN.")
-    meaning = rate_in(y)
     if isinstance(meaning, Change):
         variance = ratio(counts.beside(meaning.noise, "noise")[1].values, people.values, np.nan)
         valid = ~np.isnan(counts.values + variance)

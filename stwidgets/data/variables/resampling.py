@@ -15,7 +15,7 @@ from stwidgets.data.time.axes import month_starts
 from stwidgets.data.time.binning import Bins, Breaks, Clock, bins_for
 from stwidgets.data.time.steps import kind_of_steps, step_labels
 from stwidgets.data.variables.cumulative import looks_cumulative
-from stwidgets.data.variables.kinds import Cases, Change, Count, Meaning, Rate
+from stwidgets.data.variables.kinds import Cases, Change, Count, Estimate, Meaning, Rate
 
 How = Literal["sum", "mean", "median", "min", "max", "first", "last"]
 
@@ -131,15 +131,20 @@ def resampled(
 ) -> tuple[dict[Hashable, pd.DataFrame], dict[Hashable, Meaning]]:
     """The series in longer steps, each in its `chosen` way or else the `usual`, and what the variables then are."""
     rates = {name: meaning for name, meaning in meanings.items() if isinstance(meaning, Rate)}
-    # People do not add up over time.
-    ways = {rate.names[1]: "mean" for rate in rates.values() if usual == "sum"} | dict(chosen)
+    # People do not add up over time, as expected cases do.
+    every_rate = [*rates.values(), *(each.rate for each in meanings.values() if isinstance(each, Cases))]
+    people = [rate.people or rate.names[1] for rate in every_rate if rate.people or rate in rates.values()]
+    ways = {name: "mean" for name in people if usual == "sum"} | dict(chosen)
 
     def longer_rate(rate: Rate, way: str, by: Resampling) -> Rate:
         cases, people = rate.names
+        is_expected = rate.exposure_kind == "expected"
         return replace(
             rate,
             cases=by.of(cases, rate.cases, way),
-            population=by.of(people, rate.population, ways.get(people, usual).replace("sum", "mean")),
+            population=by.of(
+                people, rate.population, way if is_expected else ways.get(people, usual).replace("sum", "mean")
+            ),
             has_counts=rate.has_counts and _keeps_counts(rate.cases, way),
         )
 
@@ -149,6 +154,8 @@ def resampled(
         if isinstance(meaning, Change):
             noise = None if meaning.noise is None else silent.of(None, meaning.noise, "mean")
             return Change(longer(meaning.series, "sum"), noise)
+        if isinstance(meaning, Estimate):
+            return meaning if meaning.ratio.like.ndim == 1 else None
         if isinstance(meaning, Count):
             is_count = meaning.cases.ndim == 1 or way == "sum"
             return replace(meaning, cases=silent.of(None, meaning.cases, way)) if is_count else None
@@ -162,12 +169,27 @@ def resampled(
         for name, rate in rates.items()
         if name not in chosen
     }
-    values = {
-        name: recomputed[name].values() if name in recomputed else resampling.of(name, each, ways.get(name, usual))
-        for name, each in series.items()
+    estimates = {
+        name: replace(each, ratio=longer_rate(each.ratio, ways.get(each.ratio.names[0], usual), resampling.silent()))
+        for name, each in meanings.items()
+        if isinstance(each, Estimate) and name in series and name not in chosen
     }
+    if adjusted := [name for name, each in estimates.items() if each.side is None]:
+        warn(f"Left out {listing(adjusted)}, which need the strata. Call with_strata on a table with the longer steps.")
+    limits = {name: each for name, each in estimates.items() if each.side is not None}
+
+    def longer_values(name: Hashable) -> Any:
+        if name in limits:
+            return limits[name].ratio.limits()[limits[name].side or 0]
+        return (
+            recomputed[name].values()
+            if name in recomputed
+            else resampling.of(name, series[name], ways.get(name, usual))
+        )
+
+    values = {name: longer_values(name) for name in series if name not in adjusted}
     others = {name: longer(meaning, ways.get(name, usual)) for name, meaning in meanings.items() if name not in rates}
-    return values, {**recomputed, **{name: meaning for name, meaning in others.items() if meaning}}
+    return values, {**recomputed, **limits, **{name: meaning for name, meaning in others.items() if meaning}}
 
 
 def _keeps_counts(cases: Any, how: str) -> bool:
