@@ -19,7 +19,7 @@ from stwidgets.stats.nulls.baselines import fit_expected
 from stwidgets.stats.nulls.count_null import CountModel
 from stwidgets.stats.nulls.dispersion import Likelihood
 from stwidgets.stats.nulls.lanes import LANES
-from stwidgets.stats.nulls.risks import lognormal_variance
+from stwidgets.stats.nulls.risks import lognormal_variance, shared_variances
 from stwidgets.stats.nulls.windows import neighbors_of, runs_of, windows_of
 
 _TIE = 1e-4  # The null's sums are of single precision.
@@ -72,9 +72,7 @@ class CountSearch(EpisodeSearch):
         if gain <= _LEAST_GAIN:
             return model
         lognormal = lognormal_variance(self._cases, rest, margins, dispersion)
-        variances = likelihood.plausible(dispersion, LANES) * (lognormal / dispersion if lognormal else 1)
-        # Rounded, so that maps share their tables of risks.
-        plausible = tuple(np.exp(np.round(np.log(variances) / 0.04) * 0.04).tolist())
+        plausible = shared_variances(likelihood.plausible(dispersion, LANES), dispersion, lognormal)
         return replace(model, dispersion=dispersion, plausible=plausible, is_lognormal=lognormal is not None)
 
     def _waves(self) -> list[Wave]:

@@ -57,7 +57,7 @@ def _usable(cases: Panel, at_risk: Panel) -> tuple[Panel, Floats]:
             left_out.append(f"{int(cells.sum()):,} {reason} (at {listing(units, 3)})")
     if left_out:
         count = plural(int(np.logical_or.reduce(list(reasons.values())).sum()), "value")
-        warn(f"The search for episodes leaves out {count} of {quote(cases.name)}: {' and '.join(left_out)}.")
+        warn(f"The search leaves out {count} of {quote(cases.name)}: {' and '.join(left_out)}.")
     valid = (cases.values >= 0) & (at_risk.values > 0)
     if not valid.any():
         raise InputError(f"{quote(cases.name)} has no count of zero or more where anyone is at risk.")

@@ -5,8 +5,10 @@ It depends on the expected cases, the dispersion and the windows alone, so it is
 
 import math
 import queue
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Protocol
 
 import numpy as np
 
@@ -30,6 +32,10 @@ _DROPPED_BITS = 23 - 4
 _QUOTIENTS = (np.arange(1 << 32 - _DROPPED_BITS, dtype=np.uint32) << _DROPPED_BITS).view(np.float32)
 
 _simulated = BoundedCache(1 << 16)
+
+
+class Deals(Protocol):
+    def deal(self, number: int, dispersion: float) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -66,11 +72,17 @@ class CountModel:
         """Whether low windows count, and high ones."""
         return self.direction != "high", self.direction != "low"
 
+    def dealer(self, seed: int) -> Deals:
+        return Dealer(self.expected, self.baseline, seed, self.is_lognormal)
+
+    def fingerprint(self) -> Hashable:
+        """Of the arrays that the null depends on."""
+        return fingerprint(self.expected, self.runs), self.windows.token
+
     def maxima(self, draws: int, seed: int) -> Floats:
         """More draws begin with the fewer."""
         dispersions = self.plausible or (self.dispersion,)
-        arrays = fingerprint(self.expected, self.runs), self.windows.token
-        key = (arrays, self.dispersion, dispersions, self.is_lognormal, self.baseline, self.direction)
+        key = (self.fingerprint(), self.dispersion, dispersions, self.is_lognormal, self.baseline, self.direction)
         moments = running_sums(self.weights * self.expected, self.weights**2 * self.expected)
         cells = np.ascontiguousarray(np.stack([self.expected.T, self.weights.T], axis=1))
         idle: queue.LifoQueue[_Scratch | None] = queue.LifoQueue()
@@ -106,7 +118,7 @@ class CountModel:
 class _Scratch:
     def __init__(self, model: CountModel, seed: int) -> None:
         steps, units = model.expected.shape
-        self.dealer = Dealer(model.expected, model.baseline, seed, model.is_lognormal)
+        self.dealer = model.dealer(seed)
         self.sums = np.empty((units, (steps + 1) * LANES), dtype=np.float32)
 
 

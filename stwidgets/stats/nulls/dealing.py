@@ -23,12 +23,19 @@ from stwidgets.stats.nulls.variates import (
 
 _STREAM = (1 << 20) + 3
 _MOST_ROUNDS, _MOST_TRIES = 30, 30
+_LONGEST_WALK = 100
 
 
 class Dealer:
-    """For one thread. `expected` is `[step, unit]`. Inside, a row is the cells that share a total."""
+    """For one thread. `expected` is `[step, unit]`. Inside, a row is the cells that share a total.
 
-    def __init__(self, expected: Floats, baseline: str, seed: int, is_lognormal: bool = False) -> None:
+    Under "own" the first step may be the sum of many. `first_spread` is how much its risks vary, beside the others'.
+    """
+
+    def __init__(
+        self, expected: Floats, baseline: str, seed: int, is_lognormal: bool = False, first_spread: Floats | None = None
+    ) -> None:
+        self._first_spread = first_spread
         self._risk_table = lognormal_table if is_lognormal else gamma_table
         self._shape, self._baseline, self._stream = expected.shape, baseline, stream_of(seed, _STREAM)
         rows = {"step": expected, "own": expected.T, "all": expected.reshape(1, -1)}[baseline]
@@ -46,9 +53,12 @@ class Dealer:
         if dispersion:
             weights = self._varied
             state = np.uint64(_vary(state, self._expected.ravel(), self._risk_table(dispersion), weights.ravel()))
+            if self._first_spread is not None:
+                _narrow_first(weights, self._expected, self._first_spread)
             if self._baseline == "own":
                 _rake(weights, self._totals, self._step_totals)
-        state = np.uint64(_deal_rows(state, self._totals, weights, self._counts))
+        deal = _deal_pairs if weights.shape[1] == 2 else _deal_rows
+        state = np.uint64(deal(state, self._totals, weights, self._counts))
         if self._baseline != "own":
             return self._counts.reshape(self._shape)
         _restore_steps(state, self._counts, self._step_totals, self._affinity)
@@ -64,11 +74,37 @@ def _vary(state: np.uint64, expected: Floats, risks: Floats, weights: Floats) ->
 
 
 @compiled
+def _narrow_first(weights: Floats, expected: Floats, spread: Floats) -> None:
+    for unit in range(len(weights)):
+        weights[unit, 0] = weights[unit, 0] * spread[unit] + expected[unit, 0] * (1 - spread[unit])
+
+
+@compiled
 def _deal_rows(state: np.uint64, totals: Floats, weights: Floats, counts: Floats) -> np.uint64:
     rows, scratch = np.empty((2, weights.shape[1])), np.empty((6, BATCH))
     for row in range(len(totals)):
         state, cases = rounded(state, totals[row])
         state = multinomial(state, cases, weights[row], counts[row], rows, scratch)
+    return state
+
+
+@compiled
+def _deal_pairs(state: np.uint64, totals: Floats, weights: Floats, counts: Floats) -> np.uint64:
+    """As `_deal_rows`, for rows of two. Where the second expects few, a walk up its binomial is much quicker."""
+    rows, scratch = np.empty((2, 2)), np.empty((6, BATCH))
+    for row in range(len(totals)):
+        state, cases = rounded(state, totals[row])
+        odds = weights[row, 1] / weights[row, 0]
+        if not cases * odds < _LONGEST_WALK:
+            state = multinomial(state, cases, weights[row], counts[row], rows, scratch)
+            continue
+        state, left = uniform(state)
+        count, chance = 0.0, math.exp(-cases * math.log1p(odds))
+        while left > chance and count < cases:
+            left -= chance
+            chance *= odds * (cases - count) / (count + 1)
+            count += 1
+        counts[row, 0], counts[row, 1] = cases - count, count
     return state
 
 

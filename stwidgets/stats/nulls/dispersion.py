@@ -109,3 +109,15 @@ class Likelihood:
             observed, expected = ((weights * each).sum(axis=axes, keepdims=True) for each in (self._cases, means))
             means = means * quotient(observed, expected)
         return means
+
+
+class PooledLikelihood(Likelihood):
+    """Of one φ for several tables, each with totals of its own."""
+
+    def __init__(self, parts: list[Likelihood]) -> None:
+        self._parts = [part for part in parts if len(part._counts)]
+        self._counts = np.concatenate([part._counts for part in parts])
+        self._expected = np.concatenate([part._expected for part in parts])
+
+    def __call__(self, dispersion: float) -> float:
+        return sum(part(dispersion) for part in self._parts)

@@ -34,6 +34,12 @@ def lognormal_variance(cases: Floats, expected: Floats, baseline: str, dispersio
     return scale * dispersion if gain > needed else None
 
 
+def shared_variances(plausible: Floats, dispersion: float, lognormal: float | None) -> tuple[float, ...]:
+    """The variances of the simulated maps' risks. They are rounded, so that maps share their tables of risks."""
+    variances = plausible * (lognormal / dispersion if lognormal else 1)
+    return tuple(np.exp(np.round(np.log(variances) / 0.04) * 0.04).tolist())
+
+
 def _lognormal_gain(cases: Floats, expected: Floats, baseline: str, dispersion: float) -> tuple[float, float]:
     """The log likelihood that lognormal risks gain over gamma ones, and the ratio of their fitted variances."""
     means = Likelihood(cases, expected, baseline).means(dispersion)
