@@ -35,6 +35,7 @@ if _TYPE_CHECKING:
     from stwidgets.stats.hotspots.trend import mann_kendall
     from stwidgets.stats.spread.analysis import spread
     from stwidgets.stats.spread.simulation import simulate_spread
+    from stwidgets.stats.surveillance.alarms import alarms
 
 __version__ = _VERSION
 
@@ -44,6 +45,7 @@ __all__ = [
     "Explorer",
     "InputError",
     "RateTest",
+    "alarms",
     "cartogram",
     "correlogram",
     "emerging_hotspots",
@@ -98,6 +100,7 @@ _HOMES = {
     "scan": "stats.disease.scan",
     "spread": "stats.spread.analysis",
     "simulate_spread": "stats.spread.simulation",
+    "alarms": "stats.surveillance.alarms",
     "grid": "data.grids",
     "read_satscan": "data.satscan",
     "read_table": "data.files.tables",

@@ -1,10 +1,11 @@
-"""The command line: serve a dashboard with Voila, or write it as a page, or its results as a file."""
+"""The command line: serve a dashboard with Voila, write it as a page or its results as a file, or print alarms."""
 
 import sys
 from collections.abc import Sequence
 
 import stwidgets as stw
 from stwidgets.base.errors import collecting_warnings
+from stwidgets.cli.alarms import run_alarms
 from stwidgets.cli.arguments import check, in_flags
 from stwidgets.cli.arguments import make_parser as _parser
 from stwidgets.cli.loading import load
@@ -17,6 +18,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with collecting_warnings() as warnings:
             try:
                 check(arguments)
+                if arguments.command == "alarms":
+                    return run_alarms(arguments)
                 if arguments.command == "demo" and arguments.save is None and not arguments.html:
                     return serve(None, arguments.port, not arguments.no_browser)  # It has no mistake to report.
                 job = load(arguments)

@@ -8,7 +8,9 @@ import stwidgets as stw
 from stwidgets.base.errors import ADVICE
 
 READ_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "header", "missing", "dayfirst")
+ALARMS_ARE_ACTIVE = 3  # Python itself ends with 1 when it fails, and argparse with 2.
 
+_STATUSES = f"The exit status is 0 if no alarm is active, and {ALARMS_ARE_ACTIVE} if one is. Any other is an error."
 _KEYWORDS = (
     *READ_OPTIONS,
     "id",
@@ -50,23 +52,37 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=stw.__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("demo", parents=[output], help="find outbreaks in simulated weekly cases")
-    explore = commands.add_parser("explore", parents=[output], help="explore a layer of your own")
-    explore.add_argument("file", help="polygons, lines or points, a table with coordinates, or a raster")
-    explore.add_argument("--variable", metavar="V", help="the variable to start with")
-    explore.add_argument("--population", metavar="COLUMN", help="explore the variable as cases in this population")
-    explore.add_argument("--id", metavar="COLUMN", help="the layer's id column")
-    explore.add_argument("--layer", help="which layer of a file that holds several")
-    explore.add_argument("--layer-crs", metavar="CRS", help="declare or override the layer's coordinate system")
-    explore.add_argument("--table", metavar="FILE", help="a table to join; without --on, a wide table of one series")
-    explore.add_argument("--on", metavar="COLUMN", help="the id column of the table, or else of the events")
-    explore.add_argument(
+    _add_input(commands.add_parser("explore", parents=[output], help="explore a layer of your own"))
+    alarms = commands.add_parser("alarms", help="print what is active at the last step", epilog=_STATUSES)
+    alarms.add_argument("--save", metavar="OUT", help="write the alarms (.gpkg, .parquet, .geojson, .csv, .xlsx)")
+    alarms.add_argument("--start", metavar="STEP", help="search every step from this one, and not only the last")
+    alarms.add_argument("--history", type=int, metavar="STEPS", help="how many give the usual level (default: 84)")
+    alarms.add_argument(
+        "--recurrence", type=float, metavar="STEPS", help="raise what chance gives once in so many (default: a year)"
+    )
+    alarms.add_argument("--expected", metavar="COLUMN", help="expected cases, in place of a population")
+    alarms.add_argument("--seed", type=int, default=0)
+    _add_input(alarms)
+    return parser
+
+
+def _add_input(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", help="polygons, lines or points, a table with coordinates, or a raster")
+    command.add_argument("--variable", metavar="V", help="the variable to start with")
+    command.add_argument("--population", metavar="COLUMN", help="take the variable as cases in this population")
+    command.add_argument("--id", metavar="COLUMN", help="the layer's id column")
+    command.add_argument("--layer", help="which layer of a file that holds several")
+    command.add_argument("--layer-crs", metavar="CRS", help="declare or override the layer's coordinate system")
+    command.add_argument("--table", metavar="FILE", help="a table to join; without --on, a wide table of one series")
+    command.add_argument("--on", metavar="COLUMN", help="the id column of the table, or else of the events")
+    command.add_argument(
         "--time", metavar="COLUMN", action="append", help="of a long table or of the events; repeat it for several"
     )
-    explore.add_argument("--how", choices=["sum", "mean"], help="join the table's repeated rows")
-    explore.add_argument("--absent", type=float, metavar="0", help="the value where the table has no row")
-    explore.add_argument("--within", metavar="FILE", help="the study area of a grid or a raster")
-    explore.add_argument("--coarsen", type=int, metavar="CELLS", help="average a raster in blocks of so many a side")
-    events = explore.add_argument_group("episodes of events")
+    command.add_argument("--how", choices=["sum", "mean"], help="join the table's repeated rows")
+    command.add_argument("--absent", type=float, metavar="0", help="the value where the table has no row")
+    command.add_argument("--within", metavar="FILE", help="the study area of a grid or a raster")
+    command.add_argument("--coarsen", type=int, metavar="CELLS", help="average a raster in blocks of so many a side")
+    events = command.add_argument_group("events")
     events.add_argument(
         "--grid",
         nargs="?",
@@ -84,7 +100,7 @@ def make_parser() -> argparse.ArgumentParser:
     events.add_argument("--crs", help="of events that do not carry one")
     events.add_argument("--tz", help="the time zone whose days are meant")
     events.add_argument("--max-distance", type=float, metavar="METERS", help="leave out events farther than this")
-    reading = explore.add_argument_group("for a file that leaves these open")
+    reading = command.add_argument_group("for a file that leaves these open")
     reading.add_argument("--sheet")
     reading.add_argument("--encoding")
     reading.add_argument("--delimiter")
@@ -94,13 +110,12 @@ def make_parser() -> argparse.ArgumentParser:
     reading.add_argument("--dayfirst", action=argparse.BooleanOptionalAction)
     reading.add_argument("--weeks", choices=["iso", "mmwr"], help="mmwr for the CDC's weeks")
     reading.add_argument("--missing", metavar="MARK", action="append", help="a further mark or code for no value")
-    return parser
 
 
 def check(arguments: argparse.Namespace) -> None:
-    if arguments.port is not None and not 0 < arguments.port < 65536:
+    if arguments.command != "alarms" and arguments.port is not None and not 0 < arguments.port < 65536:
         raise stw.InputError(f"--port must be from 1 to 65535, not {arguments.port}.")
-    if arguments.command != "explore":
+    if arguments.command == "demo":
         return
     for option in _NOT_WITH_A_GRID if arguments.grid is not None else ():
         if getattr(arguments, option) is not None:

@@ -12,6 +12,7 @@ import pandas as pd
 from stwidgets.stats.wording import one_line
 
 _YEARS = (1000, 2200)
+_A_YEAR = {"hour": 8760, "day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 _MOSTLY = 0.75  # Of the gaps between steps. Weekdays are days, and a series may lack a week.
 
 
@@ -24,18 +25,25 @@ class Periods:
         elif steps is not None and steps.inferred_type == "date":
             steps = pd.DatetimeIndex(steps)
         self._steps = steps
-        self._length = _step_length(steps)
+        self.length = _step_length(steps)
 
     @property
     def each(self) -> str:
         """How long a step is: "by month". Empty if it is no unit of the calendar."""
-        return f"by {self._length}" if self._length in ("hour", "day", "week", "month", "quarter", "year") else ""
+        return f"by {self.length}" if self.length in _A_YEAR else ""
+
+    @property
+    def a_year(self) -> int | None:
+        """How many steps make one, if they are dated."""
+        if self.length in _A_YEAR or not isinstance(self._steps, pd.DatetimeIndex) or len(self._steps) < 2:
+            return _A_YEAR.get(self.length)
+        return max(1, round(pd.Timedelta(days=365) / pd.Series(self._steps).diff().median()))
 
     def phrase(self, start: int, end: int) -> str:
         """To stand in a sentence: "from March to June 2020", "on March 14, 2020", "in the week of March 14, 2020"."""
         if self._steps is None:
             return ""
-        span, length, is_one = self._span(start, end, brief=False), self._length, start == end
+        span, length, is_one = self._span(start, end, brief=False), self.length, start == end
         if length in ("week", "hour"):
             return f"in the {length if is_one else length + 's'} of {span}"
         if length in ("period", "moment"):
@@ -60,7 +68,7 @@ class Periods:
     def _parts(self, at: int, brief: bool) -> tuple[str, str]:
         """A step's name: what changes from step to step, and the rest."""
         assert self._steps is not None
-        step, length = self._steps[at], self._length
+        step, length = self._steps[at], self.length
         if not isinstance(self._steps, pd.DatetimeIndex):
             return one_line(step).removesuffix(".0") if length != "name" else one_line(step), ""
         month = step.month_name()[: 3 if brief else None]

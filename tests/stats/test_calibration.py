@@ -11,6 +11,7 @@ from stwidgets.base.errors import collecting_warnings
 from tests import support
 from tests.stats.disease import calibration_disease
 from tests.stats.hotspots import calibration_counts
+from tests.stats.surveillance import scenes
 
 SIDE, STEPS = 30, 24
 WITHOUT_P = {
@@ -120,6 +121,13 @@ def seasonal_trend(noise, cycles, rng):
     return stw.mann_kendall(noise(rng, (2000, 12 * cycles)), period=12).p.to_numpy()
 
 
+def alarm_today(scene, rng):
+    """The least p at the last of 29 days, or 1 if it is over 0.05."""
+    maps = (scenes.simulate(rng, scene, 6, 29) for _ in range(150))
+    tables = (stw.alarms(each, weights(6), start=each.columns[-1], recurrence=20).table for each in maps)
+    return [1 / max(each["recurrence"], default=1) for each in tables]
+
+
 CASES = {
     **{f"{name}, {noise}": partial(exact, test, noise) for name, (test, noises) in EXACT.items() for noise in noises},
     **{f"correlogram, {name}": partial(by_lag, NOISE[name]) for name in ("normal", "sparse", "gappy")},
@@ -159,6 +167,7 @@ CASES = {
         for null, names in {"trajectory": ("persistent", "gappy"), "independent": ("gappy", "sparse")}.items()
         for name in names
     },
+    **{f"alarms, {scene}": partial(alarm_today, scene) for scene in list(scenes.SCENES)[::3]},
     **calibration_disease.CASES,
 }
 # With the rate at 0.05, and the page that states it.
