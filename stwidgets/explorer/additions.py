@@ -38,6 +38,10 @@ def offered_views(state: SharedState) -> dict[str, tuple[str, dict[str, Any]]]:
         views["Strip of maps"] = "strip", {}
         views["Moves"] = "transitions", {}
         views["Emerging hot spots"] = "hotspots", {}
+    if lead is not None and (counts := state.settings().variable().counts) and not counts.is_change:
+        views["Scan"] = "scan", {}
+        if counts.cases.ndim == 2:
+            views["Alarms"] = "alarms", {}
     return views
 
 

@@ -14,8 +14,9 @@ from stwidgets.state.view_settings import Settings
 from stwidgets.stats.local import LocalResult
 from stwidgets.views.grid_controls import grid_controls
 from stwidgets.views.hotspots.episode_board import finding_rows, search_controls
-from stwidgets.views.hotspots.episode_finder import USUAL, Finder, episode_column
+from stwidgets.views.hotspots.episode_finder import USUAL, Finder
 from stwidgets.views.hotspots.episodes import episode_list, outlined, scrubber_with_episodes
+from stwidgets.views.hotspots.finders import finding_column
 from stwidgets.views.local import Local
 from stwidgets.views.maps.cluster_map import cluster_map
 from stwidgets.views.maps.map import choropleth
@@ -41,7 +42,7 @@ def dashboard(state: SharedState) -> Arrangement:
     values = View[Any](state, _map_with_episodes, USUAL, link="linked")
     listing = View[Any](state, episode_list, USUAL, asked=False)
     slider = [View[Any](state, _timeline, USUAL)] if is_timed else []
-    columns = {"episode": episode_column(None, listing._sees, asked=False)} if is_timed else {}
+    columns = {"episode": finding_column(None, listing._sees, asked=False)} if is_timed else {}
     overriding = OverrideControls(state, [listing, values, *slider])
 
     def controls() -> list[Control]:

@@ -227,8 +227,9 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         """The data, the local test of the current settings and the selection, at the current step.
 
         The added columns are `time` (if there is one), `statistic`, `lag` (not for Gi*), `p`, `cluster`, `episode`
-        (once episodes have been shown), `pattern` and `confirmed` (once hot spots have) and `selected`. One that
-        the data has already gets an underscore. `attrs` has every setting, the weights and our version.
+        (once episodes have been shown), `scan` and `alarm` (likewise), `pattern` and `confirmed` (once hot spots have)
+        and `selected`. One that the data has already gets an underscore. `attrs` has every setting, the weights and
+        our version.
         """
         now = self._state.settings()
         frame = now.frame()

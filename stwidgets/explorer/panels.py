@@ -30,7 +30,7 @@ def recorded(method: Callable[Concatenate[Any, P], R]) -> Callable[Concatenate[A
     def record(explorer: Any, /, *args: P.args, **kwargs: P.kwargs) -> R:
         _, *given = signature.bind(explorer, *args, **kwargs).arguments.items()
         arguments = {name: each for name, each in given if each is not signature.parameters[name].default}
-        arguments |= arguments.pop("settings", {})
+        arguments |= arguments.pop("settings", {}) | arguments.pop("options", {})
         restored = explorer._workspace and explorer._workspace.claim(kind, arguments)
         return restored or make_panel(explorer._state, kind, arguments)
 

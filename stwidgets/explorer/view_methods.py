@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import uuid
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
@@ -23,13 +24,15 @@ from stwidgets.state.settings import MAPPING, TESTING, MapSettings, Statistic, T
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.stats.classify import SchemeName
+from stwidgets.stats.disease.scan_search import ScanOptions
 from stwidgets.stats.spread.analysis import spread
 from stwidgets.views.disease.board import cartogram_board
 from stwidgets.views.hotspots.board import hotspot_board
 from stwidgets.views.hotspots.calendar import calendar
 from stwidgets.views.hotspots.emerging import FOLLOWED, WHOLE_PERIOD
-from stwidgets.views.hotspots.episode_board import episode_board
+from stwidgets.views.hotspots.episode_board import episode_board, search_board
 from stwidgets.views.hotspots.episode_finder import search_overrides
+from stwidgets.views.hotspots.finders import own_search
 from stwidgets.views.maps.cluster_map import cluster_map
 from stwidgets.views.maps.conditional_map import conditional_map
 from stwidgets.views.maps.map import choropleth
@@ -55,10 +58,12 @@ if TYPE_CHECKING:
     from stwidgets.stats.autocorrelation.correlogram import CorrelogramResult
     from stwidgets.stats.autocorrelation.global_tests import GlobalResult
     from stwidgets.stats.autocorrelation.markov import MarkovResult
+    from stwidgets.stats.disease.scan import ScanResult
     from stwidgets.stats.hotspots.emerging import HotspotResult
     from stwidgets.stats.hotspots.episodes import EpisodesResult
     from stwidgets.stats.local import LocalMoranResult, LocalResult
     from stwidgets.stats.spread.analysis import SpreadResult
+    from stwidgets.stats.surveillance.alarms import AlarmsResult
     from stwidgets.views.disease.rate_map import CartogramAnalysis
 
 
@@ -333,6 +338,28 @@ class ViewMethods:
         return Board(self._state, episode_board(self._state, variable, overrides))
 
     @recorded
+    def scan(self, /, cases: VariableName = None, population: VariableName = None, **options: Any) -> Board[ScanResult]:
+        """Kulldorff's clusters, in the map, list and timeline of the episodes.
+
+        The options are those of `stw.scan`, with `expected` as a variable's name; `seed` and `alpha` follow the
+        Explorer. Cases that know their population or expected cases need neither.
+        """
+        own = ("expected", *(each.name for each in fields(ScanOptions)))
+        overrides = self._search_overrides("scan", own, options, population=population)
+        return Board(self._state, search_board(self._state, cases, overrides))
+
+    @recorded
+    def alarms(self, /, variable: VariableName = None, **options: Any) -> Board[AlarmsResult]:
+        """What is active at the last step, and what was raised before, in the map, list and timeline of the episodes.
+
+        The options are those of `stw.alarms`, with `population` and `expected` as variables' names; `seed` and by
+        default `weights` follow the Explorer.
+        """
+        own = ("population", "expected", "start", "history", "recurrence", "seed")
+        overrides = self._search_overrides("alarms", own, options, also=("weights",))
+        return Board(self._state, search_board(self._state, variable, overrides))
+
+    @recorded
     def hotspots(
         self,
         variable: VariableName = None,
@@ -370,18 +397,23 @@ class ViewMethods:
     def cartogram(
         self,
         cases: VariableName,
-        population: VariableName,
+        population: VariableName = None,
         *,
         kind: Literal["a_priori", "scan"] = "a_priori",
         clusters: bool = True,
+        expected: VariableName = None,
     ) -> Board[CartogramAnalysis]:
         """Rates on a population cartogram and on the ordinary map, with a scan window and a test of the selection.
 
         `kind` and the Explorer's `alpha` are the test to start with, as in `RateTest`. `clusters` runs `scan` for
         the overlay. The view's `result` has the `cartogram`, the `test` and the `scan`.
+
+        With `expected` cases in place of a population, those are the areas, and the rates are ratios. A rate or a
+        ratio of the Dataset needs neither.
         """
         test = {"kind": kind, "alpha": self._state.setting("alpha"), "clusters": checks.flag("clusters", clusters)}
-        return Board(self._state, cartogram_board(self._state, cases=cases, population=population, **test))
+        parts = {"cases": cases, "population": population, "expected": expected}
+        return Board(self._state, cartogram_board(self._state, **parts, **test))
 
     @recorded
     def spread(
@@ -428,6 +460,15 @@ class ViewMethods:
 
         with self._state.making():
             return add_layer(self._state, leaflet_map, variable=variable, scheme=scheme, k=k)
+
+    def _search_overrides(
+        self, search: str, own: tuple[str, ...], options: dict[str, Any], also: tuple[str, ...] = (), **more: Any
+    ) -> dict[str, Any]:
+        """`own` are the search's options. The others are settings: those of maps, and `also` these."""
+        require_known(options, (*own, *also, *MAPPING))
+        settings = {name: value for name, value in options.items() if name not in own}
+        given = {name: value for name, value in options.items() if name in own}
+        return self._overrides(settings, allowed=also) | own_search(search, given | more)
 
     def _overrides(
         self, settings: Mapping[str, Any], statistic: str | None = None, allowed: tuple[str, ...] = TESTING

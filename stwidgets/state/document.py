@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 # The kinds of board that add columns to the results, or steps to the Explorer. A later kind's columns take precedence.
-ANALYSES = ("dashboard", "episodes", "hotspots", "spread")
+ANALYSES = ("dashboard", "episodes", "scan", "alarms", "hotspots", "spread")
 
 Values = Mapping[str, Any]
 

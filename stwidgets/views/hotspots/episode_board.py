@@ -10,8 +10,9 @@ from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
 from stwidgets.state.view_settings import Settings
 from stwidgets.views.grid_controls import grid_controls
-from stwidgets.views.hotspots.episode_finder import Finder, episode_column
+from stwidgets.views.hotspots.episode_finder import Finder
 from stwidgets.views.hotspots.episodes import episode_list, episode_map, timeline
+from stwidgets.views.hotspots.finders import finding_column
 from stwidgets.views.override_controls import OverrideControls
 
 _WIDE = 2.0  # Width over height.
@@ -27,8 +28,7 @@ _BASELINES: Choices = [
 
 
 def episode_board(state: SharedState, variable: Any, overrides: dict[str, Any]) -> Arrangement:
-    makes: list[Callable[..., Content]] = [episode_map, episode_list, *([timeline] if len(state.times) > 1 else [])]
-    views = [View[Any](state, make, overrides, variable=variable) for make in makes]
+    views = _views(state, variable, overrides)
     overriding = OverrideControls(state, views)
 
     def controls() -> list[Control]:
@@ -40,8 +40,27 @@ def episode_board(state: SharedState, variable: Any, overrides: dict[str, Any]) 
             overriding.setting("alpha", "Alpha", _ALPHAS, advanced=True),
         ]
 
-    columns = {"episode": episode_column(variable, views[0]._sees, asked=True)}
+    columns = {"episode": finding_column(variable, views[0]._sees, asked=True)}
     return Arrangement(finding_rows(state, views), views[0], controls, columns)
+
+
+def search_board(state: SharedState, variable: Any, overrides: dict[str, Any]) -> Arrangement:
+    """The same views, of a scan or of alarms."""
+    views, is_scan = _views(state, variable, overrides), overrides["search"] == "scan"
+    overriding = OverrideControls(state, views)
+
+    def controls() -> list[Control]:
+        own = [overriding.setting("alpha", "Alpha", _ALPHAS, advanced=True)] if is_scan else overriding.weights()
+        return [*views[0]._own_controls()[:1], *own]
+
+    # The local test has the column `cluster`.
+    columns = {"scan" if is_scan else "alarm": finding_column(variable, views[0]._sees, asked=True)}
+    return Arrangement(finding_rows(state, views), views[0], controls, columns)
+
+
+def _views(state: SharedState, variable: Any, overrides: dict[str, Any]) -> list[View[Any]]:
+    makes: list[Callable[..., Content]] = [episode_map, episode_list, *([timeline] if len(state.times) > 1 else [])]
+    return [View[Any](state, make, overrides, variable=variable) for make in makes]
 
 
 def finding_rows(state: SharedState, views: list[View[Any]]) -> list[Row]:

@@ -1,6 +1,6 @@
 """The search for episodes that a view's settings ask for: first with few draws, if it is slow, and then with all."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,10 +8,10 @@ from typing import Any
 from stwidgets.base import checks
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.links import links_of
-from stwidgets.state.view_settings import Column, ResultColumn, Settings
+from stwidgets.state.view_settings import Settings
+from stwidgets.stats.findings import Findings
 from stwidgets.stats.hotspots import count_search
-from stwidgets.stats.hotspots.episode_search import EpisodeSearch
-from stwidgets.stats.hotspots.episodes import NULLS, EpisodesResult, episodes, search_of, shuffles_for
+from stwidgets.stats.hotspots.episodes import NULLS, EpisodesResult, episodes, shuffles_for
 from stwidgets.stats.nulls.baselines import BASELINES
 from stwidgets.stats.nulls.dispersion import checked_dispersion
 
@@ -30,18 +30,21 @@ _AT_ONCE, _FOR_A_STILL, _MOST_UNASKED = 0.5, 3, {"counts": 60, "values": 10}
 class Found:
     """How far a search has come."""
 
-    result: EpisodesResult | None
+    result: Any  # Of episodes, a scan or alarms; or None.
     why_not: str = ""  # There is no result.
     is_provisional: bool = False  # More draws are to come. They change each p, and no outline or number.
     awaits: Hashable = None  # The key of the first findings, if they are quick to come.
+    warnings: tuple[str, ...] = ()
 
     @property
-    def search(self) -> EpisodeSearch | None:
-        return None if self.result is None else search_of(self.result)
+    def search(self) -> Findings | None:
+        return None if self.result is None else self.result._search
 
 
 class Finder:
     """For the settings of a view that overrides the names in `USUAL`."""
+
+    finding = "episode"
 
     def __init__(self, settings: Settings, variable: Any = None) -> None:
         self._settings, self.variable = settings, settings.variable(variable)
@@ -108,18 +111,3 @@ def search_overrides(**options: Any) -> dict[str, Any]:
     given = {name for name, value in options.items() if value != USUAL[name]} - {"direction"}
     chosen = next((model for model, own in _OPTIONS.items() if given.intersection(own)), None)
     return options if "model" in given else options | {"model": chosen}
-
-
-def episode_column(variable: Any, seen: Callable[[Settings], Settings], *, asked: bool) -> ResultColumn:
-    """The result column `episode`, of the search that a view has `seen` in the settings."""
-
-    def column(settings: Settings) -> Column | None:
-        if variable is None and settings["variable"] is None and not asked:
-            return None
-        search = Finder(seen(settings), variable).found(asked=asked).search
-        return None if search is None else Column(search.labels)
-
-    def about(settings: Settings) -> dict[str, Any]:
-        return Finder(seen(settings), variable).result().to_frame().attrs
-
-    return ResultColumn(column, about)

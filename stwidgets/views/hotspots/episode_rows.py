@@ -51,7 +51,8 @@ class Curves(TypedDict):
 
 def listed(search: Findings | None, verdict: str) -> HasEpisodes:
     if search is None or not search.count:
-        return HasEpisodes(noun="episode", episodes=[], order=[], columns=[], colors=COLORS, verdict=verdict)
+        noun = "episode" if search is None else search.words.finding
+        return HasEpisodes(noun=noun, episodes=[], order=[], columns=[], colors=COLORS, verdict=verdict)
     return HasEpisodes(
         noun=search.words.finding,
         episodes=_episodes(search),

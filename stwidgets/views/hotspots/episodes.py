@@ -20,6 +20,7 @@ from stwidgets.stats.panel import Panel
 from stwidgets.views.fields import Classes, HasClasses, HasTrack, OnMap, TipRow
 from stwidgets.views.hotspots.episode_finder import Finder, Found
 from stwidgets.views.hotspots.episode_rows import COLORS, Curves, HasEpisodes, curves, listed
+from stwidgets.views.hotspots.finders import AnyFinder, finder_for
 from stwidgets.views.parts import classes, map_content, sentences, tip, tips, track, with_episodes_outlined
 
 SHOWN: Choices = [
@@ -31,6 +32,10 @@ SHOWN: Choices = [
 ]
 _RAMPS = {"High": ("#fdc9a8", "#f4623f", "#800a14"), "Low": ("#b5daf0", "#3f86d0", "#152a78")}
 _OTHER_NULL = "One place that stays high is enough under the null “Shuffle each step”"
+_KEYS = {
+    "cluster": "Ratio: observed to expected",
+    "alarm": "Ratio: observed to expected. Once in: how often chance gives so strong a signal",
+}
 _UNSOUGHT = {"high": 1, "low": 0}  # For a direction, the class of the other.
 _MOST_CLASSES = 5
 
@@ -59,10 +64,16 @@ class TimelineFields(ScrubberFields):
 
 def episode_list(settings: Settings, variable: Any = None, *, asked: bool = True) -> Content:
     """It gives its board the headline."""
-    finder = Finder(settings, variable)
+    finder = finder_for(settings, variable)
     found = finder.found(asked=asked)
     search = found.search
-    title = "Episodes" if search is None else plural(search.count, "episode") if search.count else "No episode"
+    title = (
+        "Episodes"
+        if search is None
+        else plural(search.count, finder.finding)
+        if search.count
+        else f"No {finder.finding}"
+    )
     verdict = _verdict(found)
     if asked and verdict and finder.variable.timed and search and search.settings.get("null") == "trajectory":
         verdict = sentences(verdict, _OTHER_NULL)
@@ -70,7 +81,7 @@ def episode_list(settings: Settings, variable: Any = None, *, asked: bool = True
         "episode_list",
         title,
         EpisodeListFields(**listed(search, verdict)),
-        note=_about_counts(finder) if finder.model == "counts" else episode_words.CAVEAT,
+        note=_about_counts(finder, found) if finder.model == "counts" else episode_words.CAVEAT,
         result=found.result,
         headline=_headline(found),
         stands_alone=search is not None,
@@ -78,7 +89,7 @@ def episode_list(settings: Settings, variable: Any = None, *, asked: bool = True
 
 
 def timeline(settings: Settings, variable: Any) -> Content:
-    finder = Finder(settings, variable)
+    finder = finder_for(settings, variable)
     found = finder.found(asked=True)
     if finder.model == "counts" and finder.variable.timed:
         return replace(_epidemic_curve(settings, finder, found), kind="timeline", result=found.result, height=230)
@@ -111,13 +122,14 @@ def outlined(settings: Settings, content: Content) -> Content:
 
 def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Content:
     checks.one_of("shown", shown, [value for _, value in SHOWN])
-    found, values = Finder(settings, variable).found(asked=True), settings.variable(variable)
+    found, values = finder_for(settings, variable).found(asked=True), settings.variable(variable)
     search = found.search
     assert search is not None
+    noun = search.words.finding
     sides = np.append(2, search.found["kind"] == "Low")[search.labels]
     if shown == "now":
-        frames, what = settings.frames(values), "Episodes"
-        names = [["High episode", "Low episode", "In none", "Missing"]]
+        frames, what = settings.frames(values), f"{noun.capitalize()}s"
+        names = [["Alarm" if noun == "alarm" else f"High {noun}", f"Low {noun}", "In none", "Missing"]]
         codes = frames.of(np.where(np.isnan(search.panel.values), 3, sides))
         legend = classes(codes, [*COLORS, colors.QUIET, colors.MISSING], names, always=3)
         # A count of zero would say that they were looked for.
@@ -126,14 +138,22 @@ def episode_map(settings: Settings, variable: Any, shown: str = "now") -> Conten
             classes=legend,
             regions=frames.of(search.labels),
             outlinesRegions=kind_of(settings.data.geometry) == "polygon",
-            tips=[*tips(frames, values), tip("Episode", np.where(search.labels, search.labels, np.nan), frames)],
+            tips=[
+                *tips(frames, values),
+                tip(noun.capitalize(), np.where(search.labels, search.labels, np.nan), frames),
+            ],
         )
     else:
         measure, kind = shown.split()
         frames = Frames()
-        what = f"{'First step' if measure == 'first' else 'Steps'} in a {kind.lower()} episode"
+        inside = "an alarm" if noun == "alarm" else f"a {kind.lower()} {noun}"
+        what = f"{'First step' if measure == 'first' else 'Steps'} in {inside}"
         fields = EpisodeMapFields(classes=_summary(settings, sides == int(kind == "Low"), measure, _RAMPS[kind]))
-    choices = [each for each in SHOWN if each[1] == shown or _is_sought(each[1], search.settings["direction"])]
+    choices: Choices = [
+        (text.replace("Episode", noun.capitalize()), value)
+        for text, value in SHOWN
+        if value == shown or _is_sought(value, search.settings["direction"])
+    ]
     options = [Option("shown", "Show", shown, choices, applies=values.timed)]
     more: dict[str, Any] = {"frames": frames, "result": found.result, "options": options, "stands_alone": True}
     note = search.words.describe()
@@ -150,23 +170,27 @@ def _headline(found: Found) -> Headline:
     draws = f"From the first {search.settings['permutations']:,} draws" if found.is_provisional else ""
     has_peak = search.count and search.panel.steps is not None
     peak = int(search.found["peak"].iloc[0]) if has_peak else None
+    if search.words.finding == "alarm":  # They are about now.
+        peak = len(search.panel.values) - 1
     return Headline(search.words.headline(), sentences(search.words.rank(), draws), peak)
 
 
-def _cases(finder: Finder) -> Floats:
+def _cases(finder: AnyFinder) -> Floats:
     counts = finder.variable.counts
     return finder.variable.values if counts is None else Panel.of(counts.cases).values
 
 
-def _is_exposed(finder: Finder) -> Mask:
+def _is_exposed(finder: AnyFinder) -> Mask:
     counts = finder.variable.counts
     if counts is None or counts.exposure is None:
         return np.ones(finder.variable.values.shape, dtype=bool)
     return Panel.of(counts.exposure).values > 0
 
 
-def _about_counts(finder: Finder) -> str:
+def _about_counts(finder: AnyFinder, found: Found) -> str:
     """A search in the background cannot warn of what it leaves out, so that is said here."""
+    if finder.finding != "episode":
+        return sentences(_KEYS[finder.finding], *(each.rstrip(".") for each in found.warnings))
     cases = _cases(finder)
     negative, unexposed = int((cases < 0).sum()), int(((cases > 0) & ~_is_exposed(finder)).sum())
     left_out = [plural(negative, "negative count")] if negative else []
@@ -175,7 +199,7 @@ def _about_counts(finder: Finder) -> str:
     return sentences("Ratio: observed to expected", other)
 
 
-def _epidemic_curve(settings: Settings, finder: Finder, found: Found) -> Content:
+def _epidemic_curve(settings: Settings, finder: AnyFinder, found: Found) -> Content:
     """The cases of each step. As in the search, those below zero or with no one at risk are left out."""
     counts, cases = finder.variable.counts, _cases(finder)
     is_counted = (cases >= 0) & _is_exposed(finder)
