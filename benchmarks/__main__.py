@@ -9,12 +9,25 @@ from importlib.metadata import version
 
 import pytest
 
-from benchmarks import browser, cells, clusters, episodes, events, growth, inference, more_statistics, power, startup
+from benchmarks import (
+    alarms,
+    browser,
+    cells,
+    clusters,
+    episodes,
+    events,
+    growth,
+    inference,
+    more_statistics,
+    power,
+    startup,
+)
 from benchmarks.timing import REGISTERED, merged
 from tests.support import ROOT
 
 # Imported so that they register.
 __all__ = [
+    "alarms",
     "browser",
     "cells",
     "clusters",

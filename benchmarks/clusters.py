@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from typing import Any
+from unittest import mock
 
 import cartogram
 import geopandas as gpd
@@ -10,6 +11,7 @@ from scipy.spatial.distance import pdist
 
 import stwidgets as stw
 from benchmarks.timing import Row, benchmark, duration, faster, race, seconds, under
+from stwidgets.stats.disease import scanning
 from stwidgets.stats.disease.flow.solve import misplaced
 from tests import support
 
@@ -40,8 +42,26 @@ def nation() -> Iterator[Row]:
     made = stw.cartogram(counties, "PO90")
     yield under("The same: population misplaced", 100 * made.error, 0.05, "%")
     yield under("The same: counties over 10% off their area", 100 * ((made.area_ratio - 1).abs() > 0.1).mean(), 1, "%")
-    scanning = seconds(lambda seed: stw.scan(counties.HC90, counties.PO90, counties, seed=seed))
-    yield "Kulldorff's scan of 3,085 counties, 999 simulations", duration(scanning), "", "", ""
+    scanned = seconds(lambda seed: stw.scan(counties.HC90, counties.PO90, counties, seed=seed))
+    yield "Kulldorff's scan of 3,085 counties, 999 simulations", duration(scanned), "", "", ""
+
+
+@benchmark
+def long_scan() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    places, people = support.points(rng.random((1122, 2))), rng.lognormal(9, 1, 1122)
+    cases = rng.poisson(np.outer(people, np.full(208, 2e-4)))
+
+    def scan(seed: int, permutations: int = 1) -> None:
+        stw.scan(cases, people, places, permutations=permutations, seed=seed)
+
+    def trying_every_run(seed: int) -> None:
+        with mock.patch.object(scanning, "_PASSES", 1000):
+            scan(seed)
+
+    ours, plain = race(scan, trying_every_run, turns=2)
+    yield faster("The scan of 1,122 units by 208 weeks, 1 simulation", ours, "Trying every run", plain, 10)
+    yield "The same, 99 simulations", duration(race(lambda seed: scan(seed, 99), turns=1)[0]), "", "", ""
 
 
 @benchmark
