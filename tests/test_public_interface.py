@@ -4,6 +4,7 @@ import inspect
 from pathlib import Path
 
 import ipywidgets
+import numpy as np
 import traitlets
 
 import stwidgets as stw
@@ -52,6 +53,7 @@ def interface():
         "correlogram()": stw.correlogram(y, data, 1),
         "lisa_markov()": stw.lisa_markov(y, w),
         "episodes()": stw.episodes(y, w),
+        "alarms()": stw.alarms(np.ones((len(data), 4)), w),
         "emerging_hotspots()": stw.emerging_hotspots(y, w),
         "spread()": stw.spread(stw.simulate_spread()),
     }

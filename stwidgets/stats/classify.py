@@ -18,6 +18,8 @@ MOST_CLASSES = 12
 _NATURAL_SAMPLE = 1000
 _AT_THE_MEAN = 2  # The class of "std" that ends there.
 _MOST_DIGITS = 17  # They tell any two floats apart.
+_ABOVE_ONE = [1.02, 1.05, 1.1, 1.25, 1.5, 2.0, 4.0, 10.0]
+_BELOW_ONE = [0.98, 0.95, 0.9, 0.8, 0.67, 0.5, 0.25, 0.1]
 
 NAMES = {
     "std": ["< −2 sd", "−2 to −1 sd", "−1 sd to mean", "Mean to 1 sd", "1 to 2 sd", "> 2 sd"],
@@ -108,6 +110,15 @@ class Scheme:
                 " to ".join(distinct_texts(sorted({a, b}))) * bool(a <= b) for a, b in zip(lows, highs, strict=True)
             ]
         return [text if at == 0 or edges[at] < edges[at + 1] else "" for at, text in enumerate(ranges)]
+
+
+def breaks_around_one(ratios: Floats, k: int) -> list[float]:
+    """Round breaks for k classes, as many below 1 as above. The two outer classes hold about a fifth of the ratios."""
+    pairs, positive = (k - 1) // 2, ratios[ratios > 0]
+    reach = np.quantile(np.abs(np.log(positive)), 0.8) if len(positive) else 0
+    last = max(pairs, 1 + int(np.abs(np.log(_ABOVE_ONE) - reach).argmin()))
+    rungs = slice(last - pairs, last)
+    return [*_BELOW_ONE[rungs][::-1], *[1.0] * (k % 2 == 0), *_ABOVE_ONE[rungs]]
 
 
 def _natural_breaks(values: Floats, distinct: Floats, k: int) -> Floats:

@@ -12,11 +12,13 @@ from stwidgets.base.colors import QUIET
 from stwidgets.base.errors import InputError, plural, quote
 from stwidgets.base.geometry import has_shape, shapes_of
 from stwidgets.data.parsing.names import names_a_code, names_a_time
+from stwidgets.data.variables.kinds import Estimate, Rate, is_ratio
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Option
 from stwidgets.state.packing import compact
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings
+from stwidgets.stats.panel import Panel
 from stwidgets.views.fields import Classes, HasSurroundings, HasTrack, OnMap, TipRow
 
 MAP_HEIGHT = 390
@@ -36,7 +38,20 @@ def tip(label: str, values: Floats, frames: Frames) -> TipRow:
 
 
 def tips(frames: Frames, *variables: Variable) -> list[TipRow]:
-    return [tip(each.label, each.values, frames) for each in variables]
+    return [tip(label, values, frames) for each in variables for label, values in _with_parts(each)]
+
+
+def _with_parts(variable: Variable) -> list[tuple[str, Floats]]:
+    """The values and, for a standardized figure, what it rests on and its limits."""
+    meaning, rows = variable.meaning, [(variable.label, variable.values)]
+    if isinstance(meaning, Rate) and is_ratio(meaning):
+        parts = meaning.cases, meaning.population, *meaning.limits()
+    elif isinstance(meaning, Estimate) and meaning.limits:
+        parts = meaning.ratio.cases, meaning.ratio.population, *meaning.limits
+    else:
+        return rows
+    labels = ("Observed", "Expected", "Lower 95% limit", "Upper 95% limit")
+    return rows + [(label, Panel.of(part).values) for label, part in zip(labels, parts, strict=True)]
 
 
 def variable_option(settings: Settings, value: Any, name: str = "variable", label: str = "Variable") -> Option:

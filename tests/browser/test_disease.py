@@ -78,6 +78,8 @@ def test_a_cluster_is_selected_then_edited_and_the_figures_are_python_s(page, bo
     tests, cluster = view(page, "cartogram_tests"), board.scan.clusters.ids[0]
     view(page, "scan_list").get_by_text(board.scan.clusters.center[0]).click()
     assert selected(page) == set(cluster)
+    expect(tests).to_contain_text("Kulldorff's cluster, with the scan's p")
+    assert figures(page, 1)[2] == board.scan.clusters.p[0]
     target = view(page, "cartogram")
     tool(target, "point").click()
     to_pixels, box, _ = camera(target, board.cartogram.geometry)

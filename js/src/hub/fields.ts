@@ -108,6 +108,11 @@ export interface RateTestSettings {
   alpha: number;
 }
 
+export interface FoundCluster {
+  units: Int32Array;
+  p: number;
+}
+
 export interface HasRates {
   /** Views of one group share the scan window and the test. */
   group: string;
@@ -115,8 +120,11 @@ export interface HasRates {
   settings: RateTestSettings;
   cases: Float64Array;
   population: Float64Array;
+  /** Then the population is the expected cases, and a rate is a ratio. */
+  isExpected: boolean;
   /** Whether Kulldorff's scan is run. */
   scans: boolean;
+  found: FoundCluster[];
 }
 
 export interface OnRateMap extends OnMap, HasRates, HasClasses, HasTips {

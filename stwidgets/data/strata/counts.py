@@ -62,8 +62,8 @@ def gather(
     population[~people_rows.any(axis=2)] = np.nan
     if is_one_table:
         counts[~case_rows.any(axis=2)] = np.nan
-    has_people = people_rows.any(axis=(0, 1))
-    _check_strata(strata, counts, case_rows.any(axis=(0, 1)), has_people, warnings)
+    has_cases, has_people = (each.sum(axis=(0, 1)) > 0 for each in (case_rows, people_rows))
+    _check_strata(strata, counts, has_cases, has_people, warnings)
     lacking = (people_rows == 0) & people_rows.any(axis=2, keepdims=True) & has_people
     if steps is not None and censuses is not None:
         population = _at_steps(population, censuses, steps, warnings)

@@ -81,7 +81,7 @@ def as_labels(column: pd.Series | pd.Index) -> np.ndarray:
 def population_column(table: Table, taken: Sequence[Hashable]) -> Hashable:
     """In a table of its own: the column whose name says so, or else the only other one of numbers."""
     known = table.frame.columns
-    keys = [found for name in taken if (found := column_like(known, name)) is not None]
+    keys = [column_like(known, name) for name in taken]
     rest = [name for name in known if name not in keys]
     found = [name for name in rest if names_people(name)]
     found = found or [name for name in rest if stored_numbers(table.frame[name]) is not None] or rest

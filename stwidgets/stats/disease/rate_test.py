@@ -40,6 +40,8 @@ class RateTest:
     alpha : float
     cartogram : optional
         The result of `stw.cartogram`, for the compactness of regions.
+    expected : Series or array, optional
+        In place of the population. Rates are then ratios, and populations are expected cases.
 
     Attributes
     ----------
@@ -57,26 +59,33 @@ class RateTest:
     def __init__(
         self,
         cases: Values,
-        population: Values,
+        population: Values | None = None,
         kind: Literal["a_priori", "scan"] = "a_priori",
         alpha: float = 0.05,
         *,
         cartogram: Cartogram | None = None,
+        expected: Values | None = None,
     ) -> None:
         self.kind, self.alpha = checks.one_of("kind", kind, KINDS), checks.share("alpha", alpha)
         if alpha >= 0.5:
             raise InputError(f"alpha must be under 0.5 for a one-sided test, not {alpha}.")
         if cartogram is not None and not isinstance(cartogram, Cartogram):
             raise InputError(f"cartogram must be the result of stw.cartogram, not a {type(cartogram).__name__}.")
-        counts, people = complete_counts(Panel.of(cases, name="cases"), population)
-        require_enough_people(counts, people)
+        if (population is None) == (expected is None):
+            raise InputError("A rate test needs the population or else the expected cases. Give one of them.")
+        self._is_of_people = expected is None
+        if self._is_of_people:
+            counts, people = complete_counts(Panel.of(cases, name="cases"), population)
+            require_enough_people(counts, people, "If these are expected counts, pass them as expected= instead.")
+        else:
+            counts, people = complete_counts(Panel.of(cases, name="cases"), expected, "expected")
         if counts.steps is not None:
             raise InputError("A rate test needs one count and population for each district. Take one step of a series.")
         self._ids, self._cases, self._people = counts.ids, counts.values[0], people.values[0]
         self._cartogram, self._labeled = cartogram, counts.labeled
         self.population = float(self._people.sum())
         self.rate = float(self._cases.sum()) / self.population
-        if self.rate == 1:
+        if self.rate == 1 and self._is_of_people:
             raise InputError("Everyone is a case, so no rate can be higher than the overall one.")
         self._z = float(-ndtri(alpha))
 
@@ -136,8 +145,13 @@ class RateTest:
         found[drawn] = moments(shapes_of(geometry))[slice(None) if order is None else order]
         return found
 
+    @property
+    def _variance(self) -> float:
+        """Of the cases of one person, or of one expected case."""
+        return self.rate * (1 - self.rate) if self._is_of_people else self.rate
+
     def _deviation(self, population: float) -> float:
-        return math.sqrt(self.rate * (1 - self.rate) * (1 / population - 1 / self.population))
+        return math.sqrt(self._variance * (1 / population - 1 / self.population))
 
     def _is_part(self, population: float) -> bool:
         """Whether the population is less than the whole, which cannot differ from itself."""
@@ -174,7 +188,7 @@ class RateTest:
         if rate <= self.rate:
             return math.inf
         if self.kind == "a_priori":
-            spread = self._z**2 * self.rate * (1 - self.rate)
+            spread = self._z**2 * self._variance
             return self.population * spread / (self.population * (rate - self.rate) ** 2 + spread)
         # Between whole numbers of cases the p-value only rises, so the least population holds a whole number.
         counts = range(1, math.ceil(rate * self.population * (1 - 1e-9)))

@@ -42,7 +42,7 @@ def cartogram_map(settings: Settings, **arguments: Any) -> Content:
     places = inverse_points(made, np.column_stack([left + side * across, top - side * down]))
     places = framed(places * meters_per_unit(made.geometry.crs), frame_of(shapely.total_bounds(shapes)))
     inverse = InverseGrid(origin=-_MARGIN, pitch=pitch, columns=columns, rows=rows, places=places)
-    note = f"Overall rate {rates.result.test.rate * rates.per:.4g}"
+    note = f"Overall {'ratio' if rates.is_expected else 'rate'} {rates.result.test.rate * rates.per:.4g}"
     fields = CartogramMapFields(**rates.map_fields(settings, shapes), inverse=inverse)
     return map_content(
         settings,

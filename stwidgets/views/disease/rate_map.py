@@ -1,6 +1,7 @@
 """What the cartogram's three views share: the districts' counts, their classes, and the scan's clusters."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, TypedDict
 
 import numpy as np
@@ -12,7 +13,8 @@ from stwidgets.base.colors import DIVERGING, MISSING, ramp
 from stwidgets.base.errors import InputError, quote
 from stwidgets.base.geometry import shapes_of
 from stwidgets.data.time.steps import step_labels
-from stwidgets.state.packing import Float64Array
+from stwidgets.data.variables.kinds import Cases, Count
+from stwidgets.state.packing import Float64Array, Int32Array
 from stwidgets.state.shapes import Geometry, drawable
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames, Settings
@@ -32,13 +34,20 @@ class RateTestSettings(TypedDict):
     alpha: float
 
 
+class FoundCluster(TypedDict):
+    units: Int32Array
+    p: float
+
+
 class HasRates(TypedDict):
     group: str  # Views of one group share the scan window and the test.
     per: int
     settings: RateTestSettings
     cases: Float64Array
     population: Float64Array
+    isExpected: bool  # Then the population is the expected cases, and a rate is a ratio.
     scans: bool  # Whether Kulldorff's scan is run.
+    found: list[FoundCluster]
 
 
 class OnRateMap(OnMap, HasRates, HasClasses, HasTips):
@@ -61,36 +70,34 @@ class RateMap:
     result: CartogramAnalysis
     group: str
     is_scanning: bool
+    is_expected: bool
 
     @classmethod
-    def of(
-        cls, settings: Settings, cases: Any, population: Any, kind: Any, alpha: float, clusters: bool, group: str
-    ) -> "RateMap":
-        counts, people = settings.variable(cases), settings.variable(population)
-        for each in (counts, people):
-            if each.timed:
-                step = quote(step_labels(settings.times)[settings.step])
-                raise InputError(f"A cartogram shows one step. Name it, as in ({quote(each.label)}, {step}).")
-        RateTest(counts.data, people.data, kind, alpha)  # Bad counts are refused before the slow part.
+    def of(cls, settings: Settings, kind: Any, alpha: float, clusters: bool, group: str, **names: Any) -> "RateMap":
+        counts, people, is_expected = _parts(settings, **names)
+        population, expected = (None, people.data) if is_expected else (people.data, None)
+        RateTest(
+            counts.data, population, kind, alpha, expected=expected
+        )  # Bad counts are refused before the slow part.
         peopled = people.values[0] > 0
         made = settings.cached(
             ("cartogram", people.key), lambda: cartogram(settings.data.geometry[peopled], people.data[peopled])
         )
-        found = (
-            settings.defer(("scan", counts.key, people.key), lambda: scan(counts.data, people.data, settings.data))
-            if clusters
-            else None
-        )
-        test = RateTest(counts.data, people.data, kind, alpha, cartogram=made)
-        return cls(counts, people, CartogramAnalysis(made, test, found), group, clusters and found is None)
+
+        scanning = partial(scan, counts.data, population, settings.data, expected=expected)
+        found = settings.defer(("scan", counts.key, people.key, is_expected), scanning) if clusters else None
+        test = RateTest(counts.data, population, kind, alpha, cartogram=made, expected=expected)
+        return cls(counts, people, CartogramAnalysis(made, test, found), group, clusters and found is None, is_expected)
 
     @property
     def per(self) -> int:
         """Rates are shown per so many people."""
-        return 10 ** int(np.clip(np.ceil(-np.log10(self.result.test.rate)), 2, 6))
+        return 1 if self.is_expected else 10 ** int(np.clip(np.ceil(-np.log10(self.result.test.rate)), 2, 6))
 
     @property
     def label(self) -> str:
+        if self.is_expected:
+            return f"{self.cases.label} over {self.population.label}"
         return f"{self.cases.label} per {self.per:,} {self.population.label}"
 
     @property
@@ -141,7 +148,12 @@ class RateMap:
             settings=RateTestSettings(kind=test.kind, alpha=test.alpha),
             cases=np.nan_to_num(self.cases.values[0]),
             population=np.nan_to_num(self.population.values[0]),
+            isExpected=self.is_expected,
             scans=self.is_scanning or self.result.scan is not None,
+            found=[
+                FoundCluster(units=np.flatnonzero(self.cases.data.index.isin(row.ids)), p=row.p)
+                for row in self.clusters.itertuples()
+            ],
         )
 
     def map_fields(self, settings: Settings, shapes: Array) -> OnRateMap:
@@ -155,7 +167,7 @@ class RateMap:
         rows = [
             (self.cases.label, self.cases.values),
             (self.population.label, self.population.values),
-            ("Rate", self.rates * self.per),
+            ("Ratio" if self.is_expected else "Rate", self.rates * self.per),
         ]
         regions = [shapely.union_all(shapes[settings.data.ids.isin(ids)]) for ids in self.clusters["ids"]]
         outlines = drawable(np.array(regions), "polygon", shapely.total_bounds(shapes)) if regions else None
@@ -164,3 +176,30 @@ class RateMap:
             numbers[settings.data.ids.isin(ids)] = number
         tips = [tip(*row, Frames()) for row in rows]
         return OnRateMap(**OnMap(regions=numbers), **self.shared(), classes=legend, tips=tips, clusters=outlines)
+
+
+def _parts(settings: Settings, cases: Any, population: Any, expected: Any) -> tuple[Variable, Variable, bool]:
+    """The cases, what they are set against, and whether that is the expected cases."""
+    if population is not None and expected is not None:
+        raise InputError("Expected counts take the place of the population. Give one, and leave the other out.")
+    counts, name = settings.variable(cases), expected if population is None else population
+    people = None if name is None else settings.variable(name)
+    for each in (counts, people):
+        if each and each.timed:
+            step = quote(step_labels(settings.times)[settings.step])
+            raise InputError(f"A cartogram shows one step. Name it, as in ({quote(each.key[0])}, {step}).")
+    own, key, is_expected = counts.counts, counts.key, expected is not None
+    if own and not own.is_change:
+        if not isinstance(counts.meaning, Count | Cases):  # A rate or a ratio stands for its cases.
+            counts = Variable(((key[0], "cases"), key[1]), own.cases_name, own.named_cases())
+        if people is None and own.exposure_kind in ("population", "expected"):
+            people = Variable(((key[0], "exposure"), key[1]), str(own.exposure_name), own.named_exposure())
+            is_expected = own.exposure_kind == "expected"
+    if people is None:
+        raise InputError(f"A cartogram of {quote(counts.label)} needs the population, or expected= in its place.")
+    return counts, people, is_expected or _are_expected(counts.values, people.values)
+
+
+def _are_expected(cases: Floats, others: Floats) -> bool:
+    """No population has more cases than people, and expected cases add up to about the observed."""
+    return bool((cases > others).any() and 0.5 <= np.nansum(cases) / max(np.nansum(others), 1e-300) <= 2)

@@ -8,9 +8,10 @@ import pandas as pd
 from stwidgets.base import colors
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, quote
+from stwidgets.data.variables.kinds import is_ratio
 from stwidgets.state.variables import Variable
 from stwidgets.state.view_settings import Frames
-from stwidgets.stats.classify import NAMES, Scheme, distinct_texts, without_rounding_errors
+from stwidgets.stats.classify import NAMES, Scheme, breaks_around_one, distinct_texts, without_rounding_errors
 from stwidgets.views.fields import Classes
 from stwidgets.views.maps.palettes import palette
 from stwidgets.views.parts import classes, is_plain
@@ -35,6 +36,9 @@ def value_classes(
     everything = variable.values
     if np.isnan(everything).all():
         raise InputError(f"{quote(variable.label)} has no values: all are missing.")
+    is_around_one = scheme.name == "quantile" and is_ratio(variable.meaning)
+    if is_around_one:
+        scheme, fixed = Scheme.of(breaks_around_one(everything, scheme.k), scheme.k), True
     apart = _set_apart(everything) if scheme.name == "quantile" else []
     rest = np.where(everything > 0 if "0" in apart else everything >= 0, everything, np.nan) if apart else everything
     rows = frames.of(rest)
@@ -52,12 +56,13 @@ def value_classes(
         codes.append(found.astype(np.uint8))
         if not (fixed and labels):
             labels.append([*apart, *scheme.labels(basis, breaks), "Missing"])
-    ramp = colors.DIVERGING if scheme.name in NAMES else colors.SEQUENTIAL[int(thin) :]
+    ramp = colors.DIVERGING if scheme.name in NAMES or is_around_one else colors.SEQUENTIAL[int(thin) :]
     shades = colors.ramp(ramp, scheme.k) if cmap is None else palette(cmap, scheme.k)
     shades = [*(_APART_COLORS[name] for name in apart), *shades, colors.MISSING]
     note = SCHEME_NAMES.get(scheme.name, "") + " above zero" * ("0" in apart)
     if note and variable.timed:
         note += " over all steps" if fixed else " of each step"
+    note = "Observed over expected: above 1 is more than expected" if is_around_one else note
     count = len(apart) + scheme.k
     return classes(np.array(codes), shades, labels, always=count, ordered=count), note
 

@@ -7,6 +7,7 @@ from stwidgets.base import checks
 from stwidgets.base.errors import InputError
 from stwidgets.base.geometry import kind_of
 from stwidgets.base.links import links_of
+from stwidgets.data.variables.kinds import is_ratio
 from stwidgets.state.content import Content
 from stwidgets.state.controls import Option, labeled
 from stwidgets.state.view_settings import Settings
@@ -54,6 +55,8 @@ def choropleth(
         matrix = links_of(settings["weights"]).matrix
         fields["neighbors"] = {"starts": matrix.indptr, "units": matrix.indices}
     schemes = [*((title, name) for name, title in SCHEME_NAMES.items()), ("Each value", "unique")]
+    if is_ratio(shown.meaning):
+        schemes[0] = ("Around 1", "quantile")
     options = [
         variable_option(settings, variable),
         Option("scheme", "Scheme", scheme if isinstance(scheme, str) else list(scheme), schemes, shown="Given breaks"),

@@ -5,7 +5,7 @@ import { unitsOf } from "../../hub/mask";
 import { checkbox, choice, el, setText, slider } from "../../ui/dom";
 import { formatCount, formatP, plural } from "../../ui/format";
 import { Change, type Mount, type Spec, View } from "../../ui/view";
-import { Rates } from "./rate-map";
+import { clusterOf, Rates } from "./rate-map";
 import { type Kind, RateTest } from "./rate-test";
 
 const KINDS: Kind[] = ["a_priori", "scan"];
@@ -33,7 +33,13 @@ export default class CartogramTests extends View<Spec & CartogramTestsFields> {
     const heading = (text: string) => el("strong", "", text);
     this.body.append(
       el("div", "", heading("Scan window"), this.window, heading("Selected region"), this.region, this.caution),
-      el("div", "", heading("Least significant area and population"), this.stage, this.roughSquares),
+      el(
+        "div",
+        "",
+        heading(`Least significant area and ${this.spec.isExpected ? "expected cases" : "population"}`),
+        this.stage,
+        this.roughSquares,
+      ),
     );
     rates.window.watch(() => this.invalidate(Change.Pointer), signal);
     for (const store of [rates.test, rates.pixelsEach]) store.watch(() => this.invalidate(Change.Frame), signal);
@@ -58,9 +64,18 @@ export default class CartogramTests extends View<Spec & CartogramTestsFields> {
     setText(this.window, this.figures(rate, population, test.p(rate, population)) + caution);
   }
 
+  private get measure(): string {
+    return this.spec.isExpected ? "ratio" : "rate";
+  }
+
+  private amount(population: number): string {
+    return this.spec.isExpected && population < 100 ? format(".3~r")(population) : formatCount(population);
+  }
+
   private figures(rate: number, population: number, p: number): string {
     const verdict = p <= this.rates.test.value.alpha ? "significant" : "not significant";
-    return `Population ${formatCount(population)} · rate ${formatRate(rate * this.spec.per)} · p ${formatP(p)}, ${verdict}`;
+    const size = `${this.spec.isExpected ? "Expected" : "Population"} ${this.amount(population)} · ${this.measure}`;
+    return `${size} ${formatRate(rate * this.spec.per)} · p ${formatP(p)}, ${verdict}`;
   }
 
   private showRegion(): void {
@@ -70,14 +85,18 @@ export default class CartogramTests extends View<Spec & CartogramTestsFields> {
     const people = sum((unit) => population[unit]);
     const [area, x, y, polar] = [0, 1, 2, 3].map((part) => sum((unit) => moments[4 * unit + part]));
     const compactness = area ** 2 / 6 / (polar - (x * x + y * y) / area);
-    const shape = () => `${plural(units.length, "district")} · compactness ${compactness.toFixed(2)}`;
+    const found = clusterOf(this.spec, units);
+    const about = found ? "Kulldorff's cluster, with the scan's p" : `compactness ${compactness.toFixed(2)}`;
+    const shape = () => `${plural(units.length, "district")} · ${about}`;
     const count = sum((unit) => cases[unit]);
-    const p = () => this.rates.test.value.pOfCases(count, people);
+    const p = () => found?.p ?? this.rates.test.value.pOfCases(count, people);
     const text = () => (people ? `${this.figures(count / people, people, p())}\n${shape()}` : "Nobody lives here.");
     setText(this.region, units.length ? text() : "Select districts. Shift adds, and Alt removes.");
     setText(
       this.caution,
-      compactness < LEAST_COMPACT ? "This region is far from compact, so the scan p does not apply to it." : "",
+      !found && compactness < LEAST_COMPACT
+        ? "This region is far from compact, so the scan p does not apply to it."
+        : "",
     );
   }
 
@@ -107,9 +126,11 @@ export default class CartogramTests extends View<Spec & CartogramTestsFields> {
         context.fill();
         if (isCut) say("cut off", floor - 12, theme.paper);
       } else ["No area", "is enough"].forEach((text, line) => void say(text, floor - 22 + 14 * line));
-      say(`Rate ${format(",.3~r")(rate * spec.per)}`, floor + 11);
-      if (Number.isFinite(side)) say(formatCount(sizes[at]), floor + 25);
-      return Number.isFinite(side) ? `${formatCount(sizes[at])} people, ${side.toFixed(1)} px` : "no area is enough";
+      say(`${spec.isExpected ? "Ratio" : "Rate"} ${format(",.3~r")(rate * spec.per)}`, floor + 11);
+      if (Number.isFinite(side)) say(this.amount(sizes[at]), floor + 25);
+      return Number.isFinite(side)
+        ? `${this.amount(sizes[at])} ${spec.isExpected ? "expected" : "people"}, ${side.toFixed(1)} px`
+        : "no area is enough";
     });
     Object.assign(this.stage, { role: "img", ariaLabel: described.join("; ") });
   }
@@ -118,13 +139,15 @@ export default class CartogramTests extends View<Spec & CartogramTestsFields> {
     const { rates, spec } = this;
     const { rate, population, kind, alpha } = rates.test.value;
     const alphas = [...new Set([0.1, 0.05, 0.01, 0.001, alpha])].sort((a, b) => b - a);
-    const retest = (kind: Kind, alpha: number) => rates.test.set(new RateTest(rate, population, kind, alpha));
-    const size = el("span", "", formatCount(rates.windowPopulation.value));
+    const retest = (kind: Kind, alpha: number) =>
+      rates.test.set(new RateTest(rate, population, kind, alpha, spec.isExpected));
+    const size = el("span", "", this.amount(rates.windowPopulation.value));
     // From a thousandth of the population to half of it, in equal ratios.
     const notch = Math.round((NOTCHES * Math.log((1000 * rates.windowPopulation.value) / population)) / Math.log(500));
-    const resize = slider("Window population", NOTCHES, notch, (at) => {
+    const title = spec.isExpected ? "Expected in window" : "Window population";
+    const resize = slider(title, NOTCHES, notch, (at) => {
       rates.windowPopulation.set(Number(((population / 1000) * 500 ** (at / NOTCHES)).toPrecision(2)));
-      setText(size, formatCount(rates.windowPopulation.value));
+      setText(size, this.amount(rates.windowPopulation.value));
     });
     const overlay = checkbox("Kulldorff clusters", rates.showClusters.value, (shown) => rates.showClusters.set(shown));
     return el(
@@ -134,7 +157,7 @@ export default class CartogramTests extends View<Spec & CartogramTestsFields> {
         retest(KINDS[at], rates.test.value.alpha),
       ),
       choice("α", alphas.map(String), alphas.indexOf(alpha), (at) => retest(rates.test.value.kind, alphas[at])),
-      el("label", "control", "Window population", resize, size),
+      el("label", "control", title, resize, size),
       ...(spec.scans ? [overlay] : []),
     );
   }

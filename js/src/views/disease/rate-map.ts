@@ -4,7 +4,7 @@ import type { Point } from "../../canvas/region";
 import { Drawing } from "../../geo/drawing";
 import { GeoPlot } from "../../geo/geo-plot";
 import { Shapes } from "../../geo/shapes";
-import type { HasRates, OnRateMap } from "../../hub/fields";
+import type { FoundCluster, HasRates, OnRateMap } from "../../hub/fields";
 import type { Hub } from "../../hub/hub";
 import { type Mask, maskWhere } from "../../hub/mask";
 import { Store } from "../../hub/store";
@@ -34,7 +34,9 @@ export class Rates {
 
   private constructor(private readonly spec: HasRates) {
     const [cases, population] = [spec.cases, spec.population].map((values) => values.reduce((a, b) => a + b));
-    this.test = new Store(new RateTest(cases / population, population, spec.settings.kind, spec.settings.alpha));
+    this.test = new Store(
+      new RateTest(cases / population, population, spec.settings.kind, spec.settings.alpha, spec.isExpected),
+    );
     this.windowPopulation = new Store(Number((population / 25).toPrecision(2)));
   }
 
@@ -54,6 +56,11 @@ export class Rates {
     }
     return this.outlined.mask;
   }
+}
+
+/** The scan's cluster that is just these units. It was found by looking, so the scan's p is the only one for it. */
+export function clusterOf({ found }: HasRates, units: number[]): FoundCluster | undefined {
+  return found.find((each) => each.units.length === units.length && each.units.every((unit, at) => unit === units[at]));
 }
 
 const CLUSTER = "#1b9e4b";
@@ -126,7 +133,9 @@ export abstract class RateMap<S extends Spec & OnRateMap> extends GeoPlot<S> {
   protected override tip(point: Point): Tip | undefined {
     const tip = super.tip(point);
     const p = tip ? this.rates.p(this.hub.hovered.value) : Number.NaN;
-    if (!Number.isNaN(p)) tip?.rows.push(["p", formatP(p)]);
+    const found = clusterOf(this.spec, [this.hub.hovered.value]);
+    if (found) tip?.rows.push(["p, by the scan", formatP(found.p)]);
+    else if (!Number.isNaN(p)) tip?.rows.push(["p", formatP(p)]);
     return tip;
   }
 }

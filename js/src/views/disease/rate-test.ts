@@ -26,13 +26,16 @@ function firstPassing(low: number, high: number, passes: (value: number) => bool
 
 export class RateTest {
   private readonly z: number;
+  private readonly variance: number;
 
   constructor(
     readonly rate: number,
     readonly population: number,
     readonly kind: Kind,
     readonly alpha: number,
+    readonly isExpected = false,
   ) {
+    this.variance = isExpected ? rate : rate * (1 - rate);
     this.z = firstPassing(0, 4e14, (z) => normalTail(z / 1e13) <= alpha) / 1e13;
   }
 
@@ -67,7 +70,7 @@ export class RateTest {
   minPopulation(rate: number): number {
     if (rate <= this.rate) return Infinity;
     if (this.kind === "a_priori") {
-      const spread = this.z ** 2 * this.rate * (1 - this.rate);
+      const spread = this.z ** 2 * this.variance;
       return (this.population * spread) / (this.population * (rate - this.rate) ** 2 + spread);
     }
     const end = Math.ceil(rate * this.population * (1 - 1e-9));
@@ -76,7 +79,7 @@ export class RateTest {
   }
 
   private deviation(population: number): number {
-    return Math.sqrt(this.rate * (1 - this.rate) * (1 / population - 1 / this.population));
+    return Math.sqrt(this.variance * (1 / population - 1 / this.population));
   }
 
   /** Walks down from far in the tail to `count`, summing the Poisson tail. A turn on the way is the last peak. */
