@@ -15,6 +15,9 @@ nav:
   - time.md
   - statistics.md
   - episodes.md
+  - standardization.md
+  - scan.md
+  - alarms.md
   - hotspots.md
   - cartograms.md
   - spread.md

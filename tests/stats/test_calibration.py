@@ -186,7 +186,7 @@ LIBERAL = {
         0.06,
         "statistics",
     ),
-    **{name: (*case, "cartograms") for name, case in calibration_disease.LIBERAL.items()},
+    **{name: (*case, "scan") for name, case in calibration_disease.LIBERAL.items()},
 }
 
 
