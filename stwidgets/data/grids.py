@@ -25,12 +25,12 @@ from stwidgets.data.cells.lattice import Lattice, rows_among
 from stwidgets.data.cells.study_area import as_one_shape, study_area
 from stwidgets.data.cells.tilings import H3, Hexagons, Squares, Tiling
 from stwidgets.data.dataset import Dataset, grid_of, of_cells
-from stwidgets.data.events.counting import Counting, report_of, tally_events, values_of
+from stwidgets.data.events.counting import OPTIONS, Counting, report_of, source_and_counting, tally_events, values_of
 from stwidgets.data.events.event_sources import EventSource
 from stwidgets.data.events.locating import ByPlace
 from stwidgets.data.events.survey import Survey
 from stwidgets.data.files.layers import repair
-from stwidgets.data.time.binning import Clock, bins_for
+from stwidgets.data.time.binning import bins_for
 from stwidgets.data.time.cube import check_cube
 from stwidgets.data.time.time_columns import Time
 from stwidgets.data.variables.extent import Extent
@@ -38,8 +38,6 @@ from stwidgets.data.variables.kinds import Count
 
 Shape = Literal["hexagon", "square", "h3"]
 
-_OPTIONS = {"name": "events", "value": None, "how": "count", "x": None, "y": None, "crs": None, "tz": None}
-_OPTIONS |= {"dayfirst": None, "read_options": None, "layer": None, "weeks": "iso"}
 _AREA_ERROR = 0.01
 _MOST_CELLS_OFFERED = 30_000
 
@@ -89,7 +87,7 @@ def grid(
     if size is not None:
         checks.positive("size", size)
     for name in options.keys() & {"on", "max_distance"}:
-        raise unknown("option of a grid", name, _OPTIONS)
+        raise unknown("option of a grid", name, ["name", *OPTIONS.keys() - {"max_distance"}])
     if isinstance(events, Dataset) and (earlier := grid_of(events)):
         given = {"shape": shape, "within": within, "time": time, **options}
         arguments = {**earlier.gridding.arguments, **{name: each for name, each in given.items() if each is not None}}
@@ -114,12 +112,8 @@ class Gridding:
 
     @classmethod
     def of(cls, events: Any, shape: Shape, within: Any, time: Any, freq: Any, options: dict[str, Any]) -> "Gridding":
-        given = {**_OPTIONS, **options}
-        reading = {name: each for name, each in options.items() if name not in _OPTIONS}
-        source = EventSource.of(events, given["layer"], given["read_options"], reading, given["dayfirst"])
-        clock = Clock(source.reading.dayfirst, given["weeks"], given["tz"])
-        counting = Counting(
-            time, freq, clock, given["value"], given["how"], None, given["x"], given["y"], given["crs"], None
+        source, counting = source_and_counting(
+            events, time, freq, {name: options[name] for name in options.keys() - {"name"}}
         )
         survey = Survey.of(source, counting)
         if shape == "h3" and survey.crs is None:

@@ -1,6 +1,6 @@
 """Events to counts by unit and step."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import chain, count
@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 
 from stwidgets.base import checks
-from stwidgets.base.arrays import Mask
+from stwidgets.base.arrays import Ints, Mask
 from stwidgets.base.errors import InputError, plural, quote, warn, warning_once
 from stwidgets.base.geometry import has_shape
 from stwidgets.base.work import progress
@@ -29,6 +29,9 @@ from stwidgets.data.time.cube import check_cube
 from stwidgets.data.time.day_order import DayOrder, DayOrderInDoubt
 from stwidgets.data.time.steps import step_labels
 from stwidgets.data.time.time_columns import Time, time_names, time_roles
+
+OPTIONS: dict[str, Any] = {"how": "count", "weeks": "iso"}
+OPTIONS |= dict.fromkeys(("value", "max_distance", "x", "y", "crs", "tz", "dayfirst", "read_options", "layer"))
 
 LocatorFor = Callable[[pd.DataFrame], ByPlace | ById]  # Takes some of the events.
 
@@ -47,6 +50,7 @@ class Counting:
     y: Hashable | None
     crs: Any
     on: Hashable | None
+    keeps_places: bool = False
 
     def __post_init__(self) -> None:
         if self.time is None and self.freq is not None:
@@ -59,6 +63,17 @@ class Counting:
             checks.positive("max_distance", self.max_distance, or_zero=True)
         if self.on is not None and any(each is not None for each in (self.x, self.y, self.crs, self.max_distance)):
             raise InputError("With on= the events name their unit, so x=, y=, crs= and max_distance= do not apply.")
+
+
+def source_and_counting(
+    events: Any, time: Time | None, freq: Any, options: Mapping[str, Any]
+) -> tuple[EventSource, Counting]:
+    """For a function that takes the options of `with_events` as keywords."""
+    given, reading = {**OPTIONS, **options}, {name: each for name, each in options.items() if name not in OPTIONS}
+    source = EventSource.of(events, given["layer"], given["read_options"], reading, given["dayfirst"])
+    clock = Clock(source.reading.dayfirst, given["weeks"], given["tz"])
+    where = given["max_distance"], given["x"], given["y"], given["crs"]
+    return source, Counting(time, freq, clock, given["value"], given["how"], *where, None)
 
 
 def count_events(
@@ -77,13 +92,10 @@ def count_events(
     warnings = report_of(job, tally)
     values = values_of(job, tally, geometry.index, counting.how)
     snapper = job.locator.places if isinstance(job.locator, ByPlace) else None
-    if isinstance(snapper, Snapper) and (twins := _twins(snapper)).any():
+    if isinstance(snapper, Snapper) and (twins := twins_among(snapper)).any():
         values = values.astype(float)
         values.iloc[twins] = np.nan
-        warnings.append(
-            f"{plural(int(twins.sum()), 'line')} repeat an earlier one, as the two directions of a street do. The "
-            "earlier has the events, and the repeat is missing, so that each street is tested once."
-        )
+        warnings.append(warning_of_twins(twins))
     if warnings:
         warn(" ".join(warnings))
     return values, tally.left_out
@@ -106,7 +118,8 @@ def _tallied(source: EventSource, counting: Counting, locator_for: LocatorFor, u
         time = [] if counting.time is None else time_names(sample.columns, counting.time)
         value = None if counting.value is None else find_column(sample.columns, counting.value)
         locator, roles = locator_for(sample), time_roles(sample, time) if len(time) > 1 else None
-        return Job(locator, units, bins_for(counting.freq, counting.clock), time, roles, value, source.reading)
+        bins = bins_for(counting.freq, counting.clock)
+        return Job(locator, units, bins, time, roles, value, source.reading, counting.keeps_places)
 
     if source.is_dask:
         job = job_for(_sample_of(source.events, counting))
@@ -196,7 +209,7 @@ def report_of(job: Job, tally: Tally) -> list[str]:
     return [f"Left out {left_out:,} of {total}: {why}. The dataset's left_out() has the rows."]
 
 
-def _twins(snapper: Snapper) -> Mask:
+def twins_among(snapper: Snapper) -> Mask:
     """The lines that repeat an earlier one. With a count of zero they would make their street look quiet."""
     twins = np.zeros(len(snapper.shapes), dtype=bool)
     if snapper.kind == "line":
@@ -206,12 +219,24 @@ def _twins(snapper: Snapper) -> Mask:
     return twins
 
 
-def values_of(job: Job, tally: Tally, ids: pd.Index, how: str) -> pd.Series | pd.DataFrame:
-    cells = tally.cells
-    codes, keys = pd.factorize(cells["key"])
+def warning_of_twins(twins: Mask) -> str:
+    return (
+        f"{plural(int(twins.sum()), 'line')} repeat an earlier one, as the two directions of a street do. The "
+        "earlier has the events, and the repeat is missing, so that each street is tested once."
+    )
+
+
+def steps_of(job: Job, tally: Tally) -> tuple[pd.Index, Ints]:
+    """All steps, and the place among them of each row of the tally."""
+    codes, keys = pd.factorize(tally.cells["key"])
     steps, places = job.bins.steps(keys, tally.spans[0][0].tz if tally.spans else None)
+    return steps, places[codes]
+
+
+def values_of(job: Job, tally: Tally, ids: pd.Index, how: str) -> pd.Series | pd.DataFrame:
+    cells, (steps, places) = tally.cells, steps_of(job, tally)
     check_cube(len(ids), len(steps), TOO_MANY_STEPS)
-    where = cells["unit"].to_numpy() * len(steps) + places[codes]
+    where = cells["unit"].to_numpy() * len(steps) + places
 
     def summed(column: str) -> Any:
         return np.bincount(where, cells[column], len(ids) * len(steps)).reshape(len(ids), -1)

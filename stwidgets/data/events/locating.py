@@ -14,7 +14,6 @@ from stwidgets.base.arrays import Array, Floats, Ints, Mask
 from stwidgets.base.errors import InputError, listing, quote, warn
 from stwidgets.base.geometry import centers_of, has_shape, shapes_of
 from stwidgets.base.projection import LONLAT
-from stwidgets.data.events.snapping import Snapper
 from stwidgets.data.files.coordinates import are_degrees, as_crs, declared_crs, place_columns, read_shapes
 from stwidgets.data.joins.matching import Match, Units
 from stwidgets.data.parsing.numbers import as_floats
@@ -32,6 +31,10 @@ class Places(Protocol):
     def units(self, xy: Floats, crs: object) -> Ints: ...
 
 
+class LayerPlaces(Places, Protocol):
+    crs: CRS | None
+
+
 @dataclass(frozen=True)
 class ByPlace:
     places: Places
@@ -42,7 +45,9 @@ class ByPlace:
     way_out: str = "Check crs=, x=, y= and max_distance=."
 
     @classmethod
-    def of(cls, snapper: Snapper, frame: pd.DataFrame, x: Hashable, y: Hashable, crs: Any, decimal: Any) -> "ByPlace":
+    def of(
+        cls, snapper: LayerPlaces, frame: pd.DataFrame, x: Hashable, y: Hashable, crs: Any, decimal: Any
+    ) -> "ByPlace":
         layer_crs = snapper.crs
         columns, found = place_of(frame, x, y, crs, ", or the column of their units' ids with on=")
         if columns and crs is None and layer_crs is None:

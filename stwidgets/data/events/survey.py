@@ -15,7 +15,8 @@ from stwidgets.base.work import progress
 from stwidgets.data.events.counting import Counting
 from stwidgets.data.events.event_sources import EventSource
 from stwidgets.data.events.locating import coordinates, place_of
-from stwidgets.data.parsing.numbers import holds_numbers
+from stwidgets.data.parsing.numbers import as_floats, holds_numbers
+from stwidgets.data.time.binning import Clock
 from stwidgets.data.time.dates import are_serials, epoch_unit
 from stwidgets.data.time.time_columns import joined_time, likely_time, time_names
 
@@ -44,7 +45,7 @@ class Survey:
         xy = xy[np.isfinite(xy).all(axis=1)]
         if not len(xy):
             raise InputError(f"None of the {plural(count, 'event')} has a place.")
-        return cls(count, columns, crs, _on_the_globe(xy, crs), times, likely_time(sample))
+        return cls(count, columns, crs, on_the_globe(xy, crs), times, likely_time(sample))
 
 
 def time_columns_of(events: Any, layer: str | None, reading: Mapping[str, Any]) -> list[Hashable]:
@@ -78,8 +79,7 @@ def _times(sample: pd.DataFrame, counting: Counting) -> pd.DatetimeIndex | None:
     if counting.time is None:
         return None
     column = joined_time(sample, time_names(sample.columns, counting.time))
-    is_count = holds_numbers(column.dropna().iloc[:100]) and not (epoch_unit(column) or are_serials(column))
-    if column.dtype.kind != "M" and is_count and column.dropna().astype(str).str.len().max() < 7:
+    if _are_plain_numbers(column) and column.dropna().astype(str).str.len().max() < 7:
         return None
     with suppress(InputError):  # Labels are steps as they stand, and what is wrong with dates is said in counting.
         times = counting.clock.read(column).dropna()
@@ -87,7 +87,19 @@ def _times(sample: pd.DataFrame, counting: Counting) -> pd.DatetimeIndex | None:
     return None
 
 
-def _on_the_globe(xy: Floats, crs: CRS | None) -> Floats:
+def read_times(column: pd.Series, clock: Clock) -> pd.DatetimeIndex | None:
+    """None for plain numbers, which are no dates. Eight digits or more may spell one."""
+    if _are_plain_numbers(column) and not np.nanmin(as_floats(column)) >= 10_000_000:
+        return None
+    return clock.read(column)
+
+
+def _are_plain_numbers(column: pd.Series) -> bool:
+    are_numbers = column.dtype.kind != "M" and holds_numbers(column.dropna().iloc[:100])
+    return are_numbers and not (epoch_unit(column) or are_serials(column))
+
+
+def on_the_globe(xy: Floats, crs: CRS | None) -> Floats:
     if crs is None:
         if (np.abs(xy) <= [180, 90]).all():
             warn("The events name no CRS, so sizes are in their own units. For longitude and latitude pass crs=4326.")

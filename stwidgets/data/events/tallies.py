@@ -31,7 +31,7 @@ _NO_PLACE, _NO_TIME, _NO_VALUE, _NO_STEP, _NO_UNIT = range(5)
 
 @dataclass(frozen=True)
 class Tally:
-    cells: pd.DataFrame  # `count` and `total` by unit and key.
+    cells: pd.DataFrame  # `count` and `total` by unit and key, and by `x` and `y` if the job keeps places.
     left_out: pd.DataFrame
     reasons: Counter[str]
     spans: list[tuple[Any, Any]]  # The first and last time of each chunk.
@@ -53,6 +53,7 @@ class Job:
     time_roles: list[str] | None
     value: Hashable | None
     reading: Reading
+    keeps_places: bool = False
 
     def tally(self, chunk: pd.DataFrame) -> Tally:
         with collecting_warnings() as warnings:
@@ -87,8 +88,9 @@ class Job:
         are_dates = isinstance(counted, pd.DatetimeIndex)
         keys_are_dates = are_dates and isinstance(keys, pd.DatetimeIndex)
         is_order_open = written is not None and self.bins.clock.dayfirst is None
+        where = {"x": places[rows, 0], "y": places[rows, 1]} if self.keeps_places else {}
         return Tally(
-            cells=_summed(pd.DataFrame({"unit": units, "key": keys, "count": 1, "total": values[rows]})),
+            cells=_summed(pd.DataFrame({"unit": units, "key": keys, **where, "count": 1, "total": values[rows]})),
             left_out=left_out,
             reasons=Counter(dict(zip(reasons, counts_by_reason, strict=True))),
             spans=[(counted.min(), counted.max())] if len(rows) and are_dates else [],
@@ -141,7 +143,7 @@ class Job:
 
 
 def _summed(cells: pd.DataFrame) -> pd.DataFrame:
-    return cells.groupby(["unit", "key"], sort=False, observed=True).sum().reset_index()
+    return cells.groupby(list(cells.columns.drop(["count", "total"])), sort=False, observed=True).sum().reset_index()
 
 
 def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
