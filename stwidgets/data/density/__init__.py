@@ -1,0 +1,1 @@
+"""Kernel density of events, in the plane and along a network."""
