@@ -33,6 +33,7 @@ if _TYPE_CHECKING:
     from stwidgets.stats.hotspots.emerging import emerging_hotspots
     from stwidgets.stats.hotspots.episodes import episodes
     from stwidgets.stats.hotspots.trend import mann_kendall
+    from stwidgets.stats.repeats.knox import knox
     from stwidgets.stats.spread.analysis import spread
     from stwidgets.stats.spread.simulation import simulate_spread
     from stwidgets.stats.surveillance.alarms import alarms
@@ -54,6 +55,7 @@ __all__ = [
     "explore",
     "geary",
     "grid",
+    "knox",
     "largest_component",
     "lisa_markov",
     "local_g",
@@ -101,6 +103,7 @@ _HOMES = {
     "spread": "stats.spread.analysis",
     "simulate_spread": "stats.spread.simulation",
     "alarms": "stats.surveillance.alarms",
+    "knox": "stats.repeats.knox",
     "grid": "data.grids",
     "read_satscan": "data.satscan",
     "read_table": "data.files.tables",

@@ -1,6 +1,7 @@
 """The bqplot figures behind the results' `.plot()`. bqplot is imported by the first of them."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,28 @@ def bars(names: Sequence[str], heights: Array, title: str, label: str) -> Any:
     scales = {"x": bq.OrdinalScale(), "y": bq.LinearScale()}
     colors = [BY_LABEL.get(name, _PLAIN) for name in names]
     return _figure([bq.Bars(x=list(names), y=heights.astype(float), scales=scales, colors=colors)], title, "", label)
+
+
+def ratio_table(cells: pd.DataFrame, ratios: Floats, title: str, x_label: str) -> Any:
+    """A table of texts, each on white or on a red that deepens as its ratio rises from 1 to 2."""
+    import bqplot as bq
+
+    scales = {
+        "x": bq.OrdinalScale(domain=list(cells.columns)),
+        "y": bq.OrdinalScale(domain=list(cells.index), reverse=True),
+    }
+    shades = bq.ColorScale(colors=["#ffffff", "#f4826a"], min=1, max=2)
+    sides = {"row": scales["y"], "column": scales["x"], "color": shades}
+    boxes = bq.GridHeatMap(
+        row=list(cells.index), column=list(cells.columns), color=np.clip(ratios, 1, 2), scales=sides, stroke="#cccccc"
+    )
+    rows, columns = zip(*product(cells.index, cells.columns), strict=True)
+    looks = {"colors": ["#1a1a1a"], "align": "middle", "default_size": 14}
+    texts = bq.Label(x=list(columns), y=list(rows), text=cells.to_numpy().ravel().tolist(), scales=scales, **looks)
+    figure = _figure([texts, boxes], title, x_label, "")
+    figure.marks, figure.axes[1].grid_lines, figure.padding_y = [boxes, texts], "none", 0
+    figure.fig_margin = {"top": 45, "bottom": 50, "left": 150, "right": 20}
+    return figure
 
 
 def _figure(marks: list[Any], title: str, x_label: str, y_label: str) -> Any:

@@ -128,7 +128,20 @@ def alarm_today(scene, rng):
     return [1 / max(each["recurrence"], default=1) for each in tables]
 
 
+def near_repeats(addresses, rng):
+    """Clustered places, and whole days that rise in number, with no tie between the two."""
+
+    def p(seed):
+        places = rng.normal(size=(addresses, 2)) * rng.choice([50, 1000], (addresses, 1)) + 5e5
+        events = support.points(places[rng.integers(addresses, size=150)], day=(200 * rng.power(2, 150)).round())
+        return stw.knox(events, "day", [0, 100, 400], [0, 7, 30], permutations=1999, seed=seed).table["p"]
+
+    return np.transpose([p(seed) for seed in range(150)])
+
+
 CASES = {
+    "knox, many repeats": partial(near_repeats, 60),
+    "knox, few repeats": partial(near_repeats, 5000),
     **{f"{name}, {noise}": partial(exact, test, noise) for name, (test, noises) in EXACT.items() for noise in noises},
     **{f"correlogram, {name}": partial(by_lag, NOISE[name]) for name in ("normal", "sparse", "gappy")},
     **{

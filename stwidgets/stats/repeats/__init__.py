@@ -1,0 +1,1 @@
+"""Near repeats: events that follow one another closely in both space and time."""
