@@ -55,6 +55,7 @@ def interface():
         "episodes()": stw.episodes(y, w),
         "alarms()": stw.alarms(np.ones((len(data), 4)), w),
         "emerging_hotspots()": stw.emerging_hotspots(y, w),
+        "knox()": stw.knox(stw.examples.load("burkitt"), "T", 10, 180, permutations=0),
         "spread()": stw.spread(stw.simulate_spread()),
     }
     for name, value in objects.items():

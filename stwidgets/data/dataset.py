@@ -51,7 +51,7 @@ from stwidgets.data.variables.assigning import as_variable
 from stwidgets.data.variables.changes import change_of
 from stwidgets.data.variables.cumulative import warn_of_cumulative
 from stwidgets.data.variables.extent import Extent
-from stwidgets.data.variables.kinds import Cases, Count, Estimate, Meaning, Rate, rate_of
+from stwidgets.data.variables.kinds import Cases, Count, Density, Estimate, Meaning, Rate, rate_of
 from stwidgets.data.variables.labels import default_labels, label_columns, labels_of
 from stwidgets.data.variables.meaning import meaning_of, plain, with_meaning
 from stwidgets.data.variables.resampling import How, Resampling, resampled
@@ -491,6 +491,64 @@ class Dataset:
         if how != "count":
             return result
         return result._knowing(name, Count(result._stored(name), name, Extent.of(self.geometry)))
+
+    def with_density(
+        self,
+        events: Any,
+        bandwidth: float | None = None,
+        name: Hashable = "density",
+        *,
+        kernel: Literal["quartic", "gaussian", "epanechnikov"] = "quartic",
+        time: Time | None = None,
+        freq: Any = None,
+        **options: Any,
+    ) -> Self:
+        """Add the kernel density of point events: along the network on lines, and otherwise in the plane.
+
+        A line has events a kilometer, and a polygon events a square kilometer, as the mean over it. Times their
+        lengths or areas, they add up to the events. A point has the density there, with no correction for edges.
+        A density is for maps. Tests take the counts behind it, or refuse it.
+
+        Parameters
+        ----------
+        events, time, freq
+            As for `with_events`.
+        bandwidth : float, optional
+            The kernel's half-width, in meters: no event reaches farther. By default a rule picks it, and says so.
+        name : str
+        kernel : {"quartic", "gaussian", "epanechnikov"}
+            The Gaussian's standard deviation is a third of the bandwidth.
+        **options
+            `value`, a column of weights for the events; and `x`, `y`, `crs` and the other options of `with_events`.
+
+        Examples
+        --------
+        >>> streets = stw.examples.load("streets").with_density(stw.examples.load("crimes"), 150)
+        >>> round(float(streets["density"].max()))
+        160
+        """
+        from stwidgets.data.density.kernels import KERNELS
+        from stwidgets.data.density.smoothing import Smoother
+        from stwidgets.data.events.counting import source_and_counting
+
+        checks.one_of("kernel", kernel, KERNELS)
+        bandwidth = None if bandwidth is None else checks.positive("bandwidth", bandwidth)
+        how = options.pop("how", "count" if options.get("value") is None else "sum")
+        if how == "mean" or "on" in options:
+            raise InputError("A density adds up events at their own places, so it takes neither on= nor how='mean'.")
+        events = events.frame() if isinstance(events, Dataset) else events
+        smoother = Smoother.of(self.geometry, *source_and_counting(events, time, freq, {**options, "how": how}), kernel)
+        if bandwidth is None:
+            bandwidth = smoother.usual_bandwidth()
+            warn(f"The density is in {smoother.words(bandwidth)}. A rule chose that; set another with bandwidth=.")
+        result = self._adding({name: smoother.at(bandwidth)})
+        result._left_out = {**self._left_out, name: smoother.left_out}
+        # In the Dataset's own steps, as the density now is.
+        counts = self._adding({name: smoother.counts}, replaces=name)._stored(name)
+        count = None if smoother.extent is None else Count(counts, "events", smoother.extent)
+        is_on_its_axis = counts.ndim == 1 or smoother.counts.columns.isin(counts.columns).all()
+        density = Density(count, smoother.words(bandwidth), bandwidth, smoother if is_on_its_axis else None)
+        return result._knowing(name, density)
 
     def with_raster(self, name: Hashable, source: Any, how: str = "mean", *, times: Any = None) -> Self:
         """Sum a raster up by unit. It needs `stwidgets[raster]`, and is read in windows.

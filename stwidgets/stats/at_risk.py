@@ -1,6 +1,6 @@
 """Cases in a population, and the standardized rate that every test of them takes (Assunção and Reis 1999)."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from stwidgets.base.links import Links
 from stwidgets.data.variables.kinds import Change, Rate, rate_of
 from stwidgets.data.variables.meaning import rate_in
 from stwidgets.stats.panel import Panel
+from stwidgets.stats.smoothed import refuse_densities
 
 _MOSTLY = 0.8
 
@@ -22,6 +23,7 @@ def to_test(y: Any, population: Any, links: Links | None, *, pooled: bool = Fals
     With a population `y` is cases, or a Dataset's rate, which stands for its cases, or a change in such a rate.
     A ratio of observed to expected cases needs no population.
     """
+    refuse_densities([y])
     meaning = rate_in(y)
     if population is None and (rate := rate_of(meaning)) and rate.exposure_kind == "expected":
         population = rate.population
@@ -46,8 +48,9 @@ def to_test(y: Any, population: Any, links: Links | None, *, pooled: bool = Fals
     return replace(counts, values=scores, name=f"{counts.name} (standardized rate)")
 
 
-def warn_of_raw_rates(variables: Iterable[Any], *, takes_population: bool = False) -> None:
-    """One warning, for the first of the variables that is a Dataset's rate or a change in one."""
+def warn_of_raw_rates(variables: Sequence[Any], *, takes_population: bool = False) -> None:
+    """One warning, for the first of the variables that is a Dataset's rate or a change in one. A density is refused."""
+    refuse_densities(variables)
     meaning = next(filter(None, map(rate_in, variables)), None)
     if (rate := rate_of(meaning)) is None:
         return

@@ -5,11 +5,14 @@ smoothed rates are known by a few numbers that depend on neither their order nor
 """
 
 from collections import deque
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from stwidgets.base.arrays import Floats
-from stwidgets.base.errors import quote, warn
+from stwidgets.base.errors import InputError, quote, warn
+from stwidgets.data.variables.meaning import is_density
 from stwidgets.stats.panel import Panel
 
 _known: deque[tuple[str, Floats]] = deque(maxlen=64)
@@ -20,6 +23,14 @@ def remember(method: str, smoothed: Floats, raw: Floats) -> None:
     shapes = _shapes(smoothed)
     if len(shapes) and not _meet(shapes[:1], _shapes(raw)):
         _known.append((method, shapes))
+
+
+def refuse_densities(variables: Iterable[Any]) -> None:
+    if any(map(is_density, variables)):
+        raise InputError(
+            "A density is not tested for clusters: it is smoothed, and so always clusters. Test the counts, as "
+            "episodes do. On lines and polygons with_events gives them, and otherwise stw.grid."
+        )
 
 
 def warn_if_smoothed(panel: Panel) -> None:

@@ -6,7 +6,7 @@ user has handled; and `counts`, which is what a test of counts needs.
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self
+from typing import Any, Literal, Protocol, Self
 
 import numpy as np
 import pandas as pd
@@ -192,7 +192,34 @@ class Estimate:
         return self.ratio.counts()
 
 
-Meaning = Rate | Count | Cases | Change | Estimate
+class Smooths(Protocol):
+    def at(self, bandwidth: float) -> Any: ...
+
+    def words(self, bandwidth: float) -> str: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """Smoothed events. Tests take the counts behind it, which a layer of points does not have."""
+
+    count: Count | None
+    words: str  # The unit and the bandwidth.
+    bandwidth: float
+    smoother: Smooths | None  # For the whole layer and the first steps; none once those have been joined.
+
+    def changed(self, change: Callable[[Any], Any]) -> Self:
+        return replace(self, count=self.count and self.count.changed(change))
+
+    def matched(self, match: Match) -> Self:
+        return replace(
+            self, count=self.count and self.count.matched(replace(match, zeroed=np.zeros_like(match.zeroed)))
+        )
+
+    def counts(self) -> CountParts | None:
+        return None if self.count is None else self.count.counts()
+
+
+Meaning = Rate | Count | Cases | Change | Estimate | Density
 
 
 def is_ratio(meaning: Meaning | None) -> bool:
@@ -210,6 +237,8 @@ def rate_of(meaning: Meaning | None) -> Rate | None:
 
 def change_in(meaning: Meaning | None, name: Hashable, difference: Callable[[Any], Any]) -> Meaning | None:
     """What the differences of a series are. Those of a running total are the new cases, or their rate."""
+    if isinstance(meaning, Density):  # Its change is as smooth.
+        return replace(meaning, count=None, smoother=None)
     if meaning is None or isinstance(meaning, Change | Estimate):
         return None
     if isinstance(meaning, Count):  # Events were counted step by step, so they are no running total.

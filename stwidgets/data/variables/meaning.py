@@ -9,10 +9,10 @@ from typing import Any, Self
 
 import pandas as pd
 
-from stwidgets.data.variables.kinds import Change, CountParts, Meaning, Rate, rate_of
+from stwidgets.data.variables.kinds import Change, CountParts, Density, Meaning, Rate, rate_of
 from stwidgets.data.variables.matched import matches
 
-__all__ = ["CountParts", "count_parts", "meaning_of", "plain", "rate_in", "with_meaning"]
+__all__ = ["CountParts", "count_parts", "is_density", "meaning_of", "plain", "rate_in", "with_meaning"]
 
 _KEY = "meaning"
 
@@ -63,7 +63,9 @@ def meaning_of(values: Any, source: Any = None) -> Meaning | None:
     """What the values are, with parts for just their ids and steps. `source` is what they were copied from."""
     if (label := _label_of(values if source is None else source)) is None:
         return None
-    found = matches(values, label.original, scaled=rate_of(label.meaning) is not None)
+    found = matches(
+        values, label.original, scaled=rate_of(label.meaning) is not None or isinstance(label.meaning, Density)
+    )
     meanings = [label.meaning.matched(match) for match in found]
     return meanings[0] if meanings and all(_have_same_counts(meanings[0], other) for other in meanings[1:]) else None
 
@@ -79,6 +81,12 @@ def rate_in(values: Any) -> Rate | Change | None:
     label = _label_of(values)
     meaning = meaning_of(values) if label and rate_of(label.meaning) else None
     return meaning if isinstance(meaning, Rate | Change) else None
+
+
+def is_density(values: Any) -> bool:
+    """Or anything worked out from one, which is as smooth."""
+    label = _label_of(values)
+    return label is not None and isinstance(label.meaning, Density)
 
 
 def _label_of(values: Any) -> _Label | None:

@@ -15,7 +15,7 @@ from stwidgets.data.time.axes import month_starts
 from stwidgets.data.time.binning import Bins, Breaks, Clock, bins_for
 from stwidgets.data.time.steps import kind_of_steps, step_labels
 from stwidgets.data.variables.cumulative import looks_cumulative
-from stwidgets.data.variables.kinds import Cases, Change, Count, Estimate, Meaning, Rate
+from stwidgets.data.variables.kinds import Cases, Change, Count, Density, Estimate, Meaning, Rate
 
 How = Literal["sum", "mean", "median", "min", "max", "first", "last"]
 
@@ -154,6 +154,10 @@ def resampled(
         if isinstance(meaning, Change):
             noise = None if meaning.noise is None else silent.of(None, meaning.noise, "mean")
             return Change(longer(meaning.series, "sum"), noise)
+        if isinstance(meaning, Density):
+            is_timed = meaning.count is None or meaning.count.cases.ndim == 2
+            count = meaning.count and longer(meaning.count, way)
+            return replace(meaning, count=count, smoother=None if is_timed else meaning.smoother)
         if isinstance(meaning, Estimate):
             return meaning if meaning.ratio.like.ndim == 1 else None
         if isinstance(meaning, Count):

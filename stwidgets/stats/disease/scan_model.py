@@ -10,11 +10,12 @@ from stwidgets.base import checks
 from stwidgets.base.arrays import Floats, Mask
 from stwidgets.base.errors import InputError, quote
 from stwidgets.data.variables.kinds import Cases
-from stwidgets.data.variables.meaning import meaning_of
+from stwidgets.data.variables.meaning import is_density, meaning_of
 from stwidgets.stats.at_risk import refuse
 from stwidgets.stats.disease import placing
 from stwidgets.stats.disease.counts import complete_counts, require_cases, require_enough_people
 from stwidgets.stats.panel import Panel
+from stwidgets.stats.smoothed import refuse_densities
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,10 @@ def with_parts(cases: Any, population: Any, expected: Any) -> tuple[Any, Any, An
     """
     meaning = meaning_of(cases)
     parts = meaning.counts() if meaning else None
+    if parts is None:
+        refuse_densities([cases])
+    elif is_density(cases):
+        return parts.named_cases(), population, expected
     if parts is None or parts.is_change or parts.exposure_kind not in ("population", "expected"):
         return cases, population, expected
     is_plain_series = isinstance(meaning, Cases) and parts.exposure_kind == "population" and cases.ndim == 2

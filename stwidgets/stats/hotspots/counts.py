@@ -8,9 +8,10 @@ import numpy as np
 from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, listing, plural, quote, warn
 from stwidgets.base.links import Links
-from stwidgets.data.variables.meaning import CountParts
+from stwidgets.data.variables.meaning import CountParts, is_density
 from stwidgets.stats.at_risk import refuse
 from stwidgets.stats.panel import Panel
+from stwidgets.stats.smoothed import refuse_densities
 
 _MOST_CASES = 1e12
 
@@ -27,6 +28,10 @@ class Counts:
         """`parts` is what `y` knows of itself. An exposure that is given comes before its own."""
         if population is not None and expected is not None:
             raise InputError("Give population or expected, not both: either says how many cases a place should have.")
+        if parts is None:
+            refuse_densities([y])
+        elif is_density(y):
+            warn("A density is smoothed, and so always clusters. The counts behind it were tested in its place.")
         panel = Panel.of(y if parts is None else parts.cases, links, "cases")
         kind, exposure = ("expected", expected) if population is None else ("population", population)
         if parts is not None:
