@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from stwidgets.data.variables.kinds import Density
 from stwidgets.explorer.setting_controls import setting_controls
 from stwidgets.state.arrangement import Arrangement, Row
 from stwidgets.state.content import Content
@@ -50,9 +51,10 @@ def dashboard(state: SharedState) -> Arrangement:
         if is_of_counts:
             others = [replace(each, option=replace(each.option, advanced=True)) for each in others]
         searching = search_controls(overriding, listing._sees(state.settings()), None, asked=False)
-        return [variable, *grid_controls(state), *searching, *others]
+        bandwidth = [each for each in values._own_controls() if each.option.name == "bandwidth"]
+        return [variable, *bandwidth, *grid_controls(state), *searching, *others]
 
-    if is_of_counts:
+    if is_of_counts or _is_density(state):
         return Arrangement(finding_rows(state, [values, listing, *slider]), _LocalTest(state), controls, columns)
     clusters = View[Any](state, cluster_map, link="linked", episodes=False if is_timed else None)
     plot = slider[0] if is_timed else View[Any](state, moran_scatter, colored=False)
@@ -64,6 +66,11 @@ def dashboard(state: SharedState) -> Arrangement:
 def shows_counts(state: SharedState, variable: Any) -> bool:
     """Whether a dashboard that opens on this variable has the panels for counts."""
     return variable is not None and Finder(state.settings(overrides=USUAL), variable).model == "counts"
+
+
+def _is_density(state: SharedState) -> bool:
+    """At points it has no counts, and no test of values either."""
+    return state.setting("variable") is not None and isinstance(state.settings().variable().meaning, Density)
 
 
 def has_counts_panels(dashboard: Panel) -> bool:

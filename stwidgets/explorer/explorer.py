@@ -16,6 +16,7 @@ from stwidgets.base.files import PathLike
 from stwidgets.base.links import links_of
 from stwidgets.data.dataset import Dataset, as_dataset
 from stwidgets.data.files.writers import save_frame, unused_name
+from stwidgets.data.variables.kinds import Density
 from stwidgets.explorer.board import Board
 from stwidgets.explorer.code import code_for
 from stwidgets.explorer.dashboard import dashboard
@@ -234,7 +235,8 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         now = self._state.settings()
         frame = now.frame()
         about = {name: getattr(self, name) for name in SETTINGS if name not in ("weights", "stills", *MAPPING)}
-        test = "None" if self.variable is None else Local.of(now).table.title
+        is_untested = self.variable is None or isinstance(now.variable().meaning, Density)
+        test = "None" if is_untested else Local.of(now).table.title
         added: dict[str, Any] = {} if self.time is None else {"time": self.time}
         for name, result in now.result_columns(renamed=False).items():
             # An analysis that the variable no longer suits, such as hot spots of one step, has no column.

@@ -15,6 +15,7 @@ from matplotlib.transforms import offset_copy
 from stwidgets.base.arrays import Array, Floats, Ints
 from stwidgets.figures.scene import Scene
 from stwidgets.figures.style import (
+    DASHES,
     FOUND,
     GRID,
     HATCHES,
@@ -81,33 +82,45 @@ def draw_units(ax: Axes, scene: Scene, shapes: dict[str, Any], codes: Ints, only
     most_units, most_vertices = _SKETCH_UNITS // scene.maps, _SKETCH_VERTICES // scene.maps
     is_heavy = scene.is_sketch and (count > most_units or len(shapes["xy"]) > most_vertices)
     kind = "point" if scene.get("asPoints") or is_heavy else shapes["kind"]
-    colors = to_rgba_array(class_colors(classes, filled=shapes["kind"] == "polygon" and not scene.get("asPoints")))
+    is_filled, is_beneath = (
+        shapes["kind"] == "polygon" and not scene.get("asPoints"),
+        np.isin(codes, classes["beneath"]),
+    )
+    colors = to_rgba_array(class_colors(classes, filled=is_filled))[codes]
+    textures = np.array(classes.get("textures") or [0] * len(classes["colors"]))[codes] * (colors[:, 3] > 0)
+    if surface := scene.get("surface"):
+        levels = scene.now(surface["levels"])
+        colors[:, :3] = to_rgba_array(class_colors(surface, filled=is_filled))[levels, :3]
     colors[:, 3] *= scene.get("opacity") or 1
-    is_beneath = np.isin(codes, classes["beneath"])
     units = _sampled(scene, is_beneath, most_units)
     units = units if only is None else units[only[units]]
     if kind != "polygon":  # What stands out lies on top.
-        units = units[np.argsort(~is_beneath[units], kind="stable")]
+        ranks = np.take(surface["widths"], levels) if surface else ~is_beneath
+        units = units[np.argsort(ranks[units], kind="stable")]
     grain = _grain(ax, len(units) if is_heavy else count)
     if kind == "point":
         x, y = _placed(shapes["centers"][units], shapes["frame"]).T
         size = np.clip(grain * (1.1 if is_heavy else 0.5), 1.2, 5) ** 2
-        ax.scatter(x, y, size, colors[codes[units]], linewidths=0, gid="units")
+        ax.scatter(x, y, size, colors[units], linewidths=0, gid="units")
         return
     every = paths_of(shapes)
     paths = [every[unit] for unit in units]
     if kind == "line":
         stress = 2.2 if is_beneath.any() else 1
         widths = np.where(is_beneath[units], np.clip(grain / 10, 0.08, 1.1), np.clip(grain / 8, 0.35, 1.6) * stress)
-        _lines(ax, paths, colors[codes[units]], widths, gid="units")
+        if surface:
+            widths = np.clip(grain / 8, 0.3, 1.2) * np.take(surface["widths"], levels[units])
+        styles = [DASHES[texture] for texture in textures[units]] if textures.any() else "solid"
+        _lines(ax, paths, colors[units], widths, gid="units", linestyles=styles)
         return
     # Borders thin away as units get small.
     edges: dict[str, Any] = {
         "edgecolors": [(0.2, 0.22, 0.25, 0.5)],
         "linewidths": np.clip(grain / 60, 0.04, 0.4) * (grain > 2.5),
     }
-    ax.add_collection(PathCollection(paths, facecolors=colors[codes[units]], gid="units", **edges), autolim=False)
-    textures = np.array(classes.get("textures") or [0] * len(colors))[codes]
+    if surface:  # Without an edge in its own color, a hairline of paper would show around each cell.
+        edges = {"edgecolors": colors[units], "linewidths": 0.25}
+    ax.add_collection(PathCollection(paths, facecolors=colors[units], gid="units", **edges), autolim=False)
     for texture in np.unique(textures[textures > 0]):
         hatched = [every[unit] for unit in units if textures[unit] == texture]
         looks: dict[str, Any] = {

@@ -17,6 +17,7 @@ _THEME = json.loads((files("stwidgets.base") / "themes.json").read_text("utf-8")
 INK, MUTED, GRID, MARK, FOUND = (_THEME[name] for name in ("ink", "muted", "grid", "mark", "found"))
 QUIET_AREA, QUIET_MARK, MISSING_COLOR = (_THEME[name] for name in ("quiet", "quietMark", "missing"))
 HATCHES, HATCH_WIDTH = ("", "/////", "....."), 0.35
+DASHES = ("solid", (0, (3.5, 2)), (0, (0.6, 1.8)))  # For lines, the same textures.
 TEXT, SMALL = 7.5, 7.0  # Points.
 DIGIT = 0.62  # Of the font's size: a digit's width.
 _POINTS_A_PIXEL = 0.75  # Letters on paper are so much wider than the screen's, with the room that an axis loses.

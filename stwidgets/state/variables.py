@@ -11,7 +11,7 @@ from stwidgets.base.arrays import Floats
 from stwidgets.base.errors import InputError, collecting_warnings, quote
 from stwidgets.data.dataset import Dataset, meaning_in, unit_labels
 from stwidgets.data.time.steps import find_step, step_labels
-from stwidgets.data.variables.kinds import CountParts, Meaning, Rate, per_words, rate_of
+from stwidgets.data.variables.kinds import CountParts, Density, Meaning, Rate, per_words, rate_of
 from stwidgets.data.variables.meaning import with_meaning
 from stwidgets.stats.at_risk import to_test
 from stwidgets.stats.panel import Panel
@@ -29,13 +29,14 @@ class Variable:
     def of(cls, data: Dataset, name: Any) -> "Variable":
         if not isinstance(name, tuple | list) or len(name) != 2 or name in data:
             values = data[name]
-            return cls((name, None), f"{name}{_per(values)}", values, meaning_in(data, name))
+            meaning = meaning_in(data, name)
+            return cls((name, None), f"{name}{_per(values, meaning)}", values, meaning)
         series = data[name[0]]
         if series.ndim == 1:
             raise InputError(f"{quote(name[0])} does not change with time, so it has no step {quote(name[1])}.")
         step = find_step(data.times, name[1])
-        label = f"{name[0]}{_per(series)} ({step_labels(data.times)[step]})"
         meaning = meaning_in(data, name[0])
+        label = f"{name[0]}{_per(series, meaning)} ({step_labels(data.times)[step]})"
         meaning = meaning and meaning.changed(lambda part: part if part.ndim == 1 else part.iloc[:, step])
         return cls((name[0], step), label, with_meaning(series.iloc[:, step].rename(label), meaning), meaning)
 
@@ -47,6 +48,12 @@ class Variable:
     def counts(self) -> CountParts | None:
         """The cases and exposure behind the values, if they are known to be counts."""
         return self.meaning.counts() if self.meaning else None
+
+    @property
+    def counted(self) -> Any:
+        """What tests of counts take: the variable itself or, for a density, the counts behind it."""
+        count = self.meaning.count if isinstance(self.meaning, Density) else None
+        return self.data if count is None else with_meaning(count.cases, count)
 
     @property
     def timed(self) -> bool:
@@ -78,7 +85,9 @@ class Variable:
             raise InputError(f"{quote(self.label)} {first}.")
 
 
-def _per(values: Any) -> str:
+def _per(values: Any, meaning: Meaning | None) -> str:
+    if isinstance(meaning, Density):
+        return f": {meaning.words}"
     return f" {per_words(values.attrs.get('per', 1))}".rstrip()
 
 

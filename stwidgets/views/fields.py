@@ -72,6 +72,14 @@ class Neighbors(TypedDict):
     units: Int32Array
 
 
+class Surface(TypedDict):
+    """Many shades in place of the classes' few colors, and no borders."""
+
+    levels: Uint8Array  # For each frame and unit, its shade.
+    colors: list[str]
+    widths: list[float]  # Of a line in each shade, beside the usual width.
+
+
 class OnMap(HasSurroundings, total=False):
     """What any single map can show."""
 
@@ -80,6 +88,7 @@ class OnMap(HasSurroundings, total=False):
     host: str | None  # The id of the ipyleaflet map that hosts this one.
     regions: Int32Array  # For each frame and unit, the number to write on it, such as its episode's.
     outlinesRegions: bool
+    surface: Surface
     showsGraph: bool
     neighbors: Neighbors | None
 

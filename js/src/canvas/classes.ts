@@ -1,5 +1,5 @@
 import { rgb } from "d3-color";
-import type { Classes } from "../hub/fields";
+import type { Classes, Surface } from "../hub/fields";
 import type { Theme } from "../ui/theme";
 
 /** One frame's classes in the theme's colors. */
@@ -10,6 +10,8 @@ export interface Palette {
   pixels: Uint32Array;
   beneath: Uint8Array;
   textures: number[];
+  /** Of lines, beside the usual. */
+  widths?: number[];
 }
 
 export function toPixel(color: string): number {
@@ -30,6 +32,13 @@ export function paletteOf(classes: Classes, codes: Uint8Array, theme: Theme, qui
     beneath: Uint8Array.from(colors, (_, code) => Number(classes.beneath.includes(code))),
     textures: classes.textures ?? [],
   };
+}
+
+export function surfacePalette(surface: Surface, codes: Uint8Array, theme: Theme): Palette {
+  const named: Record<string, string> = { quiet: theme.quietMark, missing: theme.missing };
+  const colors = surface.colors.map((color) => named[color] ?? color);
+  const beneath = Uint8Array.from(surface.colors, (color) => Number(color in named));
+  return { codes, colors, pixels: Uint32Array.from(colors, toPixel), beneath, textures: [], widths: surface.widths };
 }
 
 let zeros = new Uint8Array(0);

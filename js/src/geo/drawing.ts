@@ -64,10 +64,18 @@ export class Drawing {
       layer.dots(this.x, this.y, this.radius + 0.3, palette, 1, selection);
     } else {
       const { context } = layer;
-      stroke(context, theme.ink, this.lineWidth + 3.2, () => {
-        for (const unit of this.inSight(selection)) this.trace(context, unit);
-      });
+      this.casing(context, theme.ink, 3.2, palette, this.inSight(selection));
       this.lines(context, palette, selection, 0.8);
+    }
+  }
+
+  /** A wider stroke beneath some lines. */
+  casing(context: Context, color: string, wider: number, { codes, widths }: Palette, units: number[]): void {
+    const widthOf = (unit: number) => Math.max(1, Math.round(2 * (widths?.[codes[unit]] ?? 1)) / 2);
+    for (const width of new Set(widths ? units.map(widthOf) : [1])) {
+      stroke(context, color, this.lineWidth * width + wider, () => {
+        for (const unit of units) if (widthOf(unit) === width) this.trace(context, unit);
+      });
     }
   }
 
@@ -247,13 +255,14 @@ export class Drawing {
     for (let unit = 0; unit < shapes.count; unit++) {
       if ((!only || only[unit]) && shapes.near(unit, this.visible)) members[palette.codes[unit]].push(unit);
     }
+    const { beneath, widths } = palette;
     const order = [...members.keys()].sort(
-      (a, b) => palette.beneath[b] - palette.beneath[a] || members[b].length - members[a].length,
+      (a, b) => beneath[b] - beneath[a] || (widths ? a - b : members[b].length - members[a].length),
     );
     const standOut = palette.beneath.includes(1) && palette.colors.length > 2;
     for (const code of order) {
       const few = members[code].length < 4000;
-      const bold = palette.beneath[code] ? 0.7 : standOut && few ? 1.5 : 1;
+      const bold = widths?.[code] ?? (beneath[code] ? 0.7 : standOut && few ? 1.5 : 1);
       const trace = () => {
         for (const unit of members[code]) this.trace(context, unit);
       };

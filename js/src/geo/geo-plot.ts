@@ -1,4 +1,5 @@
 import type { Tool } from "../canvas/brush";
+import { type Palette, surfacePalette } from "../canvas/classes";
 import { type Box, type Context, Layer, segment, stroke } from "../canvas/layer";
 import { Plot, type PlotSpec, SHAPE_TOOLS } from "../canvas/plot";
 import type { Point, Region } from "../canvas/region";
@@ -52,7 +53,13 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
   }
 
   protected get hasEdges(): boolean {
-    return true;
+    return !this.spec.surface;
+  }
+
+  /** The colors of the marks, which on a surface are more than the legend's. */
+  private get shades(): Palette {
+    const { surface } = this.spec;
+    return surface ? surfacePalette(surface, this.now(surface.levels), this.theme) : this.palette;
   }
 
   protected override get filled(): boolean {
@@ -93,15 +100,15 @@ export class GeoPlot<S extends GeoSpec = GeoSpec> extends Plot<S> {
   protected paint(layer: Layer, only?: Mask): void {
     const { drawing, theme } = this;
     if (only) {
-      drawing?.mark(layer, this.pickedPalette, only, theme);
+      drawing?.mark(layer, this.spec.surface ? this.shades : this.pickedPalette, only, theme);
       if (this.spec.showsGraph) this.drawLinks(layer, theme.accent, only);
       drawing?.halos(layer, only, this.hub.selected, theme);
       return;
     }
     const { regions, outlinesRegions } = this.spec;
-    drawing?.paint(layer, this.palette, this.shown);
+    drawing?.paint(layer, this.shades, this.shown);
     if (regions && outlinesRegions && drawing?.kind === "line")
-      edgeLines(layer, drawing, this.now(regions), theme.found, this.palette, this.shown);
+      edgeLines(layer, drawing, this.now(regions), theme.found, this.shades, this.shown);
   }
 
   protected override annotate(layer: Layer): Entry[] {

@@ -57,10 +57,13 @@ export function edgeLines(
   palette: Palette,
   shown?: Mask,
 ): void {
-  const { context } = layer;
-  stroke(context, color, drawing.lineWidth + 3, () => {
-    for (let unit = 0; unit < regions.length; unit++) if (regions[unit]) drawing.trace(context, unit);
-  });
+  drawing.casing(
+    layer.context,
+    color,
+    3,
+    palette,
+    [...Array(regions.length).keys()].filter((unit) => regions[unit]),
+  );
   const isDrawn = (unit: number) =>
     regions[unit] > 0 && shown?.[unit] !== 0 && (drawing.lineWidth > 1 || !palette.beneath[palette.codes[unit]]);
   drawing.paint(layer, palette, maskWhere(regions.length, isDrawn));

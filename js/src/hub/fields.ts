@@ -216,6 +216,15 @@ export interface Neighbors {
   units: Int32Array;
 }
 
+/** Many shades in place of the classes' few colors, and no borders. */
+export interface Surface {
+  /** For each frame and unit, its shade. */
+  levels: Uint8Array;
+  colors: string[];
+  /** Of a line in each shade, beside the usual width. */
+  widths: number[];
+}
+
 /** What any single map can show. */
 export interface OnMap extends HasSurroundings {
   asPoints?: boolean;
@@ -226,6 +235,7 @@ export interface OnMap extends HasSurroundings {
   /** For each frame and unit, the number to write on it, such as its episode's. */
   regions?: Int32Array;
   outlinesRegions?: boolean;
+  surface?: Surface;
   showsGraph?: boolean;
   neighbors?: Neighbors | null;
 }

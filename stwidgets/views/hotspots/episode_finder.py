@@ -55,8 +55,8 @@ class Finder:
         if settings["threshold"] is not None:
             checks.share("threshold", settings["threshold"])
         counts = self.variable.counts
-        has_exposure = counts is not None and counts.exposure is not None
-        usual = "counts" if has_exposure else "values"
+        # A series of counts needs no exposure, for each place has a usual level of its own.
+        usual = "counts" if counts is not None and (counts.exposure is not None or self.variable.timed) else "values"
         self.model = usual if settings["model"] is None else checks.one_of("model", settings["model"], _OPTIONS)
 
     def result(self) -> EpisodesResult:
@@ -94,7 +94,7 @@ class Finder:
         return key, partial(self._search, weights, options)
 
     def _search(self, weights: Any, options: dict[str, Any]) -> EpisodesResult:
-        return episodes(self.variable.data if self.model == "counts" else self.variable.tested, weights, **options)
+        return episodes(self.variable.counted if self.model == "counts" else self.variable.tested, weights, **options)
 
     def _seconds(self, draws: int) -> float:
         links, steps = links_of(self._settings["weights"]), len(self.variable.values)

@@ -57,7 +57,7 @@ class ScanFinder(_Counted):
         given = {role: each.data for role, each in self._given.items()} or _own_exposure(self.variable, self._options)
         population, expected = given.get("population"), given.get("expected")
         options = ScanOptions(**self._options)
-        return ScanResult(ScanSearch(self.variable.data, population, expected, self._settings.data, options))
+        return ScanResult(ScanSearch(self.variable.counted, population, expected, self._settings.data, options))
 
 
 class AlarmFinder(_Counted):
@@ -72,7 +72,7 @@ class AlarmFinder(_Counted):
 
     def _search(self) -> Any:
         given = {role: each.data for role, each in self._given.items()}
-        return alarms(self.variable.data, self._weights, **given, **self._options)
+        return alarms(self.variable.counted, self._weights, **given, **self._options)
 
 
 AnyFinder = Finder | ScanFinder | AlarmFinder

@@ -59,7 +59,7 @@ export class Rates {
 }
 
 /** The scan's cluster that is just these units. It was found by looking, so the scan's p is the only one for it. */
-export function clusterOf({ found }: HasRates, units: number[]): FoundCluster | undefined {
+export function clusterOf({ found }: HasRates, units: ArrayLike<number>): FoundCluster | undefined {
   return found.find((each) => each.units.length === units.length && each.units.every((unit, at) => unit === units[at]));
 }
 
