@@ -18,6 +18,7 @@ nav:
   - standardization.md
   - scan.md
   - alarms.md
+  - density.md
   - hotspots.md
   - cartograms.md
   - spread.md

@@ -14,6 +14,7 @@ from benchmarks import (
     browser,
     cells,
     clusters,
+    density,
     episodes,
     events,
     growth,
@@ -31,6 +32,7 @@ __all__ = [
     "browser",
     "cells",
     "clusters",
+    "density",
     "episodes",
     "events",
     "growth",
@@ -40,7 +42,17 @@ __all__ = [
     "startup",
 ]
 
-PEERS = ("esda", "pygeoda", "ipyleaflet", "bqplot", "spaghetti", "pymannkendall", "cartogram")
+PEERS = (
+    "esda",
+    "pygeoda",
+    "ipyleaflet",
+    "bqplot",
+    "spaghetti",
+    "pymannkendall",
+    "cartogram",
+    "scikit-learn",
+    "pointpats",
+)
 
 
 def main() -> None:
