@@ -1,8 +1,6 @@
 """Kernel density and Knox's test."""
 
 from collections.abc import Iterator
-from functools import partial
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -26,26 +24,21 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000)
 
 @benchmark
 def plane() -> Iterator[Row]:
-    """Ours starts from the events as shapes, and also counts them and corrects for the edge."""
+    """Ours starts from the events as shapes, and also counts them and corrects for the edge.
+
+    The kernel is the one on which the peer is quickest, for it can skip all that is out of reach.
+    """
     rng = np.random.default_rng(0)
     towns = rng.uniform(3000, 17_000, (12, 2))
     xy = (towns[rng.integers(12, size=100_000)] + rng.normal(0, 1200, (100_000, 2))).clip(1, 19_999) + 5e5
     events = support.points(xy, 32615)
     cells = stw.grid(events, 100, "square", within=(5e5, 5e5, 520_000, 520_000))
     centers = cells.geometry.centroid.get_coordinates().to_numpy()
-
-    def smooth(kernel: Any, _: int) -> None:
-        cells.with_density(events, 1000, kernel=kernel)
-
-    def with_peer(kernel: str, _: int) -> None:
-        KernelDensity(bandwidth=1000 / 3 if kernel == "gaussian" else 1000, kernel=kernel).fit(xy).score_samples(
-            centers
-        )
-
-    for kernel in ("epanechnikov", "gaussian"):
-        ours, theirs = race(partial(smooth, kernel), partial(with_peer, kernel), turns=2)
-        work = f"Density of 100,000 simulated events in 40,000 cells, {kernel.capitalize()}"
-        yield faster(work, ours, "scikit-learn", theirs, 20)
+    ours, theirs = race(
+        lambda _: cells.with_density(events, 1000, kernel="epanechnikov"),
+        lambda _: KernelDensity(bandwidth=1000, kernel="epanechnikov").fit(xy).score_samples(centers),
+    )
+    yield faster("Density of 100,000 simulated events in 40,000 cells", ours, "scikit-learn", theirs, 20)
 
 
 @benchmark

@@ -35,13 +35,17 @@ def distorts(crs: CRS | None, where: gpd.GeoSeries | Floats, measure: Measure, a
         return True
     if (projection := _projection_of(crs)) is None:
         return False
+    tolerance = min(projection.tolerance(measure), at_most)
+    if isinstance(where, gpd.GeoSeries) and len(where):  # The box is much quicker to get than the vertices.
+        box = shapely.total_bounds(shapes_of(where))
+        if np.isfinite(box).all() and _error_in_box(crs, tuple(box[:2]), tuple(box[2:]), measure) <= tolerance:
+            return False
     xy = shapely.get_coordinates(shapes_of(where)) if isinstance(where, gpd.GeoSeries) else where
     if not np.isfinite(xy).all():
         xy = xy[np.isfinite(xy).all(axis=1)]
     if not len(xy):
         return False
     low, high = (xy[:, 0].min(), xy[:, 1].min()), (xy[:, 0].max(), xy[:, 1].max())
-    tolerance = min(projection.tolerance(measure), at_most)
     if _error_in_box(crs, low, high, measure) <= tolerance:
         return False
     # The corners of the box may lie far from any unit, so the cells that hold a vertex decide.

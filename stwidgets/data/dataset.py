@@ -537,7 +537,8 @@ class Dataset:
         if how == "mean" or "on" in options:
             raise InputError("A density adds up events at their own places, so it takes neither on= nor how='mean'.")
         events = events.frame() if isinstance(events, Dataset) else events
-        smoother = Smoother.of(self.geometry, *source_and_counting(events, time, freq, {**options, "how": how}), kernel)
+        source, counting = source_and_counting(events, time, freq, {**options, "how": how})
+        smoother = Smoother.of(self.geometry, self._lattice, source, counting, kernel)
         if bandwidth is None:
             bandwidth = smoother.usual_bandwidth()
             warn(f"The density is in {smoother.words(bandwidth)}. A rule chose that; set another with bandwidth=.")

@@ -14,6 +14,7 @@ from stwidgets.base.errors import warn
 from stwidgets.base.geometry import centers_of, kind_of
 from stwidgets.base.projection import in_plane, meters_per_unit, plane_for, reproject
 from stwidgets.data.cells.choices import size_words
+from stwidgets.data.cells.lattice import Lattice, rows_among
 from stwidgets.data.density import plane
 from stwidgets.data.density.kernels import KERNELS
 from stwidgets.data.density.network import Network
@@ -47,14 +48,18 @@ class Smoother:
     left_out: pd.DataFrame
 
     @classmethod
-    def of(cls, geometry: gpd.GeoSeries, source: EventSource, counting: Counting, kernel: str) -> "Smoother":
+    def of(
+        cls, geometry: gpd.GeoSeries, lattice: Lattice | None, source: EventSource, counting: Counting, kernel: str
+    ) -> "Smoother":
         flat_crs = plane_for(geometry, "aeqd")
         flat = in_plane(geometry, flat_crs)
-        places = (
-            _Around(geometry, flat, flat_crs)
-            if kind_of(geometry) == "point"
-            else Snapper(geometry, counting.max_distance)
-        )
+        places: _Around | Snapper
+        if kind_of(geometry) == "point":
+            places = _Around(geometry, flat, flat_crs)
+        elif lattice is not None and lattice.words.size:
+            places = _InCells(geometry, counting.max_distance, lattice)
+        else:
+            places = Snapper(geometry, counting.max_distance)
 
         def locator_for(sample: pd.DataFrame) -> ByPlace:
             return ByPlace.of(places, sample, counting.x, counting.y, counting.crs, source.reading.decimal)
@@ -140,3 +145,19 @@ class _Around:
     def units(self, xy: Floats, crs: object) -> Ints:
         flat = reproject(xy, crs, self._plane) * meters_per_unit(self._plane)
         return np.where(np.hypot(*(flat - self._middle).T) <= self._reach, 0, -1)
+
+
+class _InCells(Snapper):
+    """A grid finds an event's cell by arithmetic. Only where the study area has clipped a cell need its shape be asked."""
+
+    def __init__(self, geometry: gpd.GeoSeries, max_distance: float | None, lattice: Lattice) -> None:
+        super().__init__(geometry, max_distance)
+        whole = shapely.area(lattice.tiling.shapes(lattice.keys[:1]))
+        self._lattice, self._is_whole = lattice, np.isclose(shapely.area(self.shapes), whole, rtol=1e-7, atol=0)
+
+    def units(self, xy: Floats, crs: object) -> Ints:
+        tiling = self._lattice.tiling
+        rows = rows_among(self._lattice.keys, tiling.keys(reproject(xy, crs, tiling.crs)))
+        if (is_doubtful := (rows < 0) | ~self._is_whole[rows]).any():
+            rows[is_doubtful] = super().units(xy[is_doubtful], crs)
+        return rows

@@ -228,6 +228,8 @@ def warning_of_twins(twins: Mask) -> str:
 
 def steps_of(job: Job, tally: Tally) -> tuple[pd.Index, Ints]:
     """All steps, and the place among them of each row of the tally."""
+    if not job.time:
+        return pd.RangeIndex(1), np.zeros(len(tally.cells), dtype=np.int64)
     codes, keys = pd.factorize(tally.cells["key"])
     steps, places = job.bins.steps(keys, tally.spans[0][0].tz if tally.spans else None)
     return steps, places[codes]

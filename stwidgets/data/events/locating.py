@@ -105,6 +105,9 @@ def coordinates(chunk: pd.DataFrame, columns: tuple[Hashable, ...], decimal: str
     if len(columns) == 2:
         return np.array([as_floats(chunk[name], decimal) for name in columns]).T
     shapes = read_shapes(chunk[columns[0]]) if columns else shapes_of(chunk.geometry)
+    xy = np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)]) if not shapely.is_empty(shapes).any() else None
+    if xy is not None and np.isfinite(xy).all():  # All are points, as is usual.
+        return xy
     if (others := has_shape(shapes) & (shapely.get_num_coordinates(shapes) != 1)).any():
         raise InputError(f"Events must be single points, and the rows {listing(chunk.index[others])} are not.")
     return centers_of(shapes)

@@ -31,7 +31,7 @@ _NO_PLACE, _NO_TIME, _NO_VALUE, _NO_STEP, _NO_UNIT = range(5)
 
 @dataclass(frozen=True)
 class Tally:
-    cells: pd.DataFrame  # `count` and `total` by unit and key, and by `x` and `y` if the job keeps places.
+    cells: pd.DataFrame  # `count` and `total` by unit and key; or by event, with `x` and `y`, if the job keeps places.
     left_out: pd.DataFrame
     reasons: Counter[str]
     spans: list[tuple[Any, Any]]  # The first and last time of each chunk.
@@ -143,7 +143,10 @@ class Job:
 
 
 def _summed(cells: pd.DataFrame) -> pd.DataFrame:
-    return cells.groupby(list(cells.columns.drop(["count", "total"])), sort=False, observed=True).sum().reset_index()
+    """Events that keep their places stay apart."""
+    if "x" in cells:
+        return cells
+    return cells.groupby(["unit", "key"], sort=False, observed=True).sum().reset_index()
 
 
 def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
