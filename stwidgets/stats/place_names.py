@@ -59,7 +59,7 @@ class PlaceNames:
             named = units[self._is_named[units]]
             if len(named):
                 center = int(named[0])
-                is_ambiguous = owners.setdefault(self._names[center], center) != center
+                is_ambiguous = owners.setdefault(self.names[center], center) != center
                 short, full = self._by_name(center, units, weights, is_ambiguous)
             else:
                 is_ambiguous = self._points is not None
@@ -78,7 +78,7 @@ class PlaceNames:
         return _UNIT_NOUNS[max(0, shapely.get_dimensions(shapes_of(self._origin.geometry)).max())]
 
     def _by_name(self, center: int, units: Ints, weights: Floats, is_ambiguous: bool) -> Place:
-        name = self._names[center]
+        name = self.names[center]
         exact = f"{name} ({self._coordinates(center)})" if is_ambiguous else name
         if len(units) == 1:
             return Place(name, exact)
@@ -114,7 +114,7 @@ class PlaceNames:
         return main, len(sums) - len(main)
 
     @cached_property
-    def _names(self) -> list[str]:
+    def names(self) -> list[str]:
         """Each unit's label, or its id if that is a name and not a code. Empty if it has neither."""
         labels = self._origin.labels() if self._origin.labels else None
         given = [None] * len(self._ids) if labels is None else labels.reindex(self._ids).tolist()
@@ -122,12 +122,12 @@ class PlaceNames:
 
     @cached_property
     def _is_named(self) -> Mask:
-        return np.array(self._names, dtype=object) != ""
+        return np.array(self.names, dtype=object) != ""
 
     @cached_property
     def _regions(self) -> Array | None:
         """The "NY" of each "Queens, NY", if that is how the units are labeled."""
-        regions = [name.rpartition(", ")[2] if ", " in name else None for name in self._names]
+        regions = [name.rpartition(", ")[2] if ", " in name else None for name in self.names]
         return np.array(regions, dtype=object) if 2 * regions.count(None) < len(regions) else None
 
     @cached_property

@@ -148,7 +148,7 @@ class _Around:
 
 
 class _InCells(Snapper):
-    """A grid finds an event's cell by arithmetic. Only where the study area has clipped a cell need its shape be asked."""
+    """A grid finds an event's cell by arithmetic. Only a cell that the study area has clipped needs its shape."""
 
     def __init__(self, geometry: gpd.GeoSeries, max_distance: float | None, lattice: Lattice) -> None:
         super().__init__(geometry, max_distance)

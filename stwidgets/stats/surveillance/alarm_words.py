@@ -86,7 +86,8 @@ class AlarmWords(Words):
         count, active, searched = self.search.count, self.active, self.searched(self._first)
         standing = f"{self.standing()}." if self.standing() else ""
         if not count:
-            return f"{self.headline()} ({searched}).", [], standing
+            earlier = "Nor was one raised earlier. " * (self._first < self._last)
+            return f"{self.headline()} ({searched}).", [], f"{earlier}{standing}".strip()
         opening = plural(active, "active alarm") if active else "No active alarm"
         opening += f" for {self.subject} {self.periods.phrase(self._last, self._last)}"
         opening += f", and {count - active:,} that ended earlier" * (count > active)

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.special import xlogy
 
 from stwidgets.base.arrays import Floats, Ints, Mask
 from stwidgets.stats.hotspots.seeds import Seed, Seeds
-from stwidgets.stats.nulls.baselines import fit_expected
+from stwidgets.stats.nulls.baselines import fit_expected, quotient
 from stwidgets.stats.nulls.count_null import CountModel
 from stwidgets.stats.nulls.dispersion import Likelihood, PooledLikelihood
 from stwidgets.stats.nulls.lanes import LANES
@@ -21,6 +22,7 @@ DRAWS = 999
 _FIRST_DRAWS = 2 * LANES
 _ENOUGH = 10  # Simulated maps as strong, for their share to be a good p.
 _CLEAR = 2.5  # A unit's log likelihood ratio, of a window's risk against the usual one.
+_CLEAR_ALONE = 4.0  # The same, of its own ratio.
 _TIE = 1e-4  # The null's sums are of single precision.
 _LEAST_GAIN = 0.708 / 2  # A one-sided test at 20%: overlooked dispersion raises false alarms day after day.
 
@@ -120,8 +122,12 @@ class Watch:
 
     def _outline(self, seed: Seed, cases: Floats, model: CountModel, is_free: Mask) -> Ints:
         """A window is a crude shape. It loses units that clearly lack its risk, and gains neighbors that have it."""
-        ratio, rows = seed.observed / seed.expected, slice(seed.first, None)
-        evidence = np.sum(model.weights[rows] * (cases * np.log(ratio) - model.expected[rows] * (ratio - 1)), axis=0)
+        ratio, weights = seed.observed / seed.expected, model.weights[seed.first :]
+        observed, expected = ((weights * each).sum(axis=0) for each in (cases, model.expected[seed.first :]))
+        own_score = xlogy(observed, quotient(observed, expected)) - (observed - expected)
+        evidence = observed * np.log(ratio) - expected * (ratio - 1)
+        # A large place can share an outbreak at a lower ratio.
+        evidence[(observed > expected) & (own_score > _CLEAR_ALONE)] = np.inf
         units = seed.units[is_free[seed.units]].astype(int)
         units = np.sort(units[evidence[units] >= min(-_CLEAR, evidence[units].max())])
         while True:

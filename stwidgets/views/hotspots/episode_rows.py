@@ -99,7 +99,7 @@ def _columns(search: Findings) -> list[EpisodeColumn]:
         noun = wording.noun_for(search.panel.name).capitalize()
         columns += [
             _column(noun, map(wording.amount, table["observed"]), table["observed"]),
-            _column("Ratio", map(_ratio, table["ratio"]), table["ratio"]),
+            _column("Ratio", map(ratio_text, table["ratio"]), table["ratio"]),
         ]
     else:
         means = zip(table["mean_inside"], table["mean_outside"], strict=True)
@@ -122,7 +122,7 @@ def _column(name: str, texts: Iterable[str], keys: Any = None) -> EpisodeColumn:
     return {"name": name, "texts": list(texts), "keys": None if keys is None else np.asarray(keys, dtype=float)}
 
 
-def _ratio(ratio: float) -> str:
+def ratio_text(ratio: float) -> str:
     if ratio >= 9.95:
         return wording.rounded(round(ratio))
     return f"{ratio:.1f}" if ratio >= 1.25 else f"{ratio:.2f}"

@@ -191,12 +191,17 @@ def _about_counts(finder: AnyFinder, found: Found) -> str:
     """A search in the background cannot warn of what it leaves out, so that is said here."""
     if finder.finding != "episode":
         return sentences(_KEYS[finder.finding], *(each.rstrip(".") for each in found.warnings))
+    other = f"{what} left out" if (what := left_out(finder)) else "A p is for a whole episode"
+    return sentences("Ratio: observed to expected", other)
+
+
+def left_out(finder: AnyFinder) -> str:
+    """The counts that a search cannot use, in words."""
     cases = _cases(finder)
     negative, unexposed = int((cases < 0).sum()), int(((cases > 0) & ~_is_exposed(finder)).sum())
-    left_out = [plural(negative, "negative count")] if negative else []
-    left_out += [f"{plural(unexposed, 'count')} with no one at risk"] if unexposed else []
-    other = f"{wording.joined(left_out)} left out" if left_out else "A p is for a whole episode"
-    return sentences("Ratio: observed to expected", other)
+    parts = [plural(negative, "negative count")] if negative else []
+    parts += [f"{plural(unexposed, 'count')} with no one at risk"] if unexposed else []
+    return wording.joined(parts) if parts else ""
 
 
 def _epidemic_curve(settings: Settings, finder: AnyFinder, found: Found) -> Content:

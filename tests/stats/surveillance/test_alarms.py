@@ -31,7 +31,7 @@ def with_outbreaks(seed=0):
     """One from day 20 to 22 in a corner, and one in the middle from day 42 on."""
     due = scenes.means(np.random.default_rng(seed), 6, 45, 3)
     due[0, 20:23] += 25
-    due[PATCH, 42:] += 15
+    due[PATCH, 42:] = 15 + 3 * due[PATCH, 42:]
     return scenes.daily(np.random.default_rng(seed).poisson(due))
 
 
@@ -51,7 +51,7 @@ def test_an_outbreak_is_one_alarm_from_the_step_at_which_it_was_raised(found):
     opening, first, second = found.summary().replace("\n\n", "\n").split("\n")[:3]
     assert opening.startswith("1 active alarm for cases on February 14, 2024, and 1 that ended earlier")
     assert (
-        f"{new.observed:.0f} cases from February 12 to February 14, 2024, against {new.expected:.1f} expected" in first
+        f"{new.observed:.0f} cases from February 12 to February 14, 2024, against {new.expected:.0f} expected" in first
     )
     assert "Alarm 2 is active, covers 4 areas and was raised on February 12" in first and "Alarm 1 has ended" in second
     assert "of the 31 days searched" in found.summary()
