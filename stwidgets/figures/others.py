@@ -1,19 +1,17 @@
 """Figures of one place through time, of spread, of transitions, and of short lists."""
 
-from bisect import bisect_right
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
 
 from stwidgets.base.colors import QUIET
 from stwidgets.figures.scene import Scene
 from stwidgets.figures.style import (
     GRID,
     INK,
+    LEAST,
     MARK,
     MUTED,
     PLAIN,
@@ -23,13 +21,13 @@ from stwidgets.figures.style import (
     Entry,
     plot_axes,
     rounded,
-    shortened,
     size_of,
     step_axis,
+    text_width,
+    within,
 )
 
 _ROW, _GAP, _LEAST_FOR_A_PLACE = 10.5, 6, 40  # Points.
-_HINTING = 1.08  # Fitted to the pixels of a small picture, text grows this much wider.
 
 
 def draw_history(ax: Axes, scene: Scene) -> list[Entry]:
@@ -121,33 +119,26 @@ def _table(ax: Axes, headings: list[str], rows: list[list[str]]) -> list[Entry]:
     if not rows:
         ax.text(0.5, 0.5, "None", ha="center", va="center", size=SMALL, color=MUTED)
         return []
-    fit = max(2, int(size_of(ax)[1] / _ROW))
-    shown = rows if len(rows) <= fit else rows[: fit - 1]
-    rest = [[f"and {len(rows) - len(shown):,} more"]] if len(shown) < len(rows) else []
-    widths = np.array([max(map(_width, column)) for column in zip(headings, *shown, strict=True)])
-    # When room is short the names of places give way, and after them the size of the letters.
-    room, place = size_of(ax)[0], headings.index("Place")
-    spare = room - (widths + _GAP).sum()
-    if spare < 0:
-        widths[place] = min(widths[place], max(widths[place] + spare, _LEAST_FOR_A_PLACE))
-    rows = [[*row[:place], _within(row[place], widths[place]), *row[place + 1 :]] for row in shown] + rest
+    fit, room = max(2, int(size_of(ax)[1] / _ROW)), size_of(ax)[0]
+    shown = [headings, *(rows if len(rows) <= fit else rows[: fit - 1])]
+    columns = [list(column) for column in zip(*shown, strict=True)]
+    widths = np.array([max(text_width(text, SMALL) for text in column) for column in columns])
+    # When room is short the names of places give way, then the size of the letters. Last, whole columns go.
+    place = headings.index("Place")
+    least = min(widths[place], _LEAST_FOR_A_PLACE)
+    while len(columns) > place + 2 and LEAST / SMALL * ((widths + _GAP).sum() - widths[place] + least) > room:
+        widest = place + 1 + int(widths[place + 1 : -1].argmax())
+        columns, widths = [*columns[:widest], *columns[widest + 1 :]], np.delete(widths, widest)
+    widths[place] = min(widths[place], max(widths[place] + room - (widths + _GAP).sum(), least))
+    scale = float(np.clip(room / (widths + _GAP).sum(), LEAST / SMALL, 1))
     edges = np.append(0, (widths + _GAP).cumsum())
-    size = SMALL * min(1, room / edges[-1])
     ax.set(xlim=(0, 1), ylim=(fit + 1, 0))
-    ax.hlines(range(1, len(rows) + 1), 0, 1, GRID, linewidth=0.5)
-    for at, row in enumerate([headings, *rows]):
-        for left, text in zip(edges / edges[-1], row, strict=False):
-            ax.text(left, at + 0.55, text, va="center", size=size, color=INK if at else MUTED, **PLAIN)
+    has_more = len(shown) <= len(rows)
+    ax.hlines(range(1, len(shown) + has_more), 0, 1, GRID, linewidth=0.5)
+    looks: dict[str, Any] = {"va": "center", "size": SMALL * scale, **PLAIN}
+    for left, width, column in zip(edges / edges[-1], widths, columns, strict=False):
+        for at, text in enumerate(column):
+            ax.text(left, at + 0.55, within(text, width + 0.01, SMALL), color=INK if at else MUTED, **looks)
+    if has_more:
+        ax.text(0, len(shown) + 0.55, f"and {len(rows) + 1 - len(shown):,} more", color=INK, **looks)
     return []
-
-
-def _width(text: str) -> float:
-    """In points. A count of letters would not do: capitals are a third wider."""
-    return _HINTING * text_to_path.get_text_width_height_descent(text, FontProperties(size=SMALL), ismath=False)[0]
-
-
-def _within(text: str, width: float) -> str:
-    if _width(text) <= width:
-        return text
-    letters = bisect_right(range(1, len(text) + 1), width, key=lambda letters: _width(shortened(text, letters)))
-    return shortened(text, max(1, letters))

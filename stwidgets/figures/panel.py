@@ -1,10 +1,10 @@
 """One view on one Axes: its drawing, with the title above and the legend and note hung beneath."""
 
-import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -12,10 +12,10 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from stwidgets.figures import others, plots
-from stwidgets.figures.maps import draw_map
+from stwidgets.figures.maps import draw_map, name_units
 from stwidgets.figures.scene import Scene
 from stwidgets.figures.small_maps import draw_facets, draw_strip
-from stwidgets.figures.style import DIGIT, INK, MUTED, PLAIN, SMALL, TEXT, Entry
+from stwidgets.figures.style import INK, LEAST, MUTED, PLAIN, SMALL, TEXT, Entry, text_width, wrapped
 from stwidgets.figures.timeline import draw_timeline
 
 Draw = Callable[[Axes, Scene], list[Entry]]
@@ -45,8 +45,13 @@ _WITHOUT_AXES: dict[str, Draw] = {
     "scan_list": others.draw_scan_list,
     "strip": draw_strip,
 }
-_LETTER = 0.56  # Of the font's size: a usual letter's width.
+_HANDLE, _BETWEEN, _MOST_TITLE_LINES = 13, 9, 3  # Points before a legend's label, and after it.
 _LEGEND_ROW, _NOTE_ROW, _TITLE_ROW = 9.8, 8.6, 11.0  # Points.
+
+
+def room_below(scene: Scene, width: float) -> float:
+    """Roughly, before it is drawn."""
+    return max(35, 12 + _NOTE_ROW * len(wrapped(scene.note, width, SMALL - 0.5)))
 
 
 def drawing_for(scene: Scene) -> Draw | None:
@@ -68,13 +73,18 @@ class Panel:
         assert draw is not None
         self.entries = draw(self.ax, self.scene)
         self.has_axes = self.scene.kind in _WITH_AXES
-        lines = textwrap.wrap(self.scene.title, int(self.width / (1.12 * _LETTER * (TEXT + 1))), max_lines=2)
+        title = f"({self.scene.letter}) {self.scene.title}" if self.scene.letter else self.scene.title
+        lines = wrapped(title, self.width, TEXT + 1, is_bold=True)
+        lines = lines if len(lines) <= _MOST_TITLE_LINES else [*lines[: _MOST_TITLE_LINES - 1], f"… {lines[-1]}"]
         self.title = [line.removesuffix(" ·").removeprefix("· ") for line in lines]
-        self.note = textwrap.wrap(self.scene.note, int(self.width / (_LETTER * (SMALL - 0.5))))
-        letters = max((len(each.label) for each in self.entries), default=0)
-        widest = letters * _LETTER * SMALL + 22
-        self.legend_size = min(SMALL, self.width / (letters * DIGIT + 2))
-        self.rows = -(-len(self.entries) // max(1, int(self.width / widest)))
+        self.note = wrapped(self.scene.note, self.width, SMALL - 0.5)
+        longest = max((text_width(each.label, SMALL) for each in self.entries), default=1)
+        self.legend_size = float(np.clip(SMALL * (self.width - _HANDLE) / max(longest, 1), LEAST, SMALL))
+        labels = [wrapped(each.label, self.width - _HANDLE + 0.01, self.legend_size) or [""] for each in self.entries]
+        self.labels = ["\n".join(lines) for lines in labels]
+        widths = [max(text_width(line, self.legend_size) for line in lines) + _HANDLE + _BETWEEN for lines in labels]
+        self.columns = next((count for count in range(len(widths), 1, -1) if _fit(widths, count, self.width)), 1)
+        self.rows = max(sum(map(len, labels[column :: self.columns])) for column in range(self.columns))
 
     @property
     def left(self) -> float:
@@ -95,16 +105,20 @@ class Panel:
         def shifted(down: float) -> Transform:
             return (corner or ax.transAxes) + ScaledTranslation(-self.left / 72, -down / 72, figure.dpi_scale_trans)
 
+        if self.scene.get("unitNames") and drawing_for(self.scene) is draw_map:  # Only now is its place settled.
+            name_units(ax, self.scene)
         title = ax.set_title("\n".join(self.title), loc="left", y=1, size=TEXT + 1, weight="bold", color=INK, **PLAIN)
         title.set_transform(shifted(-5))
         if self.entries:
+            # matplotlib fills column after column, and a scale is read row after row.
+            order = [at for column in range(self.columns) for at in range(column, len(self.entries), self.columns)]
             legend = ax.legend(
-                list(map(_handle, self.entries)),
-                [each.label for each in self.entries],
+                [_handle(self.entries[at]) for at in order],
+                [self.labels[at] for at in order],
                 loc="upper left",
                 bbox_to_anchor=(0, 0),
                 bbox_transform=shifted(self._ticks),
-                ncols=-(-len(self.entries) // self.rows),
+                ncols=self.columns,
                 fontsize=self.legend_size,
                 **_LEGEND,
             )
@@ -130,7 +144,14 @@ _LEGEND: dict[str, Any] = {
 }
 
 
+def _fit(widths: list[float], columns: int, room: float) -> bool:
+    """Whether a legend's entries do in so many columns."""
+    return sum(max(widths[column::columns]) for column in range(columns)) <= room + _BETWEEN
+
+
 def _handle(entry: Entry) -> Artist:
+    if entry.dashes is not None:
+        return Line2D([], [], color=entry.color, linewidth=1.3, linestyle=entry.dashes, dash_capstyle="round")
     if entry.shape in ("line", "dashes"):
         return Line2D([], [], color=entry.color, linewidth=1.2, linestyle="-" if entry.shape == "line" else "--")
     if entry.shape == "ring":

@@ -25,6 +25,7 @@ from stwidgets.figures.style import (
     short,
     size_of,
     step_axis,
+    within,
 )
 
 _SKETCH_DOTS, _SKETCH_LINES = 10_000, 300
@@ -55,7 +56,9 @@ def draw_moran_matrix(ax: Axes, scene: Scene) -> list[Entry]:
     for at, cell in enumerate(scene["cells"]):
         row, column = divmod(at, count)
         inner = ax.inset_axes((column / count, 1 - (row + 1) / count, 0.95 / count, 0.95 / count))
-        plot_axes(inner, names[column] * (row == count - 1), f"Lag of {names[row]}" * (column == 0))
+        wide, high = 0.95 * np.divide(size_of(ax), count)
+        x_name, y_name = within(names[column], wide, TEXT), within(f"Lag of {names[row]}", high, TEXT)
+        plot_axes(inner, x_name * (row == count - 1), y_name * (column == 0))
         inner.tick_params(labelbottom=row == count - 1, labelleft=column == 0)
         z, lag = scene.now(cell["z"]), scene.now(cell["lag"])
         _dots(inner, scene, z, lag, np.prod(size_of(ax)) / count**2)
@@ -110,7 +113,14 @@ def draw_parallel(ax: Axes, scene: Scene) -> list[Entry]:
     for at, ends in enumerate(zip(low, high, strict=True)):
         for y, end in zip((-0.04, 1.04), ends, strict=True):
             ax.text(at, y, short(end), ha="center", va="center", size=SMALL, color=MUTED)
-    ax.set_xticks(range(len(columns)), [each["label"] for each in scene["tips"]], size=TEXT, color=INK, **PLAIN)
+    room = min(1, 0.6 + 36 / size_of(ax)[0]) * size_of(ax)[0] / (len(columns) - 0.4)
+    ax.set_xticks(
+        range(len(columns)),
+        [within(each["label"], room, TEXT) for each in scene["tips"]],
+        size=TEXT,
+        color=INK,
+        **PLAIN,
+    )
     ax.set(yticks=[], xlim=(-0.3, len(columns) - 0.7), ylim=(-0.08, 1.08), frame_on=False)
     ax.grid(visible=False)
     return []

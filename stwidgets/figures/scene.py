@@ -22,6 +22,7 @@ class Scene:
     shapes: dict[str, Any] | None
     is_sketch: bool = False  # Then it must be quick, and draws only a sample of very many marks.
     maps: int = 1  # So many share the marks that a sketch may draw.
+    letter: str = ""
 
     def __getitem__(self, name: str) -> Any:
         return self.fields[name]
@@ -45,3 +46,4 @@ class SceneRow:
     scenes: list[Scene]
     height: float  # In pixels, of a board 930 wide.
     widths: list[float]
+    points: float | None = None  # The height on paper, once the figure's width has settled it.

@@ -8,9 +8,22 @@ from matplotlib.axes import Axes
 
 from stwidgets.figures.maps import draw_outlines, draw_units, frame_map
 from stwidgets.figures.scene import Scene
-from stwidgets.figures.style import DIGIT, GRID, INK, MUTED, PLAIN, SMALL, Entry, class_colors, class_entries, size_of
+from stwidgets.figures.style import (
+    GRID,
+    INK,
+    LEAST,
+    MUTED,
+    PLAIN,
+    SMALL,
+    Entry,
+    class_colors,
+    class_entries,
+    size_of,
+    text_width,
+    within,
+)
 
-_HEADING, _BARS = 11, 24  # Points.
+_HEADING, _BARS, _LEAST_ACROSS = 11, 24, 70  # Points.
 _SKETCH_BACKDROP = 4000  # Units. It is drawn nine times.
 
 
@@ -28,7 +41,7 @@ def draw_strip(ax: Axes, scene: Scene) -> list[Entry]:
             )
         )
 
-    columns = max(range(1, count + 1), key=scale)
+    columns = max(range(1, min(count, max(1, int(width // _LEAST_ACROSS))) + 1), key=scale)
     across, down = 1 / columns, 1 / -(-count // columns)
     colors = class_colors(classes, filled=False)
     scene = replace(scene, maps=-(-count // 4))  # A strip may take as long as four maps.
@@ -39,7 +52,7 @@ def draw_strip(ax: Axes, scene: Scene) -> list[Entry]:
         _settle(cell)
         draw_units(cell, scene, shapes, codes)
         draw_outlines(cell, scene, shapes)
-        heading = f"{scene.steps[step]}: {(codes < scene['clusters']).sum():,} sig."
+        heading = within(f"{scene.steps[step]}: {(codes < scene['clusters']).sum():,} sig.", across * width - 2, SMALL)
         ax.text(
             left, bottom + down - 2 / height, heading, va="top", transform=ax.transAxes, size=SMALL, color=INK, **PLAIN
         )
@@ -52,7 +65,16 @@ def draw_strip(ax: Axes, scene: Scene) -> list[Entry]:
         bars.set(xlim=(0, 1))
         bars.set_axis_off()
         for x, text, side in zip((0, 1), scene["ranges"][at], ("left", "right"), strict=True):
-            bars.text(x, -0.1, text, ha=side, va="top", transform=bars.transAxes, size=SMALL - 1.5, color=MUTED)
+            bars.text(
+                x,
+                -0.1,
+                within(text, 0.43 * across * width, LEAST),
+                ha=side,
+                va="top",
+                transform=bars.transAxes,
+                size=LEAST,
+                color=MUTED,
+            )
     return class_entries(scene, filled=shapes["kind"] == "polygon", counted=False)
 
 
@@ -64,7 +86,7 @@ def draw_facets(ax: Axes, scene: Scene) -> list[Entry]:
     width, height = size_of(ax)
     left, bottom = 24 / width, 24 / height
     wide, high = (1 - left) / len(across), (1 - bottom) / len(up)
-    looks: dict[str, Any] = {"transform": ax.transAxes, "size": SMALL, "ha": "center", "va": "center", **PLAIN}
+    looks: dict[str, Any] = {"transform": ax.transAxes, "ha": "center", "va": "center", **PLAIN}
     backdrop = replace(scene, fields={"classes": {"colors": [GRID], "beneath": [0]}})
     for row, column in np.ndindex(len(up), len(across)):
         cell = ax.inset_axes((left + column * wide, bottom + row * high, wide, high))
@@ -74,19 +96,21 @@ def draw_facets(ax: Axes, scene: Scene) -> list[Entry]:
             draw_units(cell, backdrop, shapes, np.zeros(len(facets), dtype=int))
         draw_units(cell, scene, shapes, scene.now(scene["classes"]["codes"]), facets == row * len(across) + column)
         draw_outlines(cell, scene, shapes)
-    fitted: dict[str, Any] = looks | {"size": _size_to_fit(across, wide * width)}
     for column, name in enumerate(across):
-        ax.text(left + (column + 0.5) * wide, 0.75 * bottom, name, color=MUTED, **fitted)
-    fitted = looks | {"size": _size_to_fit(up, high * height)}
+        text, size = _fitted(name, across, wide * width)
+        ax.text(left + (column + 0.5) * wide, 0.75 * bottom, text, color=MUTED, size=size, **looks)
     for row, name in enumerate(up):
-        ax.text(0.75 * left, bottom + (row + 0.5) * high, name, color=MUTED, rotation=90, **fitted)
-    ax.text((1 + left) / 2, 0.25 * bottom, scene["across"], color=INK, **looks)
-    ax.text(0.25 * left, (1 + bottom) / 2, scene["up"], color=INK, rotation=90, **looks)
+        text, size = _fitted(name, up, high * height)
+        ax.text(0.75 * left, bottom + (row + 0.5) * high, text, color=MUTED, rotation=90, size=size, **looks)
+    ax.text((1 + left) / 2, 0.25 * bottom, scene["across"], color=INK, size=SMALL, **looks)
+    ax.text(0.25 * left, (1 + bottom) / 2, scene["up"], color=INK, size=SMALL, rotation=90, **looks)
     return class_entries(scene, filled=shapes["kind"] == "polygon")
 
 
-def _size_to_fit(names: list[str], room: float) -> float:
-    return min(SMALL, room / (DIGIT * (max(map(len, names)) + 1)))
+def _fitted(name: str, names: list[str], room: float) -> tuple[str, float]:
+    """One of some names that have a size in common, and that size."""
+    size = float(np.clip(SMALL * (room - 3) / max(1, *(text_width(each, SMALL) for each in names)), LEAST, SMALL))
+    return within(name, room - 2, size), size
 
 
 def _settle(cell: Axes) -> None:

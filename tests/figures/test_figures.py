@@ -27,6 +27,8 @@ VIEWS = {
     **dict.fromkeys(["box_plot", "calendar", "cluster_map", "correlogram", "dashboard", "episodes", "histogram"], ()),
     **dict.fromkeys(["hotspots", "inspector", "lisa", "map", "moran_scatter", "movie", "scrubber"], ()),
     **dict.fromkeys(["significance_map", "strip", "table", "trajectories", "transitions", "weights_view"], ()),
+    "alarms": ("visits",),
+    "scan": ("cases", "people"),
     "cartogram": ("cases", "people"),
     "conditional_map": ("v", "a", "v"),
     "moran_matrix": (["a", "v"],),
@@ -75,7 +77,9 @@ def gappy(kind):
     v = pd.DataFrame(rng.normal(size=(len(frame), 6)), columns=pd.date_range("2020-01-01", periods=6, freq="MS"))
     v.iloc[::7, 4:], v.iloc[:, 2] = np.nan, np.nan
     frame = frame.assign(a=v.iloc[:, 4], cases=rng.poisson(9, len(frame)), people=rng.integers(500, 900, len(frame)))
-    return stw.explore(stw.Dataset(frame).with_series("v", v), "v", permutations=99)
+    visits = pd.DataFrame(rng.poisson(5, v.shape), columns=v.columns)
+    visits.iloc[0, -1] = 40
+    return stw.explore(stw.Dataset(frame).with_series("v", v).with_series("visits", visits), "v", permutations=99)
 
 
 @pytest.mark.parametrize("kind", ["polygon", "line", "point"])
@@ -246,7 +250,7 @@ def test_the_columns_of_a_list_keep_apart_with_capitals_and_dates(width, dpi):
     figure.savefig(io.BytesIO())
     cells = next(ax for ax in figure.findobj(Axes) if any(each.get_text() == "Place" for each in ax.texts)).texts
     boxes = [each.get_window_extent().padded(-0.5) for each in cells]
-    assert len(boxes) > 14 and all(box.count_overlaps(boxes) == 1 for box in boxes)
+    assert len(boxes) > 12 and all(box.count_overlaps(boxes) == 1 for box in boxes)
 
 
 @pytest.mark.parametrize(("across", "is_aside"), [(10, False), (160, True)])

@@ -23,7 +23,9 @@ def test_a_legend_names_every_unit_and_stays_in_its_panel(ex, scheme):
     figure.canvas.draw()
     legends = [ax.get_legend() for ax in figure.axes]
     for place, legend in enumerate(legends, 1):
-        labels, counts = zip(*(text.get_text()[:-1].rsplit(" (") for text in legend.get_texts()), strict=True)
+        labels, counts = zip(
+            *(text.get_text().replace("\n", " ")[:-1].rsplit(" (") for text in legend.get_texts()), strict=True
+        )
         assert all(labels) and len(set(labels)) == len(labels) and sum(map(int, counts)) == 36
         assert legend.get_window_extent().x1 <= figure.bbox.width * place / 3
     assert [text.get_text() for text in legends[2].get_texts()] == ["0.3 (36)"]
