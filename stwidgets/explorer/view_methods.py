@@ -93,6 +93,7 @@ class ViewMethods:
         opacity: float | None = None,
         outlines: Any = None,
         insets: bool | None = None,
+        breaks: Sequence[float] | None = None,
     ) -> Widget:
         """A choropleth map.
 
@@ -116,12 +117,16 @@ class ViewMethods:
         opacity : float, optional
         outlines, insets : optional
             In place of the Explorer's. False, also for `basemap`, leaves them out.
+        breaks : list of numbers, optional
+            Your own limits between the classes, in place of a scheme. Each belongs to the class below it.
         """
+        if breaks is not None and (isinstance(breaks, str) or not (isinstance(scheme, str) and scheme == "quantile")):
+            raise InputError("breaks is a list of numbers, and takes the place of a scheme. Give one of the two.")
         flags = {"as_points": as_points, "fixed": fixed, "neighbors": neighbors}
         options: dict[str, Any] = {name: checks.flag(name, value) for name, value in flags.items()}
         options |= {
             "variable": variable,
-            "scheme": scheme,
+            "scheme": scheme if breaks is None else breaks,
             "k": k,
             "link": _link(linked),
             "cmap": cmap,

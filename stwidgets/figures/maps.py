@@ -1,7 +1,6 @@
 """Any map: units by class, with insets, outlines, regions and a scale bar. Coordinates are the plane's meters."""
 
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -20,24 +19,25 @@ from stwidgets.figures.style import (
     GRID,
     HATCHES,
     INK,
+    LEAST,
     MARK,
     MUTED,
     QUIET_MARK,
-    SMALL,
     Entry,
     class_colors,
     class_entries,
     size_of,
 )
+from stwidgets.figures.unit_names import draw_names
 
 _SKETCH_UNITS, _SKETCH_VERTICES = 20_000, 500_000
 _CLUSTER = "#1b9e4b"
-_LEAST_UNDER_A_NUMBER, _BETWEEN_NUMBERS, _MOST_IN_A_RING = 14, (10, 8), 10  # Points.
+_LEAST_UNDER_A_NUMBER, _BETWEEN_NUMBERS, _MOST_IN_A_RING = 14, (12, 9), 10  # Points.
 _MOST_NUMBERS = 10
 _BADGE: dict[str, Any] = {
     "ha": "center",
     "va": "center",
-    "fontsize": SMALL - 1.5,
+    "fontsize": LEAST,
     "color": INK,
     "bbox": {"boxstyle": "round,pad=0.15,rounding_size=0.5", "facecolor": "white", "edgecolor": INK, "linewidth": 0.3},
 }
@@ -47,6 +47,8 @@ def draw_map(ax: Axes, scene: Scene) -> list[Entry]:
     shapes: Any = scene.get("shapes") or scene.shapes
     window = scene.get("window") or (scene.get("areas") or {}).get("shapes")
     frame_map(ax, shapes if window is None else window, shapes["frame"])
+    if (box := scene.get("box")) is not None:
+        ax.set(xlim=box[::2], ylim=box[1::2])
     filled = shapes["kind"] == "polygon" and not scene.get("asPoints")
     entries = _density(ax, scene, shapes["frame"]) if scene.get("grid") else []
     if areas := scene.get("areas"):
@@ -55,7 +57,7 @@ def draw_map(ax: Axes, scene: Scene) -> list[Entry]:
         _lines(ax, [paths[at] for at in shown], QUIET_MARK, 0.4, zorder=0)
     if classes := scene.get("classes"):
         draw_units(ax, scene, shapes, scene.now(classes["codes"]))
-        entries += class_entries(scene, filled=filled)
+        entries += class_entries(scene, filled=filled, are_lines=shapes["kind"] == "line" and not scene.get("asPoints"))
     if scene.get("showsGraph") and not scene.is_sketch:
         starts, units = scene["neighbors"]["starts"], scene["neighbors"]["units"]
         ends = np.column_stack([np.repeat(np.arange(len(starts) - 1), np.diff(starts)), units])
@@ -67,6 +69,12 @@ def draw_map(ax: Axes, scene: Scene) -> list[Entry]:
     draw_outlines(ax, scene, shapes)
     _scale_bar(ax, shapes)
     return entries
+
+
+def name_units(ax: Axes, scene: Scene) -> None:
+    shapes: Any = scene.get("shapes") or scene.shapes
+    are_areas = shapes["kind"] == "polygon" and not scene.get("asPoints")
+    draw_names(ax, scene["unitNames"], _placed(shapes["centers"], shapes["frame"]), are_areas=are_areas)
 
 
 def frame_map(ax: Axes, shown: dict[str, Any], frame: list[float] | None = None) -> None:
@@ -94,6 +102,9 @@ def draw_units(ax: Axes, scene: Scene, shapes: dict[str, Any], codes: Ints, only
     colors[:, 3] *= scene.get("opacity") or 1
     units = _sampled(scene, is_beneath, most_units)
     units = units if only is None else units[only[units]]
+    if scene.get("box") is not None:
+        units = units[_reach_into(ax, shapes)[units]]
+        count = int(_are_in_sight(ax, _placed(shapes["centers"], shapes["frame"])).sum())
     if kind != "polygon":  # What stands out lies on top.
         ranks = np.take(surface["widths"], levels) if surface else ~is_beneath
         units = units[np.argsort(ranks[units], kind="stable")]
@@ -103,8 +114,7 @@ def draw_units(ax: Axes, scene: Scene, shapes: dict[str, Any], codes: Ints, only
         size = np.clip(grain * (1.1 if is_heavy else 0.5), 1.2, 5) ** 2
         ax.scatter(x, y, size, colors[units], linewidths=0, gid="units")
         return
-    every = paths_of(shapes)
-    paths = [every[unit] for unit in units]
+    paths = paths_of(shapes, units=units)
     if kind == "line":
         stress = 2.2 if is_beneath.any() else 1
         widths = np.where(is_beneath[units], np.clip(grain / 10, 0.08, 1.1), np.clip(grain / 8, 0.35, 1.6) * stress)
@@ -122,7 +132,7 @@ def draw_units(ax: Axes, scene: Scene, shapes: dict[str, Any], codes: Ints, only
         edges = {"edgecolors": colors[units], "linewidths": 0.25}
     ax.add_collection(PathCollection(paths, facecolors=colors[units], gid="units", **edges), autolim=False)
     for texture in np.unique(textures[textures > 0]):
-        hatched = [every[unit] for unit in units if textures[unit] == texture]
+        hatched = [path for path, unit in zip(paths, units, strict=True) if textures[unit] == texture]
         looks: dict[str, Any] = {
             "facecolors": "none",
             "edgecolors": "white",
@@ -144,15 +154,32 @@ def draw_outlines(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> None:
     for inset in shapes.get("insets", ()):
         (left, top), (right, bottom) = _placed(np.reshape(inset["box"], (2, 2)), shapes["frame"])
         ax.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, edgecolor=GRID, linewidth=0.6))
-        if abs(inset["scale"] - 1) > 0.05 and size_of(ax)[0] > 240:
-            ax.text(right, top, f"× {inset['scale']:.2g}", ha="right", va="top", fontsize=SMALL - 1, color=MUTED)
+        if abs(inset["scale"] - 1) > 0.05 and size_of(ax)[0] > 240 and scene.get("box") is None:
+            ax.text(right, top, f"× {inset['scale']:.2g}", ha="right", va="top", fontsize=LEAST, color=MUTED)
 
 
-def paths_of(shapes: dict[str, Any], frame: list[float] | None = None) -> list[Path]:
+def paths_of(shapes: dict[str, Any], frame: list[float] | None = None, units: Any = slice(None)) -> list[Path]:
     xy, starts = _placed(shapes["xy"], frame or shapes["frame"]), shapes["paths"]
     codes = np.full(len(xy), Path.LINETO)
     codes[starts[:-1][starts[:-1] < len(xy)]] = Path.MOVETO
-    return [Path(xy[first:last], codes[first:last]) for first, last in pairwise(starts[shapes["units"]])]
+    ends = starts[shapes["units"]]
+    return [
+        Path(xy[first:last], codes[first:last]) for first, last in zip(ends[:-1][units], ends[1:][units], strict=True)
+    ]
+
+
+def _are_in_sight(ax: Axes, xy: Floats) -> Array:
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    return (xy[:, 0] >= left) & (xy[:, 0] <= right) & (xy[:, 1] >= bottom) & (xy[:, 1] <= top)
+
+
+def _reach_into(ax: Axes, shapes: dict[str, Any]) -> Array:
+    """For each unit, whether its box meets the part of the map that is shown."""
+    xy, ends = _placed(shapes["xy"], shapes["frame"]), shapes["paths"][shapes["units"]]
+    is_drawn, (lows, highs) = np.diff(ends) > 0, np.transpose([ax.get_xlim(), ax.get_ylim()])
+    low, high = (each.reduceat(xy, ends[:-1][is_drawn]) for each in (np.minimum, np.maximum))
+    is_drawn[is_drawn] = ((low <= highs) & (high >= lows)).all(axis=1)
+    return is_drawn
 
 
 def _sampled(scene: Scene, is_beneath: Array, most: int) -> Ints:
@@ -200,9 +227,9 @@ def _findings(ax: Axes, scene: Scene, shapes: dict[str, Any]) -> list[Entry]:
     for rank, region in enumerate(np.unique(regions[regions > 0])):
         members = regions == region
         if scene.get("outlinesRegions"):
-            _outline(ax, shapes, members, is_strongest=region == 1)
-        inside = centers[members & np.isfinite(centers[:, 0])]
-        if len(inside) and rank < _MOST_NUMBERS:
+            _outline(ax, shapes, members, is_strongest=region == (scene.get("stressed") or 1))
+        inside = centers[members & _are_in_sight(ax, centers)]
+        if len(inside) and (rank < _MOST_NUMBERS or region == scene.get("stressed")):
             middle = inside[np.hypot(*(inside - inside.mean(axis=0)).T).argmin()]
             _ring_if_small(ax, shapes, members)
             aside = (0, 0) if _can_bear_a_number(ax, shapes, members) else (6, 5)
@@ -218,7 +245,7 @@ def _outline(ax: Axes, shapes: dict[str, Any], inside: Array, *, is_strongest: b
     """Lines get a glow beneath them, and keep their own colors."""
     if shapes["kind"] == "point":
         x, y = _placed(shapes["centers"][inside], shapes["frame"]).T
-        ax.plot(x, y, "o", color=FOUND, fillstyle="none", markersize=5, markeredgewidth=0.6, scalex=False, scaley=False)
+        ax.plot(x, y, "o", color=FOUND, fillstyle="none", markersize=6, markeredgewidth=0.6, scalex=False, scaley=False)
         return
     draw = partial(LineCollection, _border(shapes, inside), capstyle="round")
     if shapes["kind"] == "line":
@@ -292,5 +319,5 @@ def _scale_bar(ax: Axes, shapes: dict[str, Any]) -> None:
     bar: dict[str, Any] = {"color": MUTED, "linewidth": 0.7, "markersize": 3, "clip_on": False, "transform": beneath}
     ax.plot([right - meters, right], [bottom, bottom], "|-", **bar)
     text = f"{meters:,g} m" if meters < 1000 else f"{meters / 1000:,g} km"
-    looks: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": SMALL - 1, "color": MUTED}
+    looks: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": LEAST, "color": MUTED}
     ax.annotate(text, (right - meters, bottom), (-3, -3), textcoords="offset points", annotation_clip=False, **looks)

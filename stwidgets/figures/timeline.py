@@ -11,31 +11,34 @@ from stwidgets.figures.scene import Scene
 from stwidgets.figures.style import (
     BACKED,
     INK,
+    LEAST,
     MARK,
     MUTED,
     PLAIN,
     QUIET_MARK,
-    SMALL,
     Entry,
     plot_axes,
     short,
     shortened,
     size_of,
     step_axis,
+    text_width,
 )
 
 _MOST_NAMES, _MOST_LETTERS = 6, 20
-_LETTER, _LINE = 3.7, 8  # Points.
+_LINE = 8.5  # Points.
 
 
 def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
     found = scene.get("found") or {}
+    if (chosen := scene.get("chosen")) is not None:
+        return _draw_curve(ax, scene, found, chosen)
     if found.get("ofCounts"):
         return _draw_epidemic_curve(ax, scene, found)
     if not (episodes := found.get("episodes")):
         plot_axes(ax, "", scene["measure"])
         ax.plot(scene["track"], "o-" if len(scene.steps) < 60 else "-", color=MARK, linewidth=1.2, markersize=2)
-        ax.axvline(scene.step, color=INK, linewidth=0.8)
+        _mark_step(ax, scene)
         if not (np.nan_to_num(scene["track"]) % 1).any():  # Counts.
             ax.update_datalim([(0, 0), (0, 1)])
             ax.autoscale_view()
@@ -57,7 +60,7 @@ def draw_timeline(ax: Axes, scene: Scene) -> list[Entry]:
         ribbons[at] = (inner + outer) / 2
     margin = 0.2 * np.ptp(heights)
     ax.set_ylim(heights.min() - margin * heights[1].any(), heights.max() + margin * heights[0].any())
-    ax.axvline(scene.step, color=INK, linewidth=0.6)
+    _mark_step(ax, scene)
     step_axis(ax, scene)
     _name(ax, episodes, ribbons, heights)
     return [
@@ -84,7 +87,7 @@ def _draw_epidemic_curve(ax: Axes, scene: Scene, found: dict[str, Any]) -> list[
         middles[at] = inner + sizes / 2
     ax.set_ylim(0, 1.25 * max(1, totals.max()))
     ax.locator_params("y", integer=True)
-    ax.axvline(scene.step, color=INK, linewidth=0.6)
+    _mark_step(ax, scene)
     step_axis(ax, scene)
     # A line to one step would give a date to an episode that lasts throughout.
     passing = {at: middle for at, middle in middles.items() if len(middle) < len(totals)}
@@ -92,6 +95,31 @@ def _draw_epidemic_curve(ax: Axes, scene: Scene, found: dict[str, Any]) -> list[
     sides = sorted({int(not each["isHigh"]) for each in episodes})
     names = ("In alarms",) if noun == "alarm" else (f"In high {noun}s", f"In low {noun}s")
     return [Entry("All", QUIET_MARK), *(Entry(names[side], colors[side]) for side in sides)]
+
+
+def _draw_curve(ax: Axes, scene: Scene, found: dict[str, Any], at: int) -> list[Entry]:
+    """One finding's units at every step, against what was expected of them."""
+    episode, name = found["episodes"][at], f"{found['noun']} {at + 1}"
+    observed, expected = (found["curves"][each][at] for each in ("observed", "expected"))
+    color, edges = found["colors"][int(not episode["isHigh"])], np.arange(len(observed) + 1) - 0.5
+    own = edges[episode["start"] : episode["start"] + len(episode["sizes"]) + 1]
+    plot_axes(ax, "", scene["measure"] if found["ofCounts"] else "Mean")
+    step_axis(ax, scene)
+    if not found["ofCounts"]:
+        ax.axvspan(own[0], own[-1], color=f"{color}30", linewidth=0)
+        ax.plot(expected, "--", color=INK, linewidth=0.9)
+        ax.plot(observed, color=color, linewidth=1.2)
+        return [
+            Entry("Its units", color, "line"),
+            Entry("Elsewhere", INK, "dashes"),
+            Entry(name.capitalize(), f"{color}30"),
+        ]
+    ax.stairs(np.nan_to_num(observed), edges, fill=True, color=QUIET_MARK, linewidth=0)
+    ax.stairs(episode["sizes"], own, fill=True, color=color, linewidth=0)
+    ax.plot(expected, "--", color=INK, linewidth=0.9)
+    ax.set_ylim(bottom=0)
+    ax.locator_params("y", integer=ax.get_ylim()[1] > 2)
+    return [Entry(f"In {name}", color), Entry("Its units otherwise", QUIET_MARK), Entry("Expected", INK, "dashes")]
 
 
 def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], heights: Floats) -> None:
@@ -103,7 +131,7 @@ def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], 
         if at not in middles:
             continue
         text = f"{at + 1}: {shortened(episode['name'], _MOST_LETTERS)}"
-        half, side = (len(text) + 1) * _LETTER / 2 * count / width, int(not episode["isHigh"])
+        half, side = (text_width(text, LEAST) + 4) / 2 * count / width, int(not episode["isHigh"])
         for lines, after in ((lines, after) for lines in (0.8, 1.9, 3) for after in np.argsort(episode["sizes"])[::-1]):
             x = np.clip(episode["start"] + after, half - 0.5, count - 0.5 - half)
             reach = np.abs(heights[side, max(0, round(x - half)) : round(x + half) + 1]).max()
@@ -116,5 +144,11 @@ def _name(ax: Axes, episodes: list[dict[str, Any]], middles: dict[int, Floats], 
                 names.append(name)
                 leaders.append(leader)
                 ax.plot([step, step], ends, color=MUTED, linewidth=0.4)
-                ax.text(x, y, text, ha="center", va="center", size=SMALL - 1, color=INK, **PLAIN, **BACKED)
+                ax.text(x, y, text, ha="center", va="center", size=LEAST, color=INK, **PLAIN, **BACKED)
                 break
+
+
+def _mark_step(ax: Axes, scene: Scene) -> None:
+    """That of the maps beside it, if there are such."""
+    if not scene.get("standsAlone"):
+        ax.axvline(scene.step, color=INK, linewidth=0.6)

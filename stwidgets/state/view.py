@@ -20,10 +20,11 @@ from stwidgets.state.document import Change, Document, Values, is_same
 from stwidgets.state.editor import Follower
 from stwidgets.state.lifetime import leave_boxes
 from stwidgets.state.packing import pack
-from stwidgets.state.pictures import Pictured
+from stwidgets.state.pictures import AS_SHOWN, Pictured, Shot
 from stwidgets.state.settings import SETTINGS
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view_settings import Settings
+from stwidgets.stats.findings import Findings
 
 R = TypeVar("R")
 
@@ -174,15 +175,22 @@ class View(Pictured, Follower, Generic[R]):
         key = self._content.headline and self._content.headline.awaits
         return (key, self._deferred[key]) if key in self._deferred else None
 
-    def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
-        return [SceneRow([self._scene(self._state.settings().step, is_sketch=is_sketch)], self._content.height, [1])]
+    def _findings(self) -> Findings | None:
+        search = getattr(self.result, "_search", None)
+        return search if isinstance(search, Findings) else None
 
-    def _scene(self, step: int, *, is_sketch: bool) -> Scene:
+    def _scenes(self, *, is_sketch: bool, shot: Shot = AS_SHOWN) -> list[SceneRow]:
+        step = self._state.settings().step if shot.step is None else shot.step
+        return [SceneRow([self._scene(step, is_sketch=is_sketch, shot=shot)], self._content.height, [1])]
+
+    def _scene(self, step: int, *, is_sketch: bool, shot: Shot = AS_SHOWN) -> Scene:
         state, times = self._state, self._state.store.times
         is_now = step == state.settings().step
-        settings = state.settings(overrides={} if is_now else {"time": times[step]}, waits=not is_sketch, one_step=True)
+        overrides = ({} if is_now else {"time": times[step]}) | ({} if shot.has_insets else {"insets": False})
+        settings = state.settings(overrides=overrides, waits=not is_sketch, one_step=True)
         is_at_hand = is_sketch and not self._error and (is_now or "time" not in self._read)
-        content = self._content if is_at_hand else self._render(settings)
+        is_fixed = shot.is_fixed and any(option.name == "fixed" for option in self._content.options)
+        content = self._content if is_at_hand else self._render(settings, **({"fixed": True} if is_fixed else {}))
         steps, frames, title = step_labels(times), content.frames, content.title
         if frames.timed and "track" not in content.fields:
             title += f" · {steps[step]}"
