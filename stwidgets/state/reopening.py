@@ -1,33 +1,41 @@
-"""The still picture for a notebook that is opened again without its kernel.
+"""The still picture where a user is waiting: it is drawn after the widget has gone out, into an output of its own.
 
-JupyterLab shows an output's widget and never its picture, even when the widget is lost. So a hidden copy of the picture
-goes into an output of its own, just before, with a style that reveals it once JupyterLab reports the loss.
+To change the widget's output would make the browser draw it anew. So an empty output goes just before it, and gets the
+picture later, with a style that hides it while the widget lives. JupyterLab shows it once it reports the widget's loss,
+as in a notebook that is opened again without its kernel. A site that strips styles, or has no widgets, shows it too.
 """
 
 import os
-import struct
+import uuid
 from base64 import b64encode
+from collections.abc import Callable
+from typing import Any
 
 from stwidgets.base.notebook import kernel_shell
 
-_COPY = ".jp-OutputArea-child:has(> * > .stw-still)"
+_COPY = ".jp-OutputArea-child.lm-Widget:has(> * > .stw-still)"
 _LOST = "* > .jp-OutputArea-output.jupyter-widgets"  # The second class comes with the words "model not found".
 _STYLE = f"""<style>
+.stw-still {{ display: none; max-width: 100% }}
 {_COPY}:not(:has(+ {_LOST})) {{ display: none }}
-{_COPY}:has(+ {_LOST}) .stw-still {{ display: block !important }}
+{_COPY}:has(+ {_LOST}) .stw-still, .jp-OutputArea-child:not(.lm-Widget) .stw-still {{ display: block }}
 {_COPY} + {_LOST} {{ font-size: 0 }}
 {_COPY} + {_LOST}::after {{ content: "A still picture. Run the notebook to explore it."; font-size: 13px }}
 </style>"""
 
 
-def keep_for_reopening(png: bytes) -> None:
-    """Call this just before the widget is displayed. It does nothing unless a Jupyter server started the kernel."""
-    shell = kernel_shell()
-    if shell is None or "JPY_SESSION_NAME" not in os.environ:
+def is_watched() -> bool:
+    """Whether a Jupyter server started the kernel, and not a tool that runs notebooks."""
+    return kernel_shell() is not None and "JPY_SESSION_NAME" in os.environ
+
+
+def show_before_still(bundle: tuple[dict[str, Any], dict[str, Any]], still: Callable[[], bytes | None]) -> None:
+    publish, own = kernel_shell().display_pub.publish, {"display_id": uuid.uuid4().hex}
+    publish({"text/html": f'<span class="stw-still"></span>{_STYLE}', "text/plain": ""}, transient=own)
+    publish(*bundle)
+    if (png := still()) is None:
+        publish({"text/plain": ""}, transient=own, update=True)
         return
-    width, height = struct.unpack(">II", png[16:24])
-    # As a background, so that a site which strips styles shows nothing, and not the picture twice.
-    background = f"url(data:image/png;base64,{b64encode(png).decode()}) 0 0 / contain no-repeat"
-    style = f"display: none; max-width: {width}px; aspect-ratio: {width} / {height}; background: {background}"
-    copy = f'<div class="stw-still" role="img" aria-label="A still picture of the view" style="{style}"></div>'
-    shell.display_pub.publish({"text/html": copy + _STYLE, "text/plain": ""})
+    encoded = b64encode(png).decode()
+    image = f'<img class="stw-still" alt="A still picture of the view" src="data:image/png;base64,{encoded}">'
+    publish({"text/html": image + _STYLE, "image/png": encoded, "text/plain": ""}, transient=own, update=True)
