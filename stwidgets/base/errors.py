@@ -21,6 +21,7 @@ class DataWarning(UserWarning):
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 _warned: ContextVar[set[str] | None] = ContextVar("warned", default=None)
+_overheard: ContextVar[tuple[list[str] | None, list[str]] | None] = ContextVar("overheard", default=None)
 _rewordings: ContextVar[tuple[Callable[[str], str], ...]] = ContextVar("rewordings", default=())
 
 # A warning that arises while a cell's value is displayed passes through IPython's formatters.
@@ -36,6 +37,8 @@ def warn(message: str) -> None:
     """Issue a DataWarning that points at the user's line, however deep in the package it arose."""
     for reword in reversed(_rewordings.get()):
         message = reword(message)
+    if (overheard := _overheard.get()) is not None and overheard[0] is _collected.get():
+        overheard[1].append(message)
     if (collected := _collected.get()) is not None:
         if message not in collected:
             collected.append(message)
@@ -59,6 +62,17 @@ def collecting_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def overhearing() -> Iterator[list[str]]:
+    """List the DataWarnings that leave a block, without stopping them."""
+    messages: list[str] = []
+    token = _overheard.set((_collected.get(), messages))
+    try:
+        yield messages
+    finally:
+        _overheard.reset(token)
 
 
 @contextmanager

@@ -35,6 +35,7 @@ from stwidgets.data.joins import long
 from stwidgets.data.joins.long_layers import split_long, warn_or_refuse_if_long
 from stwidgets.data.joins.matching import Units
 from stwidgets.data.joins.wide import block_of_numbers, join_wide
+from stwidgets.data.log import Call, logged
 from stwidgets.data.neighbors import aligned_graph, default_graph, lattice_graph
 from stwidgets.data.parsing.decimals import Convention
 from stwidgets.data.parsing.notes import warn_of_notes
@@ -102,8 +103,10 @@ class Dataset:
     _label: pd.Series | None
     _given_weights: Graph | None
     _lattice: Lattice | None = None  # If the units are cells.
+    _log: tuple[Call, ...] = ()
     _grid: Any = None  # How `grid` made it, as long as it has nothing else.
 
+    @logged("stw.Dataset")
     def __init__(
         self,
         source: LayerSource,
@@ -148,6 +151,7 @@ class Dataset:
         self._default_weights: list[Any] = []  # Its links, until the Graph is asked for.
 
     @classmethod
+    @logged("stw.Dataset.from_raster")
     def from_raster(
         cls,
         source: Any,
@@ -266,6 +270,7 @@ class Dataset:
         """
         return self._frame.copy()
 
+    @logged("data.with_series")
     def with_series(
         self,
         name: Hashable,
@@ -308,6 +313,7 @@ class Dataset:
         cube = block_of_numbers(block, name, options, Convention(options.decimal))
         return self._adding({name: series_of(self.ids, cube, pd.Series(list(values), name="the steps"), calendar)})
 
+    @logged("data.with_table")
     def with_table(
         self,
         table: TableSource,
@@ -355,6 +361,7 @@ class Dataset:
             joined = long.join_long(self._units(), source, on, time, how, absent, calendar)
         return self._joining(joined.series, joined.columns)
 
+    @logged("data.with_strata")
     def with_strata(
         self,
         table: TableSource,
@@ -415,6 +422,7 @@ class Dataset:
         result._meanings |= meanings_of({name: result._stored(name) for name in variables})
         return result
 
+    @logged("data.with_events")
     def with_events(
         self,
         events: Any,
@@ -492,6 +500,7 @@ class Dataset:
             return result
         return result._knowing(name, Count(result._stored(name), name, Extent.of(self.geometry)))
 
+    @logged("data.with_density")
     def with_density(
         self,
         events: Any,
@@ -535,7 +544,9 @@ class Dataset:
         bandwidth = None if bandwidth is None else checks.positive("bandwidth", bandwidth)
         how = options.pop("how", "count" if options.get("value") is None else "sum")
         if how == "mean" or "on" in options:
-            raise InputError("A density adds up events at their own places, so it takes neither on= nor how='mean'.")
+            raise InputError(
+                "A density adds up events at their own places, so it takes neither ids of units nor a mean."
+            )
         events = events.frame() if isinstance(events, Dataset) else events
         source, counting = source_and_counting(events, time, freq, {**options, "how": how})
         smoother = Smoother.of(self.geometry, self._lattice, source, counting, kernel)
@@ -551,6 +562,7 @@ class Dataset:
         density = Density(count, smoother.words(bandwidth), bandwidth, smoother if is_on_its_axis else None)
         return result._knowing(name, density)
 
+    @logged("data.with_raster")
     def with_raster(self, name: Hashable, source: Any, how: str = "mean", *, times: Any = None) -> Self:
         """Sum a raster up by unit. It needs `stwidgets[raster]`, and is read in windows.
 
@@ -586,6 +598,7 @@ class Dataset:
             raise unknown("variable counted from events", name, self._left_out)
         return self._left_out[name].copy()
 
+    @logged("data.with_weights")
     def with_weights(self, graph: Weights | PathLike) -> Self:
         """Use other spatial weights: a Graph, a W, a sparse matrix or the path of a GAL or GWT file.
 
@@ -599,6 +612,7 @@ class Dataset:
         result._given_weights = self._aligned(graph)
         return result
 
+    @logged("data.subset")
     def subset(self, x: Any) -> Self:
         """Some of the units, in their order. Default weights are built anew, and given ones are cut down.
 
@@ -624,6 +638,7 @@ class Dataset:
             result._given_weights = result._aligned(links_of(self._given_weights).matrix[kept][:, kept])
         return result
 
+    @logged("data.between")
     def between(self, start: Any = None, end: Any = None) -> Self:
         """The steps from `start` to `end`, both included. An end such as `"2020-03"` includes all of March.
 
@@ -637,6 +652,7 @@ class Dataset:
         result._times = self._times[kept]
         return result
 
+    @logged("data.assign")
     def assign(self, /, **variables: Any) -> Self:
         """Add or replace variables, in turn.
 
@@ -659,6 +675,7 @@ class Dataset:
             result = result._knowing(name, meaning_of(result._stored(name), source))
         return result
 
+    @logged("data.with_rate")
     def with_rate(self, name: Hashable, cases: Any, population: Any, per: float | None = None) -> Self:
         """Add a rate that remembers its parts: maps show it raw, tests standardize it, and `resample` recomputes it.
 
@@ -685,6 +702,7 @@ class Dataset:
             result = result._knowing(cases, Cases(rate))
         return result._knowing(name, rate)
 
+    @logged("data.with_change")
     def with_change(self, name: Hashable, variable: Hashable, steps: int = 1) -> Self:
         """Add a series' change since so many steps before: new cases from cumulative ones, or differential Moran.
 
@@ -697,6 +715,7 @@ class Dataset:
         change, meaning = change_of(variable, self[variable], self._meanings.get(variable), steps, name)
         return self._adding({name: change}, replaces=variable)._knowing(name, meaning)
 
+    @logged("data.resample")
     def resample(self, freq: Any, how: How | Mapping[Hashable, How] = "sum") -> Self:
         """Longer steps, each named by its start. A rate is recomputed from its cases and its mean population.
 

@@ -9,6 +9,7 @@ import pandas as pd
 from stwidgets.base.errors import unknown
 from stwidgets.data.dataset import Dataset
 from stwidgets.data.files.tables import read_table
+from stwidgets.data.log import logged
 from stwidgets.data.outbreaks import simulated_outbreaks
 
 __all__ = ["available", "load"]
@@ -33,6 +34,7 @@ def available() -> list[str]:
     return list(_EXAMPLES)
 
 
+@logged("stw.examples.load")
 def load(name: str) -> Dataset:
     """Load an example.
 

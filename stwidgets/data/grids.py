@@ -30,6 +30,7 @@ from stwidgets.data.events.event_sources import EventSource
 from stwidgets.data.events.locating import ByPlace
 from stwidgets.data.events.survey import Survey
 from stwidgets.data.files.layers import repair
+from stwidgets.data.log import logged
 from stwidgets.data.time.binning import bins_for
 from stwidgets.data.time.cube import check_cube
 from stwidgets.data.time.time_columns import Time
@@ -42,6 +43,7 @@ _AREA_ERROR = 0.01
 _MOST_CELLS_OFFERED = 30_000
 
 
+@logged("stw.grid")
 def grid(
     events: Any,
     size: float | None = None,

@@ -17,6 +17,7 @@ from stwidgets.base.projection import LONLAT
 from stwidgets.base.text import open_text
 from stwidgets.data.dataset import Dataset
 from stwidgets.data.files.satscan_columns import are_degrees, split_at_blanks
+from stwidgets.data.log import logged
 from stwidgets.data.parsing.numbers import as_floats, is_number
 from stwidgets.data.time.binning import Clock, bins_for, precision_of
 from stwidgets.data.time.cube import check_cube
@@ -26,6 +27,7 @@ from stwidgets.data.variables.kinds import Cases, Count, Rate
 _FREQ_BY_PRECISION = {0: "D", 1: "D", 2: "M", 3: "Y"}
 
 
+@logged("stw.read_satscan")
 def read_satscan(
     cases: PathLike,
     coordinates: PathLike,
