@@ -1,0 +1,1 @@
+"""A report: findings as sentences, maps and tables, for someone who will not open a notebook."""
