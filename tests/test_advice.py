@@ -66,6 +66,15 @@ def files():
 
 def scenarios():
     """A call that gives advice, and the keywords with which it is followed."""
+    streets, crimes = stw.examples.load("streets"), stw.examples.load("crimes")
+    yield partial(streets.with_density, crimes), {"bandwidth": 200}
+    yield partial(stw.explore(stw.examples.load("sids")).cartogram, "SID74"), {"expected": "BIR74"}
+    crowded = stw.explore(stw.examples.load("sids"), "SID74").map()
+    yield (
+        partial(crowded.savefig, "map.svg", width=60, labels=crowded._state.data.ids),
+        {"extent": (-77, 35.5, -76.9, 35.6)},
+    )
+    yield partial(crowded.savefig, "map.svg", extent="selection"), {"extent": None}
     data, sids, income = counties(v=[1, 5, 2, 9]), stw.examples.load("sids"), stw.examples.load("us_income")
 
     def table(time=None, **columns):
@@ -228,7 +237,7 @@ def advice_in_the_source():
         docstrings = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
         for node in nodes:
             if isinstance(node, ast.Constant) and isinstance(node.value, str) and id(node) not in docstrings:
-                is_code = re.search(r"[<\n]|\(\?|\+[a-z]", node.value)
+                is_code = re.search(r"[<\n]|\(\?|\+[a-z]|=\"$", node.value)
                 if not is_code and re.search(r" [a-z_]+=|^[a-z_]+=.* ", node.value):
                     yield node.value
 
@@ -247,7 +256,8 @@ def test_all_advice_can_be_followed(monkeypatch):
             advice = [message for message in messages if any(f"{keyword}=" in message for keyword in remedy)]
             after, worked = said(call, **remedy)
             assert advice and worked and advice[-1] not in after, (call, messages, after)
-    assert [piece for piece in advice_in_the_source() if not any(piece in message for message in heard)] == []
+    unheard = [piece for piece in advice_in_the_source() if not any(piece in message for message in heard)]
+    assert not unheard, "\n".join(unheard)
 
 
 @pytest.mark.parametrize("role", ["layer", "layer with a table", "table", "events"])

@@ -1,5 +1,6 @@
-"""The command line: serve a dashboard with Voila, write it as a page or its results as a file, or print alarms."""
+"""The command line: serve a dashboard with Voila, write a report, a page or the results, or print alarms."""
 
+import argparse
 import sys
 from collections.abc import Sequence
 
@@ -20,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 check(arguments)
                 if arguments.command == "alarms":
                     return run_alarms(arguments)
-                if arguments.command == "demo" and arguments.save is None and not arguments.html:
+                if arguments.command == "demo" and not any(_outputs(arguments)):
                     return serve(None, arguments.port, not arguments.no_browser)  # It has no mistake to report.
                 job = load(arguments)
                 explorer, widget = job.build()  # Here first, so that a mistake is reported in the terminal.
@@ -28,6 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                     explorer.save(arguments.save)
                 if arguments.html:
                     explorer.to_html(arguments.html, widget)
+                if arguments.report is not None:
+                    explorer.report(arguments.report)
             finally:
                 sys.stderr.writelines(f"warning: {in_flags(message)}\n" for message in warnings)
     except (stw.InputError, OSError) as error:
@@ -35,8 +38,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    if written := [path for path in (arguments.save, arguments.html) if path]:
+    if written := [path for path in _outputs(arguments) if path]:
         print(f"Wrote {' and '.join(written)}")
         return 0
     explorer.close()
     return serve(job, arguments.port, not arguments.no_browser)
+
+
+def _outputs(arguments: argparse.Namespace) -> list[str | None]:
+    return [arguments.save, arguments.html, arguments.report]

@@ -14,15 +14,15 @@ def run_alarms(arguments: argparse.Namespace) -> int:
     data, name = job.data, job.variable or _only_series(job.data, arguments.expected)
     if data[name].ndim == 1:
         raise stw.InputError(f"Alarms need a series, and {name!r} has no time steps. Name their column with --time.")
-    result = stw.alarms(
-        data[name],
-        bare_weights(data),
-        expected=None if arguments.expected is None else data[arguments.expected],
-        start=data.times[-1] if arguments.start is None else arguments.start,
-        history=arguments.history,
-        recurrence=arguments.recurrence,
-        seed=arguments.seed,
-    )
+    options = {name: value for name in ("history", "recurrence") if (value := getattr(arguments, name)) is not None}
+    options |= {"start": data.times[-1] if arguments.start is None else arguments.start, "seed": arguments.seed}
+    if arguments.report is None:
+        expected = None if arguments.expected is None else data[arguments.expected]
+        result = stw.alarms(data[name], bare_weights(data), expected=expected, **options)
+    else:
+        explorer = stw.explore(data, name)
+        result = explorer.alarms(**options | ({"expected": arguments.expected} if arguments.expected else {})).result
+        explorer.report(arguments.report)
     if arguments.save is not None:
         result.save(arguments.save)
     print(result.summary())

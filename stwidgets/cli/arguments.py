@@ -45,6 +45,7 @@ def make_parser() -> argparse.ArgumentParser:
     output.add_argument("--port", type=int, help="serve on this port (default: 8866, or the next free one)")
     output.add_argument("--no-browser", action="store_true", help="do not open a browser")
     output.add_argument("--html", metavar="OUT", help="write one self-contained page instead of serving")
+    output.add_argument("--report", metavar="OUT", help="write a report (.html or .pdf) instead of serving")
     output.add_argument(
         "--save", metavar="OUT", help="write the results (.gpkg, .parquet, .geojson, .csv, .xlsx) instead of serving"
     )
@@ -55,6 +56,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_input(commands.add_parser("explore", parents=[output], help="explore a layer of your own"))
     alarms = commands.add_parser("alarms", help="print what is active at the last step", epilog=_STATUSES)
     alarms.add_argument("--save", metavar="OUT", help="write the alarms (.gpkg, .parquet, .geojson, .csv, .xlsx)")
+    alarms.add_argument("--report", metavar="OUT", help="write a report (.html or .pdf)")
     alarms.add_argument("--start", metavar="STEP", help="search every step from this one, and not only the last")
     alarms.add_argument("--history", type=int, metavar="STEPS", help="how many give the usual level (default: 84)")
     alarms.add_argument(
@@ -115,6 +117,8 @@ def _add_input(command: argparse.ArgumentParser) -> None:
 def check(arguments: argparse.Namespace) -> None:
     if arguments.command != "alarms" and arguments.port is not None and not 0 < arguments.port < 65536:
         raise stw.InputError(f"--port must be from 1 to 65535, not {arguments.port}.")
+    if arguments.report is not None and not arguments.report.lower().endswith((".html", ".htm", ".pdf")):
+        raise stw.InputError("A report is written as .html or .pdf.")
     if arguments.command == "demo":
         return
     for option in _NOT_WITH_A_GRID if arguments.grid is not None else ():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -27,7 +27,8 @@ from stwidgets.explorer.view_methods import ViewMethods
 from stwidgets.explorer.workspace import Workspace
 from stwidgets.state.document import Change, Document, is_same
 from stwidgets.state.editor import call_all
-from stwidgets.state.pictures import stills_by_default
+from stwidgets.state.pictures import stills_by_default, wants_stills
+from stwidgets.state.reopening import is_watched
 from stwidgets.state.selection import Selection
 from stwidgets.state.settings import DEFAULTS, MAPPING, SETTINGS, require_known
 from stwidgets.state.shared import SharedState
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from stwidgets.stats.hotspots.episodes import EpisodesResult
     from stwidgets.stats.local import LocalResult
 
 
@@ -258,9 +260,27 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         >>> "episodes of income" in ex.summary()
         True
         """
-        board, now = self._dashboard_if_made, self._state.settings()
-        listing = None if board is None else headlining(board._first_children)
-        return Finder(now.with_overrides(USUAL) if listing is None else listing._sees(now)).result().summary()
+        return self._episodes().summary()
+
+    def report(self, path: PathLike, title: str | None = None) -> None:
+        """Write the findings for someone who will not open a notebook: sentences, maps, tables and the method.
+
+        It covers the latest episodes, scan, alarms and hot spots that the Explorer has made; without any of those,
+        the episodes of its variable. It warns before it writes a count of under five cases in a named place.
+
+        Parameters
+        ----------
+        path : path
+            Ending in `.html`, for one file that needs no network, or in `.pdf`.
+        title : str, optional
+
+        Examples
+        --------
+        >>> stw.explore(stw.examples.load("outbreaks")).report("report.html", "Simulated outbreaks")
+        """
+        from stwidgets.explorer.reporting import write_report
+
+        write_report(self._state, path, title)
 
     def undo(self) -> None:
         """Take back the last change to the settings, the added variables, the panels or the selection.
@@ -300,9 +320,21 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         """The dashboard as a matplotlib Figure. Every view and board has this method too."""
         return self._dashboard.figure(ax)
 
-    def savefig(self, path: PathLike, **options: Any) -> None:
-        """Write `figure()` as .pdf, .svg or .png. The options are `figsize`, and matplotlib's such as `dpi`."""
-        self._dashboard.savefig(path, **options)
+    def savefig(
+        self,
+        path: PathLike,
+        *,
+        width: float | None = None,
+        title: str | None = None,
+        letters: bool | None = None,
+        labels: Any = None,
+        extent: Any = None,
+        **options: Any,
+    ) -> None:
+        """Write `figure()` as .pdf, .svg or .png, as `View.savefig` does."""
+        self._dashboard.savefig(
+            path, width=width, title=title, letters=letters, labels=labels, extent=extent, **options
+        )
 
     def to_html(self, path: PathLike, views: Any = None) -> None:
         """Write views (by default the dashboard) as one page that brushes and scrubs with no kernel or network."""
@@ -315,6 +347,18 @@ class Explorer(ViewMethods, traitlets.HasTraits):
         """Remove all views from the page, and free their models and listeners."""
         self._state.close()
         self.unobserve_all()
+
+    def _episodes(self) -> EpisodesResult:
+        """Those of the dashboard."""
+        board, now = self._dashboard_if_made, self._state.settings()
+        listing = None if board is None else headlining(board._first_children)
+        return Finder(now.with_overrides(USUAL) if listing is None else listing._sees(now)).result()
+
+    @property
+    def _ipython_display_(self) -> Callable[[], None] | None:
+        if not is_watched() or self._state.closed or not wants_stills(self._state):
+            return None
+        return lambda: self._dashboard._display_before_still(repr(self))
 
     def _display_(self) -> Board[LocalResult]:
         """What marimo shows."""
