@@ -11,6 +11,7 @@ from ipywidgets import Box, DOMWidget
 from stwidgets.base.errors import InputError, collecting_warnings
 from stwidgets.explorer.additions import derived, offered_views
 from stwidgets.explorer.code import code_for
+from stwidgets.explorer.downloads import DOWNLOADS, start_download
 from stwidgets.explorer.panels import id_of, make_panel
 from stwidgets.explorer.rows import headlining, opening_step, rearranged, row_spec
 from stwidgets.figures.scene import SceneRow
@@ -18,9 +19,10 @@ from stwidgets.state.arrangement import Arrangement
 from stwidgets.state.document import Change, Document, Values
 from stwidgets.state.editor import Follower
 from stwidgets.state.lifetime import leave_boxes, open_widget
-from stwidgets.state.pictures import Pictured
+from stwidgets.state.pictures import AS_SHOWN, Pictured, Shot
 from stwidgets.state.shared import SharedState
 from stwidgets.state.view import View
+from stwidgets.stats.findings import Findings
 
 R = TypeVar("R")
 
@@ -91,23 +93,31 @@ class Board(Pictured, Box, Follower, Generic[R]):
     def __repr__(self) -> str:
         return f"<Board: {'; '.join(repr(child).strip('<>') for child in self.children if isinstance(child, View))}>"
 
-    def _bundle(self, text: str, options: dict[str, Any]) -> Any:
-        bundle = super()._bundle(text, options)
+    def _displayed(self) -> None:
         if (view := headlining(self.children)) and (awaited := view._awaited()):
             self._state.start_early(*awaited)
-        return bundle
 
-    def _scenes(self, *, is_sketch: bool) -> list[SceneRow]:
-        rows, step = [], opening_step(self._state, self.children, is_sketch=is_sketch)
+    def _findings(self) -> Findings | None:
+        view = headlining(self.children)
+        return None if view is None else view._findings()
+
+    def _scenes(self, *, is_sketch: bool, shot: Shot = AS_SHOWN) -> list[SceneRow]:
+        rows, step = (
+            [],
+            opening_step(self._state, self.children, is_sketch=is_sketch) if shot.step is None else shot.step,
+        )
         for row in self._arranged:
             spec = row_spec(row)
             views = [
                 (each, width) for each, width in zip(row.views, spec["widths"], strict=True) if isinstance(each, View)
             ]
-            scenes = [each._scene(step, is_sketch=is_sketch) for each, _ in views]
+            scenes = [each._scene(step, is_sketch=is_sketch, shot=shot) for each, _ in views]
             rows.append(SceneRow(scenes, spec["height"], [width for _, width in views]))
             rows += [
-                inner for each in row.views if isinstance(each, Board) for inner in each._scenes(is_sketch=is_sketch)
+                inner
+                for each in row.views
+                if isinstance(each, Board)
+                for inner in each._scenes(is_sketch=is_sketch, shot=shot)
             ]
         return rows
 
@@ -175,7 +185,8 @@ class Board(Pictured, Box, Follower, Generic[R]):
         names = state.settings().numeric_names
         with collecting_warnings():  # What is odd in a column gives a warning when it is used.
             series = [str(name) for name in names if state.data[name].ndim == 2]
-        return {"views": list(offered_views(state)), "variables": list(map(str, names)), "series": series}
+        adding = {"views": list(offered_views(state)), "variables": list(map(str, names)), "series": series}
+        return {**adding, "downloads": list(DOWNLOADS)}
 
     def _received(self, message: Any, _: Any) -> None:
         """Anything malformed is ignored."""
@@ -196,6 +207,8 @@ class Board(Pictured, Box, Follower, Generic[R]):
                 state.apply(Change(children={self._id: tuple(others)}))
             case {"type": "derive", "how": how, "names": names}:
                 state.request((self._id, "variable"), partial(derived, state, how, names), ["variable"])
+            case {"type": "export", "name": str(name)} if name in DOWNLOADS:
+                start_download(state, self, name)
             case {"type": "code"}:
                 self.send({"type": "code", "text": code_for(state, self)})
 

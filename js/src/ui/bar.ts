@@ -2,7 +2,7 @@ import type { Hub } from "../hub/hub";
 import { listen, type Model } from "../hub/model";
 import { Controls, type Option } from "./controls";
 import { controlButton, el, iconButton, setChildren } from "./dom";
-import { addMenu, codeMenu } from "./menus";
+import { addMenu, codeMenu, exportMenu } from "./menus";
 import { Popover } from "./popover";
 import { searchBox } from "./search";
 import { activity, Notice } from "./status";
@@ -35,7 +35,13 @@ export class Bar {
       controlButton("zoom-to-selection", "Zoom to the selection, or without one to everything", () =>
         hub.reveal.set({ zoom: true }),
       ),
-      ...(hub.hasKernel ? [addMenu(model, signal), codeMenu(model, () => hub.settle(), signal)] : []),
+      ...(hub.hasKernel
+        ? [
+            addMenu(model, signal),
+            codeMenu(model, () => hub.settle(), signal),
+            exportMenu(model, () => hub.settle(), signal),
+          ]
+        : []),
     );
     this.root.append(this.fields, advanced, el("div", "spacer"), tools, notice.root);
     // Whatever is sent from this bar, it shows the answer.

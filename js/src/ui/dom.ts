@@ -62,6 +62,7 @@ const ICONS = {
   "zoom-to-selection": "M2 7a5 5 0 1 0 10 0A5 5 0 1 0 2 7M10.7 10.7L14 14M5.5 5.5h3v3h-3z",
   "add-view": "M8 2.5v11M2.5 8h11",
   code: "M5 4.5L1.5 8 5 11.5M11 4.5L14.5 8 11 11.5M9 3L7 13",
+  export: "M8 10V2M5 5l3-3 3 3M2.5 9v4.5h11V9",
   earlier: "M13 8H3M7 4L3 8l4 4",
   later: "M3 8h10M9 4l4 4-4 4",
   stop: "M4 4h8v8H4z",

@@ -1,12 +1,22 @@
-/** A board's menus, which need a kernel: to add to it, and to get its code. */
+/** A board's menus, which need a kernel: to add to it, to get its code, and to export it. */
 import { listen, type Model } from "../hub/model";
 import { controlButton, el, setText } from "./dom";
 import { Popover } from "./popover";
+import { download } from "./snapshot";
 
 interface Menu {
   views: string[];
   variables: string[];
   series: string[];
+  downloads: string[];
+}
+
+interface FileMessage {
+  type: string;
+  name: string;
+  extension: string;
+  /** Why the user should think twice before keeping it. */
+  caution: string;
 }
 
 function textButton(text: string, action: () => void): HTMLButtonElement {
@@ -61,5 +71,39 @@ export function codeMenu(model: Model, settle: () => void, signal: AbortSignal):
     (reply: { type: string; text: string }) => reply.type === "code" && setText(text, reply.text),
     signal,
   );
+  return el("div", "anchor live", popover.button, popover.root);
+}
+
+export function exportMenu(model: Model, settle: () => void, signal: AbortSignal): HTMLElement {
+  // A board may be shown twice, and only the one that asked downloads.
+  let isWaiting = false;
+  const popover: Popover = new Popover(
+    controlButton("export", "Export a report, a figure, the results or the page"),
+    signal,
+    () => {
+      const ask = (name: string) => {
+        isWaiting = true;
+        settle();
+        model.send?.({ type: "export", name });
+        popover.close();
+      };
+      const { downloads } = model.get("_menu") as Menu;
+      popover.root.replaceChildren(el("div", "choices", ...downloads.map((name) => textButton(name, () => ask(name)))));
+    },
+  );
+  const received = ({ type, name, extension, caution }: FileMessage, buffers: DataView<ArrayBuffer>[]) => {
+    if (type !== "file" || !isWaiting) return;
+    isWaiting = false;
+    const keep = () => download(new Blob(buffers), name, extension);
+    if (!caution) return keep();
+    const anyway = textButton("Download anyway", () => {
+      keep();
+      popover.close();
+    });
+    popover.show(true);
+    popover.root.replaceChildren(Object.assign(el("div", "", caution), { role: "alert" }), anyway);
+    anyway.focus({ preventScroll: true });
+  };
+  listen(model, "msg:custom", received, signal);
   return el("div", "anchor live", popover.button, popover.root);
 }
