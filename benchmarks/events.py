@@ -13,6 +13,7 @@ import spaghetti
 
 import stwidgets as stw
 from benchmarks.timing import Row, benchmark, faster, grows, in_new_process, race, under
+from stwidgets.stats.hotspots.emerging import analysis_of
 from tests import support
 
 _COUNT = """
@@ -40,6 +41,10 @@ def valencia() -> Iterator[Row]:
 
     def analysis(seed: int) -> None:
         data = counts(seed)
+        assert len(analysis_of(stw.emerging_hotspots(data["events"], data.weights, seed=seed)).expected)
+
+    def confirming(seed: int) -> None:
+        data = counts(seed)
         stw.emerging_hotspots(data["events"], data.weights, seed=seed).summary()
 
     def with_spaghetti(_: int) -> None:
@@ -47,9 +52,11 @@ def valencia() -> Iterator[Row]:
         network.snapobservations(gpd.read_parquet(crimes), "crimes")
         network.count_per_link(network.pointpatterns["crimes"].obs_to_arc, graph=False)
 
-    counting, analyzing, theirs = race(counts, analysis, with_spaghetti)
+    counting, analyzing, confirmed, theirs = race(counts, analysis, confirming, with_spaghetti)
     yield faster("Valencia, from files to monthly counts and weights", counting, "spaghetti", theirs, 100)
     yield faster("The same, on to patterns and chance counts", analyzing, "spaghetti, counts only", theirs, 30)
+    yield under("The same", analyzing, 1, "s")
+    yield under("The same, with each spot confirmed by episodes", confirmed, 1, "s")
 
 
 @benchmark

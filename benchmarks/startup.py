@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.timing import Row, benchmark, duration, faster, in_new_process, race
+from benchmarks.timing import Row, benchmark, duration, faster, in_new_process, race, seconds, under
 from tests import support
 from tests.browser.harness import free_port, open_browser, open_page, serving
 
@@ -20,11 +20,17 @@ _ESDA = (
 _STILLS = """
 import time, stwidgets as stw
 from tests import support
-board = stw.explore(support.covid()).dashboard()
+board = stw.explore(support.covid().with_rate("rate", "cases", "population")).dashboard()
+board.children[1].result
 for _ in range(3):
     started = time.perf_counter()
     assert "image/png" in board._repr_mimebundle_()
     print(time.perf_counter() - started)
+"""
+_REPORT = """
+import stwidgets as stw
+data = stw.Dataset({layer!r}, id="fips").with_series("cases", {table!r})
+stw.explore(data.with_rate("rate", "cases", "population")).report({report!r})
 """
 _PAINTED = "document.querySelector('[data-ready]') && !document.querySelector('[data-stw-view]:not([data-ready])')"
 _DONE = "; import os; os._exit(0)"  # The clock stops at the result, not after the interpreter's clean-up.
@@ -54,6 +60,21 @@ def still() -> Iterator[Row]:
     times = [[float(each) for each in in_new_process(_STILLS).split()] for _ in range(3)]
     yield "Still picture of the counties' dashboard", duration(min(min(each[1:]) for each in times)), "", "", ""
     yield "The same, the first time in a process", duration(min(each[0] for each in times)), "", "", ""
+
+
+@benchmark
+def report() -> Iterator[Row]:
+    """In a new process, so with the imports."""
+    layer, table = (
+        str(support.real(f"covid_counties/{name}")) for name in ("counties.parquet", "weekly_new_cases.csv")
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "report.html")
+        code = _REPORT.format(layer=layer, table=table, report=str(path)) + _DONE.lstrip("; ")
+        yield under(
+            "From the county files to a report, in a new process", seconds(lambda _: in_new_process(code)), 15, "s"
+        )
+        yield under("The same: the file", path.stat().st_size / 1e6, 5, "MB")
 
 
 @benchmark
