@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from PIL import Image
+from scipy.spatial import KDTree
 
 from stwidgets.base.errors import InputError
 from stwidgets.base.files import PathLike, as_path, replacing
@@ -13,6 +14,7 @@ from stwidgets.figures.fonts import fit_fonts, warn_of_lacking, without_glyph_wa
 from stwidgets.figures.scene import SceneRow
 
 _DPI = 110
+_SHIFTS = np.array([0, 8, 16])
 
 
 def require_gif(path: PathLike) -> None:
@@ -27,14 +29,22 @@ def save_animation(frames: list[list[SceneRow]], dates: list[str], path: PathLik
         for rows, date in zip(_with_one_legend(frames), dates, strict=True):
             figure = compose(rows, layout=Layout(title=date))
             lacking |= fit_fonts(figure)
-            picture = picture_of(figure, _DPI)
-            # The legend has every color, so the first frame's serve all, and none flickers.
-            palette = pictures[0] if pictures else picture.quantize(256, Image.Quantize.MAXCOVERAGE)
-            pictures.append(picture.quantize(palette=palette, dither=Image.Dither.NONE))
+            pictures.append(_in_256_colors(picture_of(figure, _DPI)))
             report(len(pictures))
     warn_of_lacking(lacking)
     with replacing(path) as scratch:
         pictures[0].save(scratch, "gif", save_all=True, append_images=pictures[1:], duration=round(1000 / fps), loop=0)
+
+
+def _in_256_colors(picture: Image.Image) -> Image.Image:
+    """The most common stay exactly as they are, so no class flickers. Pillow's own ways shift them."""
+    packed, places, counts = np.unique(np.asarray(picture) @ (1 << _SHIFTS), return_inverse=True, return_counts=True)
+    colors = packed[:, None] >> _SHIFTS & 255
+    palette = colors[np.argsort(-counts)[:256]]
+    nearest = KDTree(palette).query(colors)[1].astype(np.uint8)
+    result = Image.fromarray(nearest[places].reshape(picture.height, picture.width))
+    result.putpalette(palette.astype(np.uint8).tobytes())
+    return result
 
 
 def _with_one_legend(frames: list[list[SceneRow]]) -> list[list[SceneRow]]:

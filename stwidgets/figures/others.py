@@ -123,14 +123,14 @@ def _table(ax: Axes, headings: list[str], rows: list[list[str]]) -> list[Entry]:
     shown = [headings, *(rows if len(rows) <= fit else rows[: fit - 1])]
     columns = [list(column) for column in zip(*shown, strict=True)]
     widths = np.array([max(text_width(text, SMALL) for text in column) for column in columns])
-    # When room is short the names of places give way, then the size of the letters. Last, whole columns go.
+    # When room is short the letters shrink, and then the names of places are cut. Last, whole columns go.
     place = headings.index("Place")
     least = min(widths[place], _LEAST_FOR_A_PLACE)
     while len(columns) > place + 2 and LEAST / SMALL * ((widths + _GAP).sum() - widths[place] + least) > room:
         widest = place + 1 + int(widths[place + 1 : -1].argmax())
         columns, widths = [*columns[:widest], *columns[widest + 1 :]], np.delete(widths, widest)
-    widths[place] = min(widths[place], max(widths[place] + room - (widths + _GAP).sum(), least))
     scale = float(np.clip(room / (widths + _GAP).sum(), LEAST / SMALL, 1))
+    widths[place] = min(widths[place], max(widths[place] + room / scale - (widths + _GAP).sum(), least))
     edges = np.append(0, (widths + _GAP).cumsum())
     ax.set(xlim=(0, 1), ylim=(fit + 1, 0))
     has_more = len(shown) <= len(rows)

@@ -181,6 +181,7 @@ def test_an_animation_has_a_frame_for_each_step_and_one_legend():
     with Image.open("map.gif") as gif:
         frames = [np.asarray(frame.convert("RGB")) for frame in ImageSequence.Iterator(gif)]
         assert len(frames) == 3 and gif.info["duration"] == 250 and ex.time == 2001
+    assert (frames[0][0] == 255).all()
     for frame in frames[1:]:
         assert (frame[-38:] == frames[0][-38:]).all() and frame[-38:].std() > 10
         assert (frame[:22] != frames[0][:22]).any() and frame[60:-60].mean() < frames[0][60:-60].mean()

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from base64 import b64decode
+from types import SimpleNamespace
 
 import matplotlib
 import numpy as np
@@ -13,6 +14,7 @@ from PIL import Image
 
 import stwidgets as stw
 from stwidgets.figures import compose
+from stwidgets.state import reopening
 from tests import support
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -116,3 +118,15 @@ def test_a_sketch_of_very_many_units_keeps_the_few_that_stand_out():
     view = stw.explore(support.grid(160, v=values), "v").map()
     (dots,) = compose.compose(view._scenes(is_sketch=True)).axes[0].collections
     assert sorted(np.unique(dots.get_facecolors(), axis=0, return_counts=True)[1]) == [26, 20_000 - 26]
+
+
+def test_where_a_user_waits_the_widget_goes_out_before_its_picture_is_drawn(monkeypatch):
+    events = []
+    shell = SimpleNamespace(display_pub=SimpleNamespace(publish=lambda data, *_, **__: events.append(set(data))))
+    monkeypatch.setattr(reopening, "kernel_shell", lambda: shell)
+    monkeypatch.setenv("JPY_SESSION_NAME", "notebook.ipynb")
+    draw = compose.still
+    monkeypatch.setattr(compose, "still", lambda rows: events.append("drawn") or draw(rows))
+    stw.explore(stw.examples.load("columbus"), "CRIME", stills=True)._ipython_display_()
+    _, widget, drawn, picture = events
+    assert "application/vnd.jupyter.widget-view+json" in widget and drawn == "drawn" and "image/png" in picture
