@@ -42,19 +42,22 @@ figure div { display: flex; flex-wrap: wrap; justify-content: center }
 picture { flex: 1 1 300px; min-width: 0 }
 .half picture { max-width: 420px }
 img { display: block; width: 100% }
-.table { overflow-x: auto }
 table { width: 100%; border-collapse: collapse; font-size: 0.84em; line-height: 1.3; overflow-wrap: normal }
 th, td { padding: 4px 6px; border-bottom: 1px solid #e3e6ea; text-align: left; vertical-align: top }
 th { border-color: #8c959f }
-td:not(.number) { min-width: 9em }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums }
 tr { break-inside: avoid }
 pre { padding: 10px; background: #f4f5f7; font-size: 0.8em; white-space: pre-wrap }
+@media screen and (max-width: 640px) {
+  thead { display: none }
+  tr { display: flex; flex-wrap: wrap; gap: 0 1em; padding: 6px 0; border-bottom: 1px solid #e3e6ea }
+  td { padding: 0; border: 0 }
+  td.number::before { content: attr(data-heading) " "; color: #545d68 }
+}
 @media print {
   body { font-size: 10.5pt }
   main { max-width: none; padding: 0 }
   picture { flex-basis: 45% }
-  .table { overflow: visible }
 }
 """
 
@@ -75,10 +78,9 @@ def _element(block: Block) -> str:
         case Items(texts, list(numbers)):
             items = (f'<li value="{number}">{_text(each)}</li>' for number, each in zip(numbers, texts, strict=True))
             return f"<ol>{''.join(items)}</ol>"
-        case Table(headings, rows, are_numbers):
-            body = "".join(_row("td", row, are_numbers) for row in rows)
-            table = f"<table><thead>{_row('th', headings, are_numbers)}</thead><tbody>{body}</tbody></table>"
-            return f'<div class="table" tabindex="0">{table}</div>'
+        case Table(headings, rows):
+            head, body = _row("th", headings, block), "".join(_row("td", row, block) for row in rows)
+            return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
         case Pictures(scenes, caption):
             is_half = len(scenes) > 1 or scenes[0].get("box") is not None
             pictures = "".join(_picture(scene, height_of(scenes, _NARROW), is_half=is_half) for scene in scenes)
@@ -97,10 +99,11 @@ def _class(name: str, has_it: bool) -> str:
     return f' class="{name}"' * has_it
 
 
-def _row(tag: str, texts: list[str], are_numbers: list[bool]) -> str:
+def _row(tag: str, texts: list[str], table: Table) -> str:
+    """On a phone a row wraps, and each number has its heading before it."""
     cells = (
-        f"<{tag}{_class('number', is_number)}>{_text(text)}</{tag}>"
-        for text, is_number in zip(texts, are_numbers, strict=True)
+        f'<{tag}{_class("number", is_number)} data-heading="{escape(heading)}">{_text(text)}</{tag}>'
+        for text, heading, is_number in zip(texts, table.headings, table.are_numbers, strict=True)
     )
     return f"<tr>{''.join(cells)}</tr>"
 
