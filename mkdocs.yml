@@ -3,34 +3,42 @@ theme:
   name: readthedocs
   highlightjs: false
 nav:
-  - index.md
-  - tutorial.md
-  - which.md
-  - data.md
-  - grids.md
-  - files.md
-  - views.md
-  - workbench.md
-  - selection.md
-  - time.md
-  - statistics.md
-  - episodes.md
-  - standardization.md
-  - scan.md
-  - alarms.md
-  - density.md
-  - hotspots.md
-  - cartograms.md
-  - spread.md
-  - migrating.md
-  - figures.md
-  - publishing.md
-  - front-ends.md
-  - performance.md
-  - limits.md
-  - troubleshooting.md
-  - api.md
-  - architecture.md
+  - Start:
+      - index.md
+      - tutorial.md
+      - which.md
+      - upgrading.md
+  - Data:
+      - data.md
+      - grids.md
+      - files.md
+  - Findings:
+      - episodes.md
+      - standardization.md
+      - scan.md
+      - alarms.md
+      - density.md
+      - hotspots.md
+      - cartograms.md
+      - spread.md
+      - statistics.md
+  - Exploring:
+      - views.md
+      - workbench.md
+      - selection.md
+      - time.md
+      - migrating.md
+  - Handing on:
+      - report.md
+      - figures.md
+      - publishing.md
+  - Reference:
+      - front-ends.md
+      - performance.md
+      - limits.md
+      - troubleshooting.md
+      - api.md
+      - architecture.md
 validation:
   anchors: warn
   omitted_files: warn

@@ -35,7 +35,6 @@ def exported() -> Iterator[tuple[str, Any, list[Any]]]:
     yield "time", ex, [ex.scrubber(), ex.strip(), ex.trajectories()]
     ex = stw.explore(stw.examples.load("us_income"))
     yield "dashboard-values", ex, [ex.dashboard()]
-    yield "episodes", ex, [ex.episodes()]
     ex = stw.explore(stw.examples.load("outbreaks"), "rate")
     yield "episodes-counts", ex, [ex.episodes()]
     ex = stw.explore(stw.examples.load("sids"))
@@ -50,8 +49,6 @@ def exported() -> Iterator[tuple[str, Any, list[Any]]]:
 
 
 def figures() -> Iterator[tuple[str, Any]]:
-    ex = stw.explore(stw.examples.load("us_income"), time=1991)
-    yield "episodes", ex.episodes()
     ex = stw.explore(stw.examples.load("st_louis"), "HR8893", outlines="STATE_NAME")
     yield "lisa", ex.lisa()
     yield "map", ex.map(cmap="viridis")
