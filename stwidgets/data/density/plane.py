@@ -33,7 +33,10 @@ def in_polygons(
     has it), so none is lost at the edge.
     """
     nodes, owners, areas = _nodes(shapes, xy, bandwidth)
-    covered = kernel_sums(xy, nodes, areas, bandwidth, kernel)
+    # Neighbors in turn search the same nodes, which the processor then foresees.
+    order = np.argsort(np.floor(xy[:, 1] * _STRIPS / bandwidth) * np.ptp(xy[:, 0]) + xy[:, 0])
+    covered = np.empty(len(xy))
+    covered[order] = kernel_sums(xy[order], nodes, areas, bandwidth, kernel)
     is_spread = covered > 0  # An event in a sliver may have no node within reach.
     scaled = np.divide(weights, covered, out=np.zeros(len(xy)), where=is_spread)
     found = np.empty((len(shapes), len(steps)))
@@ -109,7 +112,10 @@ def _nodes(shapes: Array, events: Floats, bandwidth: float) -> tuple[Floats, Int
 
     counts = np.bincount(owners, minlength=len(shapes))
     alone = np.flatnonzero((counts == 0) & ~is_large & has_shape(shapes))
-    parts = [(nodes, owners, areas[owners] / counts[owners]), (centers_of(shapes[alone]), alone, areas[alone])]
+    centers = (boxes[alone, :2] + boxes[alone, 2:]) / 2  # Right for rectangles, and far quicker than a centroid.
+    is_other = ~np.isclose(areas[alone], (boxes[alone, 2:] - boxes[alone, :2]).prod(axis=1), rtol=1e-9, atol=0)
+    centers[is_other] = centers_of(shapes[alone[is_other]])
+    parts = [(nodes, owners, areas[owners] / counts[owners]), (centers, alone, areas[alone])]
     if is_large.any():
         nodes = _near(events, bandwidth)
         polygons, inside = shapely.STRtree(shapely.points(nodes)).query(shapes[is_large], "intersects")
