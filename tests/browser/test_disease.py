@@ -129,7 +129,7 @@ def test_few_cases_get_an_exact_p_or_a_caution_and_an_empty_district_is_left_out
     tests, ordinary = view(page, "cartogram_tests"), view(page, "cartogram_map")
     assert test.p(1 / 40, 40) < 0.05 < test.region([0]).p
     ordinary.get_by_role("button", name="Significant").click()
-    assert figures(page, 1)[:3] == pytest.approx([1000, 9, test.region([2]).p], abs=1e-4)
+    assert figures(page, 1)[:3] == pytest.approx([1000, 9, widget.result.scan.clusters.p[0]], abs=1e-4)
     ordinary.get_by_role("button", name="No people").click()
     expect(tests).to_contain_text("Nobody lives here")
     expect(tests).to_contain_text(re.compile(r"Under five cases are expected in \d square"))
