@@ -1,5 +1,7 @@
 """A figure for each step, as a GIF."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -29,22 +31,27 @@ def save_animation(frames: list[list[SceneRow]], dates: list[str], path: PathLik
         for rows, date in zip(_with_one_legend(frames), dates, strict=True):
             figure = compose(rows, layout=Layout(title=date))
             lacking |= fit_fonts(figure)
-            pictures.append(_in_256_colors(picture_of(figure, _DPI)))
+            pictures.append(picture_of(figure, _DPI))
             report(len(pictures))
     warn_of_lacking(lacking)
+    first, *others = _in_256_colors(pictures)
     with replacing(path) as scratch:
-        pictures[0].save(scratch, "gif", save_all=True, append_images=pictures[1:], duration=round(1000 / fps), loop=0)
+        first.save(scratch, "gif", save_all=True, append_images=others, duration=round(1000 / fps), loop=0)
 
 
-def _in_256_colors(picture: Image.Image) -> Image.Image:
-    """The most common stay exactly as they are, so no class flickers. Pillow's own ways shift them."""
-    packed, places, counts = np.unique(np.asarray(picture) @ (1 << _SHIFTS), return_inverse=True, return_counts=True)
-    colors = packed[:, None] >> _SHIFTS & 255
-    palette = colors[np.argsort(-counts)[:256]]
-    nearest = KDTree(palette).query(colors)[1].astype(np.uint8)
-    result = Image.fromarray(nearest[places].reshape(picture.height, picture.width))
-    result.putpalette(palette.astype(np.uint8).tobytes())
-    return result
+def _in_256_colors(pictures: list[Image.Image]) -> Iterator[Image.Image]:
+    """One palette of exact colors for all, so that no class flickers. Pillow's own ways shift them."""
+    counts: Counter[tuple[int, ...]] = Counter()
+    for picture in pictures:
+        counts.update({color: count for count, color in picture.getcolors(picture.width * picture.height) or []})
+    palette = np.array([color for color, _ in counts.most_common(256)], np.uint8)
+    tree = KDTree(palette)
+    for picture in pictures:
+        packed, places = np.unique(np.asarray(picture) @ (1 << _SHIFTS), return_inverse=True)
+        nearest = tree.query(packed[:, None] >> _SHIFTS & 255)[1].astype(np.uint8)
+        result = Image.fromarray(nearest[places].reshape(picture.height, picture.width))
+        result.putpalette(palette.tobytes())
+        yield result
 
 
 def _with_one_legend(frames: list[list[SceneRow]]) -> list[list[SceneRow]]:
