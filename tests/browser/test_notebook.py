@@ -9,6 +9,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+import stwidgets as stw
+from tests import support
 from tests.browser.harness import (
     KERNEL,
     SUBSHELLS,
@@ -21,6 +23,7 @@ from tests.browser.harness import (
     picture,
     pixels,
     saved_picture,
+    show,
     spot,
     tool,
     until,
@@ -275,6 +278,20 @@ def test_a_change_of_theme_leaves_a_board_as_it_was(lab):
         expect(page.locator("#jupyterlab-splash")).to_have_count(0)
         assert target.bounding_box() == pytest.approx(before, abs=2)
         expect(page.locator(".stw-bar [data-stw-control=variable]")).to_be_visible()
+
+
+def test_a_view_that_is_hidden_for_less_than_a_frame_still_takes_the_new_theme(page):
+    ex = stw.explore(support.grid(3, v=range(9)))
+    show(page, ex, ex.histogram())
+    target = view(page, "histogram")
+    page.wait_for_timeout(300)
+    page.evaluate("""async () => {
+        Object.assign(document.body.style, { background: "#111", display: "none" });
+        document.body.classList.add("dark");
+        await null;
+        requestAnimationFrame(() => { document.body.style.display = ""; });
+    }""")
+    expect(target).to_have_attribute("data-theme", "dark")
 
 
 def test_a_notebook_reopened_without_its_kernel_shows_the_still_pictures(page, servers):

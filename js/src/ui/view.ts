@@ -140,6 +140,8 @@ export abstract class View<S extends Spec = Spec> {
     requestAnimationFrame(() => {
       this.scheduled = false;
       this.redraw();
+      // Left undone because it is hidden. JupyterLab shows it again within this frame, which no observer sees.
+      if (this.pending) requestAnimationFrame(() => this.redraw());
     });
   }
 
