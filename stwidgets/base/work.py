@@ -77,7 +77,9 @@ def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
             from tqdm import tqdm
 
             # Not tqdm's widget, which once closed leaves an error in the output for good.
-            bar = tqdm(desc=label, total=total, initial=done, leave=False, file=_Line() if kernel_shell() else None)
+            line = _Line() if kernel_shell() else None
+            is_log = line is None and not (sys.stderr and sys.stderr.isatty())  # Which keeps every redrawing.
+            bar = tqdm(desc=label, total=total, initial=done, leave=False, file=line, mininterval=10 if is_log else 0.1)
         if bar is not None:
             bar.update(done - bar.n)
 

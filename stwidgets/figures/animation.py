@@ -41,7 +41,7 @@ def save_animation(frames: list[list[SceneRow]], dates: list[str], path: PathLik
 
 def _in_256_colors(pictures: list[Image.Image]) -> Iterator[Image.Image]:
     """One palette of exact colors for all, so that no class flickers. Pillow's own ways shift them."""
-    counts: Counter[tuple[int, ...]] = Counter()
+    counts: Counter[object] = Counter()
     for picture in pictures:
         counts.update({color: count for count, color in picture.getcolors(picture.width * picture.height) or []})
     palette = np.array([color for color, _ in counts.most_common(256)], np.uint8)
