@@ -91,6 +91,7 @@ export function exportMenu(model: Model, settle: () => void, signal: AbortSignal
       popover.root.replaceChildren(el("div", "choices", ...downloads.map((name) => textButton(name, () => ask(name)))));
     },
   );
+  popover.root.classList.add("stw-exports");
   const received = ({ type, name, extension, caution }: FileMessage, buffers: DataView<ArrayBuffer>[]) => {
     if (type !== "file" || !isWaiting) return;
     isWaiting = false;
