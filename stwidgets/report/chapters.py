@@ -250,7 +250,7 @@ def _method(search: Findings) -> tuple[str, list[str]]:
 
 def _neighbors(links: Links) -> str:
     name, _, sizes = links.describe().rpartition(": ")
-    return f"Neighbors were defined by {_NEIGHBORS.get(name, name[:1].lower() + name[1:])} ({sizes})."
+    return f"Neighbors were defined by {_NEIGHBORS.get(name, name[:1].lower() + name[1:])}, which gave {sizes}."
 
 
 def _small_counts(search: Findings) -> list[str]:

@@ -26,8 +26,8 @@ _LETTERS_OF_CODE = 100
 def write_pdf(blocks: list[Block], path: Path) -> set[str]:
     """Returns the letters that no font has."""
     pages = _Pages()
-    for block, following in zip(blocks, [*blocks[1:], None], strict=True):
-        pages.add(block, following)
+    for at, block in enumerate(blocks):
+        pages.add(block, blocks[at + 1 : at + 3])
     title, lacking = next(block.text for block in blocks if isinstance(block, Heading)), set()
     with overriding(FOR_FILES), PdfPages(path, metadata={"Title": title, "Creator": "stwidgets"}) as file:
         for number, page in enumerate(pages.figures, 1):
@@ -43,12 +43,11 @@ class _Pages:
         self.figures: list[Figure] = []
         self._top = _PAGE[1]
 
-    def add(self, block: Block, following: Block | None) -> None:
+    def add(self, block: Block, following: list[Block]) -> None:
         match block:
             case Heading(text, level):
                 self._top += _GAP * (4 - level)
-                # It stays with what it heads.
-                self._make_room(40 + (self._height(following) if isinstance(following, Pictures) else 40))
+                self._make_room(40 + self._kept_with_heading(following))
                 self._paragraph(text, _HEADINGS[level], is_bold=True)
             case Paragraph(text, is_small):
                 self._paragraph(text, _SMALL if is_small else _BODY, MUTED if is_small else INK)
@@ -71,6 +70,14 @@ class _Pages:
                         self._make_room(_LEADING * _SMALL)
                         self._write(line[start : start + _LETTERS_OF_CODE], 0, _SMALL - 0.3, family="monospace")
                         self._top += _LEADING * _SMALL
+
+    def _kept_with_heading(self, following: list[Block]) -> float:
+        match following:
+            case [Pictures() as pictures, *_]:
+                return self._height(pictures)
+            case [Paragraph(), Code(text)]:
+                return 20 + _LEADING * _SMALL * min(len(text.splitlines()), 25)
+        return 40
 
     def _make_room(self, height: float) -> bool:
         """Whether that took a new page."""
