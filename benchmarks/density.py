@@ -50,7 +50,7 @@ def streets() -> Iterator[Row]:
 
 @benchmark
 def near_repeats() -> Iterator[Row]:
-    rows = pd.read_csv(support.real("chicago_near_repeat/chicago_be.csv"), parse_dates=["date"])
+    rows = pd.read_csv(support.real("chicago_near_repeat/chicago_be.csv"), parse_dates=["date"]).dropna()
     events = gpd.GeoDataFrame(rows, geometry=gpd.points_from_xy(rows["X"], rows["Y"]), crs=26971)
     xy, days = rows[["X", "Y"]].to_numpy(), (rows["date"] - rows["date"].min()).dt.days.to_numpy()[:, None]
     ours, theirs = race(
