@@ -102,10 +102,8 @@ class Board(Pictured, Box, Follower, Generic[R]):
         return None if view is None else view._findings()
 
     def _scenes(self, *, is_sketch: bool, shot: Shot = AS_SHOWN) -> list[SceneRow]:
-        rows, step = (
-            [],
-            opening_step(self._state, self.children, is_sketch=is_sketch) if shot.step is None else shot.step,
-        )
+        rows = []
+        step = opening_step(self._state, self.children, is_sketch=is_sketch) if shot.step is None else shot.step
         for row in self._arranged:
             spec = row_spec(row)
             views = [

@@ -33,12 +33,8 @@ class AlarmSearch(Findings):
     def __init__(
         self, counts: Counts, links: Links, start: Any, history: int | None, recurrence: float | None, seed: int
     ) -> None:
-        self.panel, self.links, self.origin, self.exposure_kind = (
-            counts.panel,
-            links,
-            links.origin,
-            counts.exposure_kind,
-        )
+        self.panel, self.exposure_kind = counts.panel, counts.exposure_kind
+        self.links, self.origin = links, links.origin
         if (steps := self.panel.steps) is None or len(steps) <= _LEAST_HISTORY:
             raise InputError(
                 f"Alarms compare a step with at least {_LEAST_HISTORY} before it, and {quote(self.panel.name)} has "
@@ -145,6 +141,5 @@ def _warn_if_incomplete(totals: Floats, last: str) -> None:
     if len(totals) > 2 * LONGEST and (least := totals[:-1].min()) >= 20 and totals[-1] < least / 2:
         warn(
             f"The last step, {last}, has {totals[-1]:,.0f} cases, and none before it had under {least:,.0f}. If "
-            "reports "
-            "are still to come, the places that report first can raise an alarm, and the others miss one."
+            "reports are still to come, the places that report first can raise an alarm, and the others miss one."
         )

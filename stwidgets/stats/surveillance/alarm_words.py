@@ -107,10 +107,10 @@ class AlarmWords(Words):
         return (
             f"At each {self._step}, groups of neighboring {self.units.unit_noun}s were searched for more {self.noun} "
             f"in the latest 1 to {longest} {self._step}s than expected from each place's level{by_phase} over those "
-            "and "
-            f"earlier ones (up to {self._history + 1:,} in all) and from the rise and fall of the whole map. How often "
-            f"chance alone gives so strong a signal anywhere comes from {DRAWS:,} simulated maps ({variation}), and an "
-            f"alarm is raised if that is at most once in {self.interval(self.settings['recurrence'])}."
+            f"and earlier ones (up to {self._history + 1:,} in all) and from the rise and fall of the whole map. "
+            f"How often chance alone gives so strong a signal anywhere comes from {DRAWS:,} simulated maps "
+            f"({variation}), and an alarm is raised if that is at most once in "
+            f"{self.interval(self.settings['recurrence'])}."
         )
 
     @property
